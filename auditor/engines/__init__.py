@@ -1,0 +1,1 @@
+"""The engines. Each turns a subject, pairs and a claim into a `Measurement`."""

@@ -1,0 +1,98 @@
+"""What every engine is given, and what it gives back. No engine decides a verdict."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from neighbors.pairs import Pairs
+
+from ..claim import Claim, tied_delta, tied_epsilon
+from ..document import Profile, Witness
+from ..workers import Workers
+
+Floats = NDArray[np.float64]
+
+
+def _no_progress(what: str, done: float, total: float) -> None:
+    """The default: show nothing."""
+
+
+@dataclass(frozen=True)
+class Budget:
+    """What one audit may spend."""
+
+    error: float = 0.001  # the chance that any bound of this audit is wrong
+    seed: int = 0
+    samples: int | None = None  # the most runs, over all pairs and stages; None lets it choose
+    tighten: bool = False
+    float_bits: bool = False
+    memory: int = 4 << 30  # bytes
+    patient: bool = False  # the user chose the engine, so it may work for longer before refusing
+    workers: Workers = field(default_factory=Workers)
+    progress: Callable[[str, float, float], None] = _no_progress
+
+    def rng(self, *block: int) -> np.random.Generator:
+        return block_rng(self.seed, *block)
+
+
+def block_rng(seed: int, *block: int) -> np.random.Generator:
+    """Seeds belong to blocks of work, so a result does not depend on who ran each block."""
+    return np.random.default_rng(np.random.SeedSequence(seed, spawn_key=block))
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """The event behind a lower bound. The caller fills in the witness's instances."""
+
+    witness: Witness | None
+    profile: Profile | None = None
+
+
+@dataclass
+class Measurement:
+    """Bounds for each pair and direction, against that pair's own (group) claim.
+
+    Arrays have shape (pairs, 2). Direction 0 is for events likelier on the pair's first side.
+    NaN is no bound. `explain(pair, direction)` must give a witness for a lower bound that is
+    past the claim.
+    """
+
+    method: str
+    engine: str
+    epsilon_lower: Floats  # on the least ε at the claimed δ
+    epsilon_upper: Floats
+    delta_lower: Floats  # on the least δ at the claimed ε
+    delta_upper: Floats
+    explain: Callable[[int, int], Explanation]
+    sampled: bool = False  # the bounds hold with the budget's confidence, not with certainty
+    samples: int = 0
+    notes: list[str] = field(default_factory=list)
+    sensitivity: str | None = None  # what this budget would have caught, as a sentence
+
+    @classmethod
+    def unbounded(
+        cls, method: str, engine: str, pairs: Pairs, explain: Any, **extra: Any
+    ) -> Measurement:
+        """No bounds yet, for the engine to fill in."""
+        epsilon_lower, epsilon_upper, delta_lower, delta_upper = np.full((4, len(pairs), 2), np.nan)
+        return cls(
+            method, engine, epsilon_lower, epsilon_upper, delta_lower, delta_upper, explain, **extra
+        )
+
+    def holds(self, claim: Claim, pairs: Pairs) -> NDArray[np.bool_]:
+        """Where an upper bound is within the claim."""
+        epsilon, delta = (each[:, None] for each in claim.for_pairs(pairs.steps))
+        # A δ that underflows to 0 says nothing about a pure claim.
+        by_delta = (delta > 0) & (self.delta_upper <= tied_delta(delta))
+        return (self.epsilon_upper <= tied_epsilon(epsilon)) | by_delta
+
+    def fails(self, claim: Claim, pairs: Pairs) -> NDArray[np.bool_]:
+        """Where a lower bound is past the claim."""
+        epsilon, delta = (each[:, None] for each in claim.for_pairs(pairs.steps))
+        by_delta = (delta == 0) | (self.delta_lower > tied_delta(delta))
+        return (self.epsilon_lower > tied_epsilon(epsilon)) & by_delta

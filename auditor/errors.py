@@ -1,0 +1,16 @@
+"""The ways in which an audit can stop. Bad input is `neighbors.InputError`."""
+
+
+class AuditError(RuntimeError):
+    """The audit could not be done. The message is one line; `details` may hold a traceback."""
+
+    def __init__(self, message: str, details: str = "") -> None:
+        super().__init__(message, details)
+        self.details = details
+
+    def __str__(self) -> str:
+        return str(self.args[0])
+
+
+class OutOfReach(AuditError):
+    """This engine cannot do this audit, and says why. Another engine may."""

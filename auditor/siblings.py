@@ -1,0 +1,106 @@
+"""Keeps our `mechanisms`, `neighbors` and `reports` apart from a user's modules of those names.
+
+While a module of `auditor` is being imported, the three names mean our packages. At all other
+times they mean whatever the user's path says. So our code imports them at module level only.
+"""
+
+from __future__ import annotations
+
+import os
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
+from types import ModuleType
+
+_NAMES = ("mechanisms", "neighbors", "reports")
+_ROOT = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
+
+_lock = threading.RLock()
+_active = threading.local()
+_set_aside: dict[str, dict[str, ModuleType]] = {name: {} for name in _NAMES}
+
+
+def install() -> None:
+    sys.meta_path.insert(0, _Finder())
+
+
+@contextmanager
+def ours() -> Iterator[None]:
+    """Within this block the three names are our packages. No user code may run in it."""
+    with _lock:
+        if getattr(_active, "inside", False):
+            yield
+            return
+        theirs = {name: _remove(name) for name in _NAMES if _user_has_loaded(name)}
+        for modules in _set_aside.values():
+            sys.modules.update(modules)
+            modules.clear()
+        _active.inside = True
+        try:
+            yield
+        finally:
+            _active.inside = False
+            for name in _NAMES:
+                if name in theirs or _users_spec(name):
+                    _set_aside[name] = _remove(name)
+                    sys.modules.update(theirs.get(name, {}))
+
+
+def yield_to_user() -> None:
+    """Gives up any name that the user's path has claimed since we were imported."""
+    with ours():
+        pass
+
+
+def _user_has_loaded(name: str) -> bool:
+    if name not in sys.modules:
+        return False
+    file = getattr(sys.modules[name], "__file__", None)
+    return file is None or not _is_root(os.path.dirname(os.path.dirname(file)))
+
+
+def _is_root(folder: str) -> bool:
+    return os.path.realpath(folder) == os.path.realpath(_ROOT)
+
+
+def _remove(name: str) -> dict[str, ModuleType]:
+    members = [each for each in list(sys.modules) if each.partition(".")[0] == name]
+    return {each: sys.modules.pop(each) for each in members}
+
+
+def _users_spec(name: str) -> ModuleSpec | None:
+    for entry in sys.path:
+        spec = PathFinder.find_spec(name, [entry])
+        if spec is None or _is_root(entry):
+            continue
+        if spec.origin is not None:
+            return spec
+        # A folder with no __init__.py would lose to our package. With code in it, it should win.
+        folder = os.path.join(os.path.abspath(entry), name)
+        if any(file.endswith(".py") for file in os.listdir(folder)):
+            spec.submodule_search_locations = [folder]
+            return spec
+    return None
+
+
+class _Loader(SourceFileLoader):
+    def exec_module(self, module: ModuleType) -> None:
+        with ours():
+            super().exec_module(module)
+
+
+class _Finder:
+    def find_spec(
+        self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
+    ) -> ModuleSpec | None:
+        if name in _NAMES:
+            inside = getattr(_active, "inside", False)
+            return PathFinder.find_spec(name, [_ROOT]) if inside else _users_spec(name)
+        if not name.startswith("auditor."):
+            return None
+        spec = PathFinder.find_spec(name, path)
+        if spec and spec.origin and type(spec.loader) is SourceFileLoader:
+            spec.loader = _Loader(name, spec.origin)
+        return spec

@@ -1,0 +1,35 @@
+"""What is audited, as the engines see it."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from neighbors.instances import Instance
+
+
+@dataclass(frozen=True)
+class Raised:
+    """The output of a call that raised. Only the exception's type is compared."""
+
+    name: str
+
+
+class Subject(ABC):
+    """A mechanism with its parameters set."""
+
+    name: str
+    parameters: dict[str, Any]
+    batched: bool  # many outputs cost little more than one
+    ignores_labels: bool = False
+
+    @abstractmethod
+    def sample(self, instance: Instance, rng: np.random.Generator, count: int) -> Any:
+        """`count` independent outputs: a list, or an array with one along each row."""
+
+    def describe(self, instance: Instance, output: Any) -> str | None:
+        """One output as an event in words, if the subject has words of its own."""
+        return None

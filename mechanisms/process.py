@@ -1,0 +1,165 @@
+"""A mechanism as a finite random process: the one definition that callers and engines all run."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from typing import Any, ClassVar, Generic, NamedTuple, TypeVar, final
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.integer[Any]]
+Floats = NDArray[np.float64]
+Bools = NDArray[np.bool_]
+Seed = np.random.Generator | int | None
+
+# A NamedTuple of arrays. Axis 0 of each is the batch.
+State = TypeVar("State", bound=tuple[Any, ...])
+
+
+class Size(NamedTuple):
+    """Upper estimates that let an engine refuse before it starts. Counts are natural logarithms."""
+
+    log_states: float  # distinct states, over all steps
+    log_outputs: float
+    choices: float  # the most at any one step
+
+
+class Process(ABC, Generic[State]):
+    """`steps` weighted choices, made for a batch of states and several instances at once.
+
+    The instances share their public part. What a choice means must not depend on their private
+    parts, so that one path can be scored under all of them. A state may cache private scores on
+    an axis with one entry for each instance.
+
+    The output is the choices that are not `hidden`, in order, and then `result`. It has one
+    length on every path.
+
+    A constructor takes the instances and keyword parameters, checks them, and allocates nothing
+    large: `size` is asked first.
+    """
+
+    # The form of instance that it takes, as in `neighbors.instances`.
+    form: ClassVar[str]
+    # Renaming the vertices only renames the output.
+    ignores_labels: ClassVar[bool] = False
+    # Outputs stand for cells of a continuous output. The greatest loss is still exact.
+    coarsened: ClassVar[bool] = False
+
+    instances: Sequence[Any]
+    steps: int
+    guarantee: tuple[float, float]  # the (ε, δ) that it promises
+    parameters: dict[str, Any]  # as used, with defaults filled in
+    # Why the guarantee's theorem does not cover these parameters, or what an audit leaves out.
+    caveats: tuple[str, ...] = ()
+
+    @abstractmethod
+    def start(self) -> State:
+        """A batch of one state."""
+
+    @abstractmethod
+    def log_weights(self, state: State, step: int) -> Floats:
+        """Shape (batch, instances, choices), −inf where a choice is closed. Not normalised."""
+
+    @abstractmethod
+    def advance(self, state: State, step: int, choices: Ints) -> State:
+        """The states after one choice each. It may reuse the arrays of `state`."""
+
+    @abstractmethod
+    def size(self) -> Size: ...
+
+    @abstractmethod
+    def present(self, output: Ints) -> Any:
+        """One output as the caller gets it, with the caller's labels."""
+
+    @abstractmethod
+    def describe(self, output: Ints) -> str:
+        """One output as an event in words, such as "the cut is {2, 3, 4}"."""
+
+    def weights(self, state: State, step: int) -> Floats:
+        """Proportional to exp(`log_weights`), for drawing. The least may round to 0."""
+        log_weights = self.log_weights(state, step)
+        return np.exp(log_weights - log_weights.max(axis=-1, keepdims=True))
+
+    def hidden(self, step: int) -> bool | Bools:
+        """Which of this step's choices are left out of the output."""
+        return False
+
+    def result(self, state: State) -> Ints:
+        """The part of the output that is read from the last state. Shape (batch, width)."""
+        return np.empty((len(state[0]), 0), dtype=np.int8)
+
+    def key(self, state: State) -> NDArray[Any]:
+        """Shape (batch, width). States with equal rows have the same future, and are merged."""
+        fields = [np.ascontiguousarray(each).reshape(len(each), -1) for each in state]
+        return np.concatenate([each.view(np.uint8) for each in fields], axis=1)
+
+    def repeats(self) -> Ints | None:
+        """The most times that each choice is made, if a state does not depend on their order."""
+        return None
+
+    def twins(self) -> Ints | None:
+        """With `repeats`: a class for each choice, shared by those that no instance tells apart."""
+        return None
+
+    @classmethod
+    def steps_apart(cls, a: Any, b: Any, parameters: dict[str, Any]) -> int | None:
+        """For a process on plain values: how far apart two instances are."""
+        return None
+
+    def draw(self, rng: np.random.Generator) -> Any:
+        """One presented output for the first instance. Large inputs may get a faster sampler."""
+        return self.present(self.sample(rng, 1)[0])
+
+    @final
+    def sample(self, rng: np.random.Generator, count: int) -> Ints:
+        """`count` outputs for the first instance, by running the definition."""
+        state = take(self.start(), np.zeros(count, dtype=np.intp))
+        path = np.empty((count, self.steps), dtype=np.intp)
+        for step in range(self.steps):
+            path[:, step] = choose(self.weights(state, step)[:, 0], rng)
+            state = self.advance(state, step, path[:, step])
+        return self.outputs(path, self.result(state))
+
+    @final
+    def outputs(self, paths: Ints, results: Ints) -> Ints:
+        """The outputs of whole paths, given the `result` of each."""
+        if self.reveals_path():
+            return np.hstack([paths, results]) if results.size else paths
+        shown = np.ones(paths.shape, dtype=bool)
+        for step in range(self.steps):
+            hidden = self.hidden(step)
+            shown[:, step] = ~hidden[paths[:, step]] if np.ndim(hidden) else not hidden  # type: ignore[index]
+        return np.hstack([paths[shown].reshape(len(paths), int(shown[0].sum())), results])
+
+    @final
+    def reveals_path(self) -> bool:
+        """Whether the output shows every choice, so that a path's loss is an output's loss."""
+        return not any(np.any(self.hidden(step)) for step in range(self.steps))
+
+
+class LinearProcess(Process[State]):
+    """A process whose weights are of moderate size as they stand, and need no logarithm to draw."""
+
+    @abstractmethod
+    def weights(self, state: State, step: int) -> Floats:
+        """Shape (batch, instances, choices), 0 where a choice is closed."""
+
+    @final
+    def log_weights(self, state: State, step: int) -> Floats:
+        with np.errstate(divide="ignore"):
+            return np.log(self.weights(state, step))
+
+
+def take(state: State, rows: Any) -> State:
+    """A copy of some rows of a batch."""
+    return type(state)(*(each[rows] for each in state))
+
+
+def choose(weights: Floats, rng: np.random.Generator) -> Ints:
+    """One column of each row, with probability proportional to its weight."""
+    running = np.cumsum(weights, axis=-1)
+    # In (0, total], so that a choice of weight 0 is never made.
+    mark = (1 - rng.random(len(weights))) * running[:, -1]
+    return (running >= mark[:, None]).argmax(axis=-1)

@@ -1,0 +1,35 @@
+"""A named way to build pairs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..errors import InputError
+from ..pairs import Pairs
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """What a family may depend on."""
+
+    size: int
+    seed: int = 0
+    sensitivity: float = 1.0
+    relation: str | None = None  # for families with more than one idea of neighbours
+    bounds: tuple[float, float] | None = None  # the range that a record is meant to lie in
+
+
+@dataclass(frozen=True)
+class Family:
+    name: str
+    summary: str  # one line for `audit list`, which says what the size counts
+    build: Callable[[Recipe], Pairs]
+    default_size: int
+    sizes: range
+
+    def pairs(self, recipe: Recipe) -> Pairs:
+        if recipe.size not in self.sizes:
+            raise InputError(
+                f"the {self.name} family has no size {recipe.size}; "
+                f"give a --size from {self.sizes[0]} to {self.sizes[-1]:,}"
+            )
+        return self.build(recipe)

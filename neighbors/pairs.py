@@ -1,0 +1,170 @@
+"""Sets of pairs to audit, and how far apart the two sides of a pair are."""
+
+from __future__ import annotations
+
+import json
+from collections import Counter
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import limits, values
+from .documents import as_instance
+from .errors import InputError
+from .instances import Graph, Instance, Plain, Structured
+
+
+@dataclass(frozen=True)
+class Pairs:
+    """Pairs over a list of instances, so that an instance in many pairs is worked on once.
+
+    A pair that is k > 1 `steps` apart is a group, and is held to the group bound.
+    """
+
+    instances: Sequence[Instance]
+    index: NDArray[np.intp]  # (pairs, 2), into `instances`
+    steps: NDArray[np.intp]
+    scope: str  # the pairs in words, such as "the star chain on 6 vertices"
+    relation: str  # what makes neighbours, such as "one edge added or removed"
+    parameters: Mapping[str, Any] = field(default_factory=dict)  # defaults for a built-in
+    notes: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.index)
+
+    def __getitem__(self, pair: int) -> tuple[Instance, Instance]:
+        a, b = self.index[pair]
+        return self.instances[a], self.instances[b]
+
+    def __iter__(self) -> Iterator[tuple[Instance, Instance]]:
+        return (self[pair] for pair in range(len(self)))
+
+    def select(self, chosen: Any) -> Pairs:
+        """Some of the pairs, by index or mask, with only the instances that they use."""
+        used, index = np.unique(self.index[chosen], return_inverse=True)
+        return replace(
+            self,
+            instances=[self.instances[each] for each in used],
+            index=index.reshape(-1, 2),
+            steps=self.steps[chosen],
+        )
+
+
+def listed(pairs: Iterable[Any], scope: str = "", relation: str = "", **extra: Any) -> Pairs:
+    """Pairs from `(a, b)` values. Refuses a pair whose public parts differ."""
+    instances: list[Instance] = []
+    positions: dict[Hashable, int] = {}
+    index, steps = [], []
+    for number, pair in enumerate(pairs, start=1):
+        limits.within(limits.PAIRS, number, "pairs")
+        try:
+            sides = _sides(pair)
+            steps.append(distance(*sides))
+        except InputError as error:
+            raise InputError(f"pair {number}: {error}") from None
+        for side in sides:
+            index.append(positions.setdefault(_identity(side), len(instances)))
+            if index[-1] == len(instances):
+                instances.append(side)
+    if not steps:
+        raise InputError("there are no pairs to audit; give at least one (a, b)")
+    if len(forms := {instance.form for instance in instances}) > 1:
+        raise InputError(f"the pairs mix {' and '.join(sorted(forms))} instances; audit each apart")
+    return Pairs(
+        instances,
+        np.array(index, dtype=np.intp).reshape(-1, 2),
+        np.array(steps, dtype=np.intp),
+        scope or ("the given pair" if len(steps) == 1 else f"the {len(steps):,} given pairs"),
+        relation or relation_of(instances[0]),
+        **extra,
+    )
+
+
+def chain(instances: Sequence[Instance], scope: str, **extra: Any) -> Pairs:
+    """Each instance against the next, and the first against the last as a group."""
+    ends = [(instances[0], instances[-1])] if len(instances) > 2 else []
+    return listed([*pairwise(instances), *ends], scope, **extra)
+
+
+def relation_of(instance: Instance) -> str:
+    if isinstance(instance, Plain):
+        return "neighbours as given"
+    return f"one {instance.item_name} added or removed"
+
+
+def distance(a: Instance, b: Instance) -> int:
+    """How many additions and removals lead from a to b. Plain values are taken to be one apart."""
+    if a.form != b.form:
+        raise InputError(f"one side is a {a.form} instance and one a {b.form}; use one kind")
+    if isinstance(a, Plain) or isinstance(b, Plain):
+        return 1
+    if a.public != b.public:
+        raise InputError(
+            f"the public parts differ; give both sides the same {a.public_name}, "
+            f"and change one {a.item_name}"
+        )
+    if not (steps := sum(map(len, difference(a, b)))):
+        raise InputError(f"both sides are the same; add or remove one {a.item_name}")
+    return steps
+
+
+def difference(a: Structured, b: Structured) -> tuple[list[Any], list[Any]]:
+    """The items that only a has, and those that only b has."""
+    in_a, in_b = Counter(a.items), Counter(b.items)
+    return list((in_a - in_b).elements()), list((in_b - in_a).elements())
+
+
+def describe_difference(a: Instance, b: Instance) -> str:
+    if isinstance(a, Plain) or isinstance(b, Plain):
+        return f"a = {_brief(a)}, b = {_brief(b)}"
+    parts = []
+    for side, items in zip("ab", difference(a, b), strict=True):
+        if len(items) > 3:
+            parts.append(f"only {side} has {len(items)} {a.item_name}s")
+        elif items:
+            parts.append(f"only {side} has {', '.join(map(a.describe_item, items))}")
+    shared = len(a.items) - len(difference(a, b)[0])
+    return f"{'; '.join(parts)} ({shared:,} {a.item_name}{'s' * (shared != 1)} in both)"
+
+
+def _brief(instance: Any) -> str:
+    value = instance.value
+    text = repr(value.to_dict("records") if hasattr(value, "columns") else value)
+    text = " ".join(text.split())
+    return text if len(text) <= 200 else text[:197] + "..."
+
+
+def _sides(pair: Any) -> tuple[Instance, Instance]:
+    if isinstance(pair, Mapping) and set(pair) == {"a", "b"}:
+        pair = pair["a"], pair["b"]
+    if not isinstance(pair, tuple | list) or len(pair) != 2:
+        raise InputError("this is not two inputs; give pairs as a list of (a, b)")
+    a, b = map(as_instance, pair)
+    if isinstance(a, Graph) and isinstance(b, Graph) and a.labels != b.labels:
+        _refuse_other_order(a, b)
+    return a, b
+
+
+def _refuse_other_order(a: Graph, b: Graph) -> None:
+    # A mechanism can see the order of a graph's vertices, so the order is public too.
+    if {a.label(v) for v in range(a.n)} == {b.label(v) for v in range(b.n)}:
+        raise InputError(
+            "the graphs list their vertices in different orders; make b from a.copy(), "
+            "or add the vertices before the edges"
+        )
+
+
+def _identity(instance: Instance) -> Hashable:
+    if not isinstance(instance, Plain):
+        return instance
+    # Only values that JSON holds exactly are merged; two others may differ unseen.
+    try:
+        text = json.dumps(instance.value)
+        exact = repr(values.decode(json.loads(text))) == repr(instance.value)
+    except (TypeError, ValueError):
+        exact = False
+    return text if exact else instance

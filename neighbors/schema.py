@@ -1,0 +1,75 @@
+"""The shape of instances and pairs in JSON. `building` checks what the numbers mean."""
+
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, StrictFloat, StrictInt, ValidationError
+
+from .errors import InputError, unknown_name
+
+
+class _Document(BaseModel):
+    model_config = ConfigDict(extra="forbid", defer_build=True)
+
+    labels: list[Any] | None = None
+
+
+class GraphDocument(_Document):
+    kind: Literal["graph"]
+    n: StrictInt
+    edges: list[tuple[StrictInt, StrictInt]]
+    weights: list[StrictFloat] | None = None
+
+
+class SetSystemDocument(_Document):
+    kind: Literal["set-system"]
+    n: StrictInt
+    sets: list[list[StrictInt]]
+    private: list[StrictInt]
+    costs: list[StrictFloat] | None = None
+
+
+class MetricDocument(_Document):
+    kind: Literal["metric"]
+    distances: list[list[StrictFloat]]
+    demands: list[StrictInt] | None = None
+    terminals: list[tuple[StrictInt, StrictInt]] | None = None
+
+
+class AgentsDocument(_Document):
+    kind: Literal["agents"]
+    m: StrictInt
+    agents: list[list[StrictFloat]]
+
+
+InstanceDocument = GraphDocument | SetSystemDocument | MetricDocument | AgentsDocument
+
+KINDS: dict[str, type[InstanceDocument]] = {
+    "graph": GraphDocument,
+    "set-system": SetSystemDocument,
+    "metric": MetricDocument,
+    "agents": AgentsDocument,
+}
+
+
+def parse_instance(document: dict[str, Any]) -> InstanceDocument:
+    kind = document["kind"]
+    if not isinstance(kind, str) or kind not in KINDS:
+        raise unknown_name("kind of instance", str(kind), KINDS)
+    try:
+        return KINDS[kind].model_validate(document)
+    except ValidationError as error:
+        raise explain(error, KINDS[kind], f"a {kind} instance") from None
+
+
+def explain(error: ValidationError, model: type[BaseModel], what: str) -> InputError:
+    """One line for the first fault that pydantic found, misspelt keys first."""
+    fault = min(error.errors(), key=lambda each: each["type"] != "extra_forbidden")
+    place = ".".join(map(str, fault["loc"]))
+    if fault["type"] == "extra_forbidden":
+        keys = [field.alias or name for name, field in model.model_fields.items()]
+        return InputError(f"in {what}: {unknown_name('key', place, keys)}")
+    if fault["type"] == "missing":
+        return InputError(f"{what} lacks {place!r}; add it")
+    given = repr(fault["input"])
+    shown = given if len(given) <= 60 else given[:57] + "..."
+    return InputError(f"in {what}: {place or 'the value'} is {shown}; {fault['msg'].lower()}")

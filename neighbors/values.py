@@ -1,0 +1,94 @@
+"""Any Python value as strict JSON, and back.
+
+What JSON lacks becomes an object with one key that starts with `$`. Decoding builds only the
+types listed here, so a stored document can never run code.
+"""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .errors import InputError
+
+
+def encode(value: Any) -> Any:
+    match value:
+        case np.generic() if value.dtype.kind in "biufU":
+            return encode(value.item())
+        case float() if not math.isfinite(value):
+            return {"$float": str(value)}
+        case None | bool() | int() | float() | str():
+            return value
+        case list():
+            return [encode(each) for each in value]
+        case tuple():
+            return {"$tuple": encode(list(value))}
+        case set() | frozenset():
+            return {"$set": encode(sorted(value, key=repr))}
+        case bytes():
+            return {"$bytes": value.hex()}
+        case dict() if all(_is_ordinary_key(key) for key in value):
+            return {key: encode(each) for key, each in value.items()}
+        case dict():
+            return {"$dict": [encode(list(entry)) for entry in value.items()]}
+        case np.ndarray() if value.dtype.kind in "biufUO":
+            return {"$array": [value.dtype.str, list(value.shape), encode(value.ravel().tolist())]}
+    if type(value).__name__ == "DataFrame" and hasattr(value, "dtypes"):
+        columns = [[name, str(each.dtype), each.tolist()] for name, each in value.items()]
+        return {"$table": encode(columns)}
+    return {"$repr": repr(value)}
+
+
+def decode(document: Any) -> Any:
+    if isinstance(document, list):
+        return [decode(each) for each in document]
+    if not isinstance(document, dict):
+        return document
+    if len(document) == 1 and (tag := next(iter(document))) in _DECODERS:
+        try:
+            return _DECODERS[tag](decode(document[tag]))
+        except InputError:
+            raise
+        except (TypeError, ValueError, OverflowError, SyntaxError) as error:
+            raise InputError(f"a {tag} value is malformed ({error}); correct it") from None
+    return {key: decode(each) for key, each in document.items()}
+
+
+def _is_ordinary_key(key: Any) -> bool:
+    # A bare "kind" would be read back as one of our instances.
+    return isinstance(key, str) and key != "kind" and not key.startswith("$")
+
+
+def _array(parts: list[Any]) -> Any:
+    dtype, shape, flat = parts
+    # Text takes its width from the values, so that a declared width allocates nothing.
+    kind = np.dtype(dtype).kind
+    if kind not in "biufUO":
+        raise ValueError(f"arrays of {dtype} are not stored")
+    return np.array(flat, dtype=str if kind == "U" else dtype).reshape(shape)
+
+
+def _table(columns: list[Any]) -> Any:
+    try:
+        import pandas as pd
+    except ImportError:
+        raise InputError("this input is a data frame; install pandas to read it") from None
+    return pd.DataFrame({name: pd.Series(cells, dtype=dtype) for name, dtype, cells in columns})
+
+
+def _unreadable(text: str) -> Any:
+    raise InputError(f"the input {text} was stored only as text; audit it again from Python")
+
+
+_DECODERS: dict[str, Callable[[Any], Any]] = {
+    "$float": float,
+    "$tuple": tuple,
+    "$set": set,
+    "$bytes": bytes.fromhex,
+    "$dict": dict,
+    "$array": _array,
+    "$table": _table,
+    "$repr": _unreadable,
+}

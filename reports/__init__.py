@@ -1,0 +1,1 @@
+"""Turns a result document into HTML, PDF, JUnit XML and Markdown."""
