@@ -30,6 +30,8 @@ class Claim:
             raise InputError(f"epsilon is {epsilon:g}; give a finite number, at least 0")
         if not 0 <= delta < 1:
             raise InputError(f"delta is {delta:g}; give a number from 0 to below 1, such as 1e-6")
+        if 0 < delta < 1e-300:
+            raise InputError(f"delta is {delta:g}, too small to tell from 0; give 0 or 1e-300")
         return cls(float(epsilon), float(delta))
 
     def for_group(self, steps: int) -> Claim:

@@ -3,12 +3,19 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from neighbors.instances import Instance
+
+# Engines drive a definition through its methods alone, so they need its type and nothing else.
+if TYPE_CHECKING:
+    from mechanisms.process import Process
+
+Definition: TypeAlias = "Process[Any]"
 
 
 @dataclass(frozen=True)
@@ -33,3 +40,11 @@ class Subject(ABC):
     def describe(self, instance: Instance, output: Any) -> str | None:
         """One output as an event in words, if the subject has words of its own."""
         return None
+
+
+class Defined(Subject):
+    """A subject that is a finite random process, whose paths can be listed and scored."""
+
+    @abstractmethod
+    def process(self, instances: Sequence[Instance]) -> Definition:
+        """The definition, for instances that share their public part."""

@@ -13,6 +13,7 @@ class Ordering(Process[State]):
     """Outputs each of `count` vertices or sets once. A state depends only on which are left."""
 
     count: int
+    nouns = ("vertex", "vertices")
 
     def repeats(self) -> Ints:
         return np.ones(self.count, dtype=np.intp)
@@ -29,6 +30,19 @@ class Ordering(Process[State]):
         if len(order) > 24:
             order[10:-10] = [f"... {len(order) - 20} more ..."]
         return f"the order is {', '.join(order)}"
+
+    def describe_all(self, outputs: Ints) -> str | None:
+        n = self.count
+        for size in range(1, min(n // 2, 6) + 1):
+            if len(outputs) != math.factorial(size) * math.factorial(n - size):
+                continue
+            for place, part in [("first", outputs[:, :size]), ("last", outputs[:, -size:])]:
+                if len(members := np.unique(part)) == size:
+                    *others, final = map(str, self.present(members))
+                    if not others:
+                        return f"{self.nouns[0]} {final} comes {place}"
+                    return f"{self.nouns[1]} {', '.join(others)} and {final} come {place}"
+        return None
 
 
 def classes(signatures: Iterable[Any]) -> Ints:

@@ -26,6 +26,26 @@ class Size(NamedTuple):
     choices: float  # the most at any one step
 
 
+class Odds:
+    """One step's weights, shape (batch, instances, choices), and their logarithms where known."""
+
+    def __init__(self, weights: Floats, log_weights: Floats | None = None) -> None:
+        self.weights, self._log_weights = weights, log_weights
+        self._log_total = np.log(np.einsum("bic->bi", weights))
+
+    def log_probability(self, rows: Ints, choices: Ints) -> Floats:
+        """Shape (len(rows), instances). Exact even where the weight itself rounds to 0."""
+        if self._log_weights is not None:
+            return self._log_weights[rows, :, choices] - self._log_total[rows]
+        with np.errstate(divide="ignore"):
+            return np.log(self.weights[rows, :, choices]) - self._log_total[rows]
+
+    def open(self) -> Bools:
+        """Shape (batch, choices): what at least one instance can choose."""
+        possible = self.weights > 0 if self._log_weights is None else self._log_weights > -np.inf
+        return np.logical_or.reduce(possible, axis=1)
+
+
 class Process(ABC, Generic[State]):
     """`steps` weighted choices, made for a batch of states and several instances at once.
 
@@ -77,10 +97,14 @@ class Process(ABC, Generic[State]):
     def describe(self, output: Ints) -> str:
         """One output as an event in words, such as "the cut is {2, 3, 4}"."""
 
-    def weights(self, state: State, step: int) -> Floats:
-        """Proportional to exp(`log_weights`), for drawing. The least may round to 0."""
+    def odds(self, state: State, step: int) -> Odds:
         log_weights = self.log_weights(state, step)
-        return np.exp(log_weights - log_weights.max(axis=-1, keepdims=True))
+        log_weights = log_weights - log_weights.max(axis=-1, keepdims=True)
+        return Odds(np.exp(log_weights), log_weights)
+
+    def describe_all(self, outputs: Ints) -> str | None:
+        """Exactly this set of outputs in words, if it has a short description."""
+        return None
 
     def hidden(self, step: int) -> bool | Bools:
         """Which of this step's choices are left out of the output."""
@@ -115,12 +139,27 @@ class Process(ABC, Generic[State]):
     @final
     def sample(self, rng: np.random.Generator, count: int) -> Ints:
         """`count` outputs for the first instance, by running the definition."""
-        state = take(self.start(), np.zeros(count, dtype=np.intp))
-        path = np.empty((count, self.steps), dtype=np.intp)
+        paths, last, _ = self.walk(rng, count)
+        return self.outputs(paths, self.result(last))
+
+    @final
+    def walk(self, rng: np.random.Generator, count: int) -> tuple[Ints, State, Floats]:
+        """Paths drawn for the first instance, their ends, and their log-probability under each."""
+        rows = np.arange(count)
+        state = self.take(self.start(), np.zeros_like(rows))
+        paths = np.empty((self.steps, count), dtype=np.intp)
+        log_p = np.zeros((count, len(self.instances)))
         for step in range(self.steps):
-            path[:, step] = choose(self.weights(state, step)[:, 0], rng)
-            state = self.advance(state, step, path[:, step])
-        return self.outputs(path, self.result(state))
+            odds = self.odds(state, step)
+            paths[step] = choose(odds.weights[:, 0], rng)
+            log_p += odds.log_probability(rows, paths[step])
+            state = self.advance(state, step, paths[step])
+        return paths.T, state, log_p
+
+    @final
+    def take(self, state: State, rows: Any) -> State:
+        """A copy of some rows of a batch."""
+        return type(state)(*(each[rows] for each in state))
 
     @final
     def outputs(self, paths: Ints, results: Ints) -> Ints:
@@ -151,10 +190,9 @@ class LinearProcess(Process[State]):
         with np.errstate(divide="ignore"):
             return np.log(self.weights(state, step))
 
-
-def take(state: State, rows: Any) -> State:
-    """A copy of some rows of a batch."""
-    return type(state)(*(each[rows] for each in state))
+    @final
+    def odds(self, state: State, step: int) -> Odds:
+        return Odds(self.weights(state, step))
 
 
 def choose(weights: Floats, rng: np.random.Generator) -> Ints:

@@ -1,0 +1,188 @@
+"""The exact engine that lists every output and sums the paths that lead to it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from neighbors.instances import Plain
+from neighbors.pairs import Pairs
+
+from ..claim import Claim, tied_epsilon
+from ..document import Witness
+from ..subject import Defined, Definition
+from . import laws
+from .cost import Cost, exp
+from .measurement import Budget, Explanation, Floats, Measurement
+from .rows import group_rows, log_sum_groups
+from .states import Indices, Pools, unfold
+
+# Instances are worked on together until an array would hold this many numbers.
+_CELLS_TOGETHER = 2e7
+_CELLS_COMPARED = 1 << 19
+
+
+@dataclass(frozen=True)
+class Laws:
+    outputs: Indices  # (output, width)
+    log_p: Floats  # (instance, output)
+
+
+def output_laws(process: Definition) -> Laws:
+    """The law of the output under each of the process's instances."""
+    graph = unfold(process, Pools.of(process, symmetric=False))
+    revealing = process.reveals_path()
+    # One row for each distinct pair of a state and the output so far.
+    state: Indices = np.zeros(1, dtype=np.int32)
+    shown = np.empty((1, 0), dtype=np.min_scalar_type(-int(process.size().choices) - 1))
+    log_p = np.zeros((1, len(process.instances)))
+    for step, layer in enumerate(graph.layers):
+        ways = np.bincount(layer.source)[state]
+        edge = np.repeat(layer.starts[state] - (np.cumsum(ways) - ways), ways)
+        edge += np.arange(len(edge))
+        state, shown = layer.target[edge], np.repeat(shown, ways, axis=0)
+        log_p = np.repeat(log_p, ways, axis=0)
+        log_p += layer.log_p[edge]
+        choice = layer.choice[edge].astype(shown.dtype)
+        if revealing:
+            shown = np.column_stack([shown, choice])
+            continue
+        shown = _append_shown(shown, choice, process.hidden(step))
+        first, group = group_rows(np.hstack([state[:, None].view(shown.dtype), shown]))
+        state, shown, log_p = state[first], shown[first], log_sum_groups(log_p, group)
+
+    outputs = np.hstack([shown, graph.results[state]]) if graph.results.size else shown
+    if not revealing:
+        first, group = group_rows(outputs)
+        outputs, log_p = outputs[first], log_sum_groups(log_p, group)
+    return Laws(outputs, np.ascontiguousarray(log_p.T))
+
+
+def _append_shown(shown: Indices, choice: Indices, hidden: bool | np.ndarray) -> Indices:
+    """Rows are padded on the right with −1, because hidden choices leave them ragged."""
+    rows = np.flatnonzero(~hidden[choice]) if np.ndim(hidden) else np.arange(len(choice))  # type: ignore[index]
+    if np.all(hidden) or not len(rows):
+        return shown
+    length = (shown[rows] >= 0).sum(axis=1)
+    if length.max() == shown.shape[1]:
+        shown = np.column_stack([shown, np.full_like(choice, -1)])
+    shown[rows, length] = choice[rows]
+    return shown
+
+
+def _rows(process: Definition) -> tuple[float, float]:
+    """Estimates of the edges between states, and of the rows that `output_laws` goes through."""
+    size = process.size()
+    edges, outputs = exp(size.log_states) * size.choices, exp(size.log_outputs)
+    hidden = [process.hidden(step) for step in range(process.steps)]
+    if not any(np.any(each) for each in hidden):
+        return edges, 3 * outputs
+    repeats = process.repeats()
+    if repeats is not None and np.ndim(hidden[0]):
+        # The choices shown so far fix the rest of the state, and every row is merged.
+        unseen = exp(float(np.log1p(repeats[hidden[0]]).sum()))
+        return edges, min(20 * outputs * unseen, edges * outputs)
+    shown_early = any(not np.all(each) for each in hidden[:-1])
+    return edges, edges * (outputs if shown_early else 1)
+
+
+def _batches(subject: Defined, pairs: Pairs) -> Iterator[Indices]:
+    """Runs of pairs that share a public part, and whose instances fit in memory together."""
+    publics: dict[object, int] = {}
+    # Plain values show no public part, so each such pair stands alone.
+    if isinstance(pairs.instances[0], Plain):
+        yield from np.arange(len(pairs))[:, None]
+        return
+    public = [publics.setdefault(each.public, len(publics)) for each in pairs.instances]  # type: ignore[union-attr]
+    of_pair = np.array(public)[pairs.index[:, 0]]
+    order = np.argsort(of_pair, kind="stable")
+    for batch in np.split(order, np.flatnonzero(np.diff(of_pair[order])) + 1):
+        room = max(2, _CELLS_TOGETHER / (1 + max(_rows(subject.process(pairs[batch[0]])))))
+        if len(np.unique(pairs.index[batch])) <= room:
+            yield batch
+        else:
+            yield from np.array_split(batch, math.ceil(len(batch) / (room // 2)))
+
+
+def cost(subject: Defined, pairs: Pairs) -> Cost:
+    seconds = memory = 0.0
+    for batch in _batches(subject, pairs):
+        process = subject.process(pairs[batch[0]])
+        edges, rows = _rows(process)
+        instances, outputs = len(np.unique(pairs.index[batch])), exp(process.size().log_outputs)
+        seconds += edges * 3e-7 + (edges + rows) * (3e-8 + instances * 1.5e-8)
+        seconds += len(batch) * outputs * 4e-8
+        memory = max(memory, (edges + rows) * (40 + 24 * instances))
+    return Cost(seconds, memory)
+
+
+def measure(subject: Defined, pairs: Pairs, claim: Claim, budget: Budget) -> Measurement:
+    found = Measurement.unbounded(
+        "exact", "enumeration", pairs, partial(_explain, subject, pairs, claim)
+    )
+    batches = list(_batches(subject, pairs))
+    tasks = [pairs.select(batch) for batch in batches]
+    done = 0
+    for batch, figures in zip(
+        batches, budget.workers.map(_measure_batch, (subject, claim), tasks), strict=True
+    ):
+        found.epsilon_lower[batch], found.epsilon_upper[batch] = figures[:2]
+        found.delta_lower[batch], found.delta_upper[batch] = figures[2:]
+        done += len(batch)
+        budget.progress("listing outputs", done, len(pairs))
+    return found
+
+
+def _measure_batch(shared: tuple[Defined, Claim], pairs: Pairs) -> Floats:
+    """Shape (4, pairs, 2): lower and upper ε, then lower and upper δ."""
+    subject, claim = shared
+    process = subject.process(pairs.instances)
+    log_p = output_laws(process).log_p
+    epsilon, delta = claim.for_pairs(pairs.steps)
+    figures = np.empty((4, len(pairs), 2))
+    stride = max(1, _CELLS_COMPARED // log_p.shape[1])
+    for at in range(0, len(pairs), stride):
+        some = slice(at, at + stride)
+        sides = log_p[pairs.index[some, 0]], log_p[pairs.index[some, 1]]
+        for direction in (0, 1):
+            top = sides[direction]
+            loss = laws.losses(top, sides[1 - direction])
+            figures[:2, some, direction] = laws.epsilon_at(top, loss, delta[some])
+            figures[2:, some, direction] = laws.delta_at(top, loss, epsilon[some])
+            if process.coarsened:
+                # Cells hide some of the loss, so only its greatest value gives upper bounds.
+                pure = figures[1, some, direction] = laws.epsilon_at(top, loss, 0)
+                excess = -np.expm1(np.minimum(epsilon[some] - pure, 0))
+                figures[3, some, direction] = excess * (pure > tied_epsilon(epsilon[some]))
+    return figures
+
+
+def _explain(
+    subject: Defined, pairs: Pairs, claim: Claim, pair: int, direction: int
+) -> Explanation:
+    process = subject.process(pairs[pair][:: -1 if direction else 1])
+    claim = claim.for_group(pairs.steps[pair])
+    both = output_laws(process)
+    log_p, log_q = both.log_p
+    loss = laws.losses(log_p, log_q)
+    event = laws.best_event(log_p, loss, claim.delta)
+    words = process.describe_all(both.outputs[event]) if len(event) > 1 else None
+    if words is None and (claim.delta == 0 or len(event) == 1):
+        event = event[:1]
+        words = process.describe(both.outputs[event[0]])
+    elif words is None and len(event) <= 3:
+        words = ", or ".join(process.describe(output) for output in both.outputs[event])
+    elif words is None:
+        words = (
+            f"the output is one of the {len(event):,} with a loss of {loss[event].min():.6g} "
+            f"or more (in the worst, {process.describe(both.outputs[event[0]])})"
+        )
+    chances = laws.probabilities(*laws.log_sum(both.log_p[:, event]))
+    profile = laws.profile(log_p, log_q, claim.epsilon)
+    if process.coarsened:
+        profile = profile.model_copy(update={"delta_upper": None})
+    return Explanation(Witness(event=words, **chances), profile)
