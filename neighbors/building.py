@@ -16,6 +16,15 @@ from .instances import Agents, Demands, Graph, Labels, SetSystem, Space, Termina
 if TYPE_CHECKING:
     import networkx as nx
 
+# Relative. Single precision, and Gram matrices in double, stay within it.
+_ROUND_OFF = 1e-6
+
+
+class DistanceError(InputError):
+    """A fault in one `row` of a matrix of distances."""
+
+    row: int
+
 
 def graph(
     n: int, edges: Iterable[Any], weights: Iterable[float] | None = None, labels: Any = None
@@ -100,24 +109,42 @@ def labelled_set_system(sets: Any, private: Iterable[Hashable], costs: Any = Non
 
 
 def space(distances: Any, labels: Any = None) -> Space:
-    """From a square matrix. A data frame's index gives the labels."""
+    """From a square matrix, symmetric up to round-off. A data frame's index gives the labels."""
     if labels is None and hasattr(distances, "columns"):
         labels = list(distances.index)
     matrix = _matrix(distances, "distances", limits.POINTS)
     n = len(matrix)
     if matrix.shape != (n, n) or n == 0:
         raise InputError("the distances are not a square matrix; give one row for each point")
-    for fault, fix in [
-        (~np.isfinite(matrix), "is not a finite number; give every distance"),
-        (matrix < 0, "is negative; distances must be at least 0"),
-        (np.diag(np.diag(matrix) != 0), "is not 0; a point is at distance 0 from itself"),
-        (matrix != matrix.T, "differs from the distance back; make the matrix symmetric"),
-    ]:
+    names = _labels(labels, n)
+
+    def refuse(fault: Any, fix: str) -> None:
         if fault.any():
-            u, v = np.argwhere(fault)[0]
-            raise InputError(f"the distance from point {u} to point {v} ({matrix[u, v]:g}) {fix}")
+            u, v = np.argwhere(fault)[0].tolist()
+            start, end = (repr(names[point] if names else point) for point in (u, v))
+            error = DistanceError(
+                f"the distance from point {start} to point {end} ({matrix[u, v]:.9g}) {fix}"
+            )
+            error.row = u
+            raise error
+
+    refuse(~np.isfinite(matrix), "is not a finite number; give every distance")
+    refuse(matrix < 0, "is negative; distances must be at least 0")
+    refuse(matrix > 1e300, "is beyond 1e300; use a larger unit")
+    refuse(
+        np.diag(matrix.diagonal() > _ROUND_OFF * matrix.max()),
+        "is not 0; a point is at distance 0 from itself",
+    )
+    np.fill_diagonal(matrix, 0)
+    if not np.array_equal(matrix, matrix.T):
+        larger = np.maximum(matrix, matrix.T)
+        refuse(
+            np.abs(matrix - matrix.T) > _ROUND_OFF * (larger + _ROUND_OFF * larger.max()),
+            "differs from the distance back; make the matrix symmetric",
+        )
+        matrix = larger
     matrix.flags.writeable = False
-    return Space(matrix, _labels(labels, n))
+    return Space(matrix, names)
 
 
 def demands(where: Space, points: Iterable[int]) -> Demands:

@@ -4,11 +4,14 @@ from .errors import InputError
 
 FILE_BYTES = 1 << 30
 UNPACKED_BYTES = 1 << 30
+LINES = 20_000_000
 NESTING = 100
 VERTICES = 20_000_000
 ELEMENTS = 20_000_000
 POINTS = 10_000  # a metric holds every distance
+VALUES = 20_000_000  # agents times resources
 PAIRS = 5_000_000
+PAIRED_ITEMS = 500_000_000  # the pairs around a file, times its private items
 SAMPLES = 10**12
 
 

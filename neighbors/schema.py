@@ -1,8 +1,16 @@
 """The shape of instances and pairs in JSON. `building` checks what the numbers mean."""
 
-from typing import Any, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, StrictFloat, StrictInt, ValidationError
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    RootModel,
+    StrictFloat,
+    StrictInt,
+    ValidationError,
+)
 
 from .errors import InputError, unknown_name
 
@@ -49,6 +57,26 @@ KINDS: dict[str, type[InstanceDocument]] = {
     "metric": MetricDocument,
     "agents": AgentsDocument,
 }
+
+# Any value that names no `kind` goes to a user's function as it is.
+_PlainDocument = Annotated[
+    Any, Field(json_schema_extra={"not": {"type": "object", "required": ["kind"]}})
+]
+
+
+class PairDocument(BaseModel):
+    """Two inputs that are neighbours, or a group several steps apart."""
+
+    model_config = ConfigDict(extra="forbid", defer_build=True)
+
+    a: InstanceDocument | _PlainDocument
+    b: InstanceDocument | _PlainDocument
+
+
+class PairsFile(RootModel[PairDocument | Annotated[list[PairDocument], Field(min_length=1)]]):
+    """One pair, or a list of pairs."""
+
+    model_config = ConfigDict(defer_build=True)
 
 
 def parse_instance(document: dict[str, Any]) -> InstanceDocument:

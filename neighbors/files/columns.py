@@ -1,0 +1,40 @@
+"""What the names of columns say about a table."""
+
+import re
+from collections.abc import Sequence
+
+_VERTEX = "(?:node|vertex|nid|n|v|end|user)"
+_ENDS = [
+    (rf"(?:source|src|from|start|tail|origin){_VERTEX}?(?:id)?",
+     rf"(?:target|tgt|dst|dest|destination|to|end|head){_VERTEX}?(?:id)?"),
+    (rf"(?:{_VERTEX}|id|{_VERTEX}id)[1a]|{_VERTEX}1id", rf"(?:{_VERTEX}|id|{_VERTEX}id)[2b]|{_VERTEX}2id"),
+    ("u", "v"),
+]  # fmt: skip
+LENGTH = "weight|w|length|distance|dist|cost"
+LABEL = "label|name|id|point|city|site|node|"
+VERTEX = "(?:node|vertex)(?:id)?|nodes|vertices|id|labels?|names?"
+DEMAND = "demands?"
+LATITUDE, LONGITUDE = "lat|latitude", "lon|long|lng|longitude"
+
+
+def find(header: Sequence[str] | None, pattern: str) -> int | None:
+    """The first column with such a name, whatever its case, punctuation and (unit)."""
+    for position, name in enumerate(header or ()):
+        if re.fullmatch(pattern, re.sub(r"\([^()]*\)|[\W_]", "", name.lower())):
+            return position
+    return None
+
+
+def find_both(header: Sequence[str] | None, first: str, second: str) -> tuple[int, int] | None:
+    a, b = find(header, first), find(header, second)
+    return None if a is None or b is None else (a, b)
+
+
+def edge_ends(header: Sequence[str] | None) -> tuple[int, int] | None:
+    return next((both for names in _ENDS if (both := find_both(header, *names))), None)
+
+
+def coordinates(header: Sequence[str] | None) -> tuple[int, ...] | None:
+    if plane := find_both(header, "x", "y"):
+        return plane if (z := find(header, "z")) is None else (*plane, z)
+    return find_both(header, LATITUDE, LONGITUDE)

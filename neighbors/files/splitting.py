@@ -1,0 +1,85 @@
+"""From delimited text to rows of cells."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+from .faults import at_line
+from .options import ReadOptions
+from .source import COMMENT_MARKS
+
+Row = tuple[int, tuple[str, ...]]  # its line, and its cells
+
+SPACES = " "
+_SAMPLE = 200
+
+
+def find_delimiter(lines: list[str], options: ReadOptions) -> str:
+    """The mark that splits most lines into the same number of cells."""
+    content = (line for line in lines if line.strip() and not _is_comment(line))
+    sample = [re.sub(r'"[^"]*"', "q", line.strip(" ")) for line in islice(content, _SAMPLE)]
+
+    def share(mark: str) -> float:
+        widths = [len(line.split(None if mark == SPACES else mark)) for line in sample]
+        # A few lines of title may outnumber the rows of a small table, but come before them.
+        return sum(width > 1 for width in widths[len(widths) // 2 :]) / -(-len(widths) // 2)
+
+    if not sample:
+        return SPACES
+    marks = ["\t", ";", "|", ",", SPACES]
+    words = [word for line in sample for word in line.split() if "," in word]
+    only_in_numbers = all(re.fullmatch(r"[-+]?[\d.]+,[\d.]+([eE][-+]?\d+)?", w) for w in words)
+    if only_in_numbers and (options.decimal == "," or share(SPACES) == 1):
+        marks.remove(",")
+    # Numbers that are lined up with tabs and spaces.
+    if all(re.fullmatch(r"[-+\d.,eE\s]*", line) for line in sample) and (
+        len({len(line.split()) for line in sample}) == 1 and not re.search(r",\s", "".join(sample))
+    ):
+        marks.remove("\t")
+    return next((mark for mark in marks if share(mark) > 0.5), ";")
+
+
+def split(lines: list[str], delimiter: str) -> tuple[list[Row], list[tuple[int, str]]]:
+    """The rows that hold something, and the comment lines."""
+    rows: list[Row] = []
+    comments: list[tuple[int, str]] = []
+    numbered = enumerate(lines, start=1)
+    separator = None if delimiter == SPACES else delimiter
+    for number, line in numbered:
+        if _is_comment(line):
+            comments.append((number, line.strip()))
+            continue
+        if " #" in line or "\t#" in line:
+            line = re.sub(r'\s#\s[^"]*$', "", line) if separator is None else line
+        if '"' in line:
+            cells = _quoted(number, line, numbered, delimiter)
+        else:
+            cells = line.split(separator)
+        if any(row := tuple(map(str.strip, cells))):
+            rows.append((number, row))
+    return rows, comments
+
+
+def usual_width(rows: list[Row]) -> int:
+    # The later rows win a tie, since titles come first.
+    return Counter(len(cells) for _, cells in reversed(rows[:_SAMPLE])).most_common(1)[0][0]
+
+
+def _is_comment(line: str) -> bool:
+    return line.lstrip().startswith(COMMENT_MARKS)
+
+
+def _quoted(number: int, line: str, rest: Iterator[tuple[int, str]], delimiter: str) -> list[str]:
+    """One record, which takes further lines while a quotation is open."""
+
+    def lines() -> Iterator[str]:
+        yield line.replace("\t", " ").strip() + "\n" if delimiter == SPACES else line + "\n"
+        yield from (text + "\n" for _, text in rest)
+        raise csv.Error
+
+    try:
+        return next(csv.reader(lines(), delimiter=delimiter, skipinitialspace=True))
+    except csv.Error:
+        raise at_line(number, "a quotation mark is never closed; close or remove it") from None
