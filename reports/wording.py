@@ -104,7 +104,7 @@ def measured(audit: Json) -> str:
     statement, promised = audit.get("statement") or {}, audit.get("claim") or {}
     if statement.get("measured"):
         return _against(audit, statement["measured"], statement.get("bound"))
-    parts = []
+    parts: list[str] = []
     for sign, name in [("ε", "epsilon"), ("δ", "delta")]:
         text = _against(audit, audit.get(name), promised.get(name))
         if text != "-" and (name == "epsilon" or promised.get(name) or not parts):

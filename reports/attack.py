@@ -1,0 +1,78 @@
+"""What the figures of a pair say about an attacker who must tell a from b by one output.
+
+The attacker says "a" on some event. Its false alarms are the event's probability on b, its
+misses the rest of the probability on a, and its advantage is 1 minus both.
+"""
+
+import math
+from collections.abc import Sequence
+
+from .wording import Json, percent
+
+Guarantee = tuple[float, float]  # (ε, δ)
+
+_GREATEST_EXPONENT = 700
+
+
+def least_misses(guarantees: Sequence[Guarantee], false_alarms: Sequence[float]) -> list[float]:
+    """The trade-off curve that no attacker gets below, if every guarantee holds."""
+    lines = [
+        (math.exp(min(epsilon, _GREATEST_EXPONENT)), 1 - delta) for epsilon, delta in guarantees
+    ]
+    return [
+        max(max(0, top - ratio * alarms, (top - alarms) / ratio) for ratio, top in lines)
+        for alarms in false_alarms
+    ]
+
+
+def guarantees(audit: Json) -> list[Guarantee]:
+    """Every (ε, δ) that an upper bound establishes for the witness pair."""
+    profile = audit.get("profile") or {}
+    found = list(zip(profile.get("epsilon") or [], profile.get("delta_upper") or [], strict=False))
+    upper = (audit.get("epsilon") or {}).get("upper")
+    # The audit's own figure is over neighbours, so it says nothing of a group.
+    neighbours = ((audit.get("witness") or {}).get("steps") or 1) == 1
+    if upper is not None and neighbours and audit.get("claim"):
+        found.append((upper, audit["claim"].get("delta") or 0))
+    return finite(found)
+
+
+def certified_event(audit: Json) -> tuple[float, float] | None:
+    """At least how likely the witness event is on a, and at most how likely on b."""
+    witness = audit.get("witness") or {}
+    p_a, p_b = witness.get("p_a_lower"), witness.get("p_b_upper")
+    exact = witness.get("log_p_a") is not None or audit.get("method") == "exact"
+    if p_a is None and p_b is None and exact:
+        p_a, p_b = witness.get("p_a"), witness.get("p_b")
+    return None if p_a is None or p_b is None else (p_a, p_b)
+
+
+def greatest_advantage(guarantees: Sequence[Guarantee]) -> float:
+    """(e^ε − 1 + 2δ) / (e^ε + 1), for the guarantee that makes it least."""
+    pure = [(math.tanh(epsilon / 2), delta) for epsilon, delta in guarantees]
+    return min((advantage + delta * (1 - advantage) for advantage, delta in pure), default=1)
+
+
+def advantage(audit: Json, claim: Json | None) -> str:
+    """One sentence. A lower bound shows that an attack exists, and never that none is better."""
+    p_a, p_b = certified_event(audit) or (0, 0)
+    # δ falls as ε grows, so each lower bound on δ is one on δ(0), which is the advantage.
+    deltas = [each for each in (audit.get("profile") or {}).get("delta_lower") or [] if each]
+    least, most = max([0, p_a - p_b, *deltas]), greatest_advantage(guarantees(audit))
+    low, high = percent(least, digits=3), percent(most, up=True, digits=3)
+    if math.isclose(least, most, rel_tol=1e-9, abs_tol=1e-15):
+        size = f"is {100 * most:.3g}%"
+    elif most < 1:
+        size = f"is between {low} and {high}" if least else f"is at most {high}"
+    else:
+        size = f"is at least {low}, and may be more" if least else "is not known"
+    text = f"On this pair the best attacker's advantage (hit rate minus false-alarm rate) {size}"
+    if not claim:
+        return f"{text}."
+    allowed = greatest_advantage(finite([(claim.get("epsilon"), claim.get("delta") or 0)]))
+    return f"{text}; the claim allows {100 * allowed:.3g}%."
+
+
+def finite(points: Sequence[tuple[float | str | None, float | str | None]]) -> list[Guarantee]:
+    given = [(float(x), float(y)) for x, y in points if x is not None and y is not None]
+    return [(x, y) for x, y in given if math.isfinite(x) and math.isfinite(y)]

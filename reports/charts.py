@@ -1,0 +1,161 @@
+"""Which plots an audit gets, and the figures in them."""
+
+import math
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Any
+
+from . import attack, findings
+from .attack import finite
+from .plotting import Chart, Role, Trace
+from .wording import Json, count, number
+
+# Denser near 0, where a large ε makes the curve steep.
+_FALSE_ALARMS = [(step / 120) ** 2 for step in range(121)]
+# A δ below this share of the curve's top cannot be told from 0 on a linear scale.
+_VISIBLE = 0.02
+
+
+def of(audit: Json) -> list[Chart]:
+    witness = audit.get("witness") or {}
+    claim = findings.claim_for(audit, witness)
+    profile = audit.get("profile") or {}
+    charts = [
+        *map(_ledger, (audit.get("statement") or {}).get("plots") or []),
+        _delta_curve(profile, claim),
+        _loss_distribution(profile, claim),
+        _trade_off(audit, claim) if claim or profile else None,
+        _census(audit.get("census") or {}, audit.get("claim")),
+    ]
+    return [chart for chart in charts if chart]
+
+
+def _points(x: Sequence[Any] | None, y: Sequence[Any] | None) -> tuple[tuple[float, float], ...]:
+    return tuple(finite(list(zip(x or [], y or [], strict=False))))
+
+
+def _guarantee(claim: Json | None) -> list[attack.Guarantee]:
+    return finite([(claim.get("epsilon"), claim.get("delta") or 0)]) if claim else []
+
+
+def _delta_curve(profile: Json, claim: Json | None) -> Chart | None:
+    lower = _points(profile.get("epsilon"), profile.get("delta_lower"))
+    upper = _points(profile.get("epsilon"), profile.get("delta_upper"))
+    if not lower and not upper:
+        return None
+    if lower == upper:
+        traces = [Trace("exact", "line", "measured", lower)]
+        caption = "A claim holds for this pair if it lies on or above the curve."
+    else:
+        traces = [
+            Trace("", "band", "measured", (*lower, *upper[::-1]) if lower and upper else ()),
+            Trace("upper bound", "line", "measured", upper, variant=1),
+            Trace("lower bound", "line", "measured", lower),
+        ]
+        readings = [
+            "A claim below the lower bound fails." if lower else "",
+            "A claim on or above the upper bound holds for this pair." if upper else "",
+            "Sampled bounds hold point by point." if lower else "",
+        ]
+        caption = " ".join(filter(None, readings))
+    claimed = _guarantee(claim)
+    traces.append(Trace("claim", "point", "bound", tuple(claimed)))
+    scale = _linear_below(lower or upper, *claimed[0]) if claimed else None
+    label = "δ" if scale is None else "δ (log scale)"
+    return Chart("δ(ε) curve", "ε", label, tuple(traces), caption, linear_below=scale)
+
+
+def _linear_below(
+    curve: Sequence[tuple[float, float]], epsilon: float, delta: float
+) -> float | None:
+    """Where a log scale should end, if one is needed to see the claim against the curve."""
+    at_claim = next((y for x, y in curve if x >= epsilon), 0)
+    smallest = delta or at_claim
+    if not 0 < smallest < _VISIBLE * max(y for _, y in curve):
+        return None
+    return 10.0 ** max(math.floor(math.log10(smallest)) - 1, -100)
+
+
+def _loss_distribution(profile: Json, claim: Json | None) -> Chart | None:
+    masses = _points(profile.get("loss"), profile.get("loss_mass"))
+    infinite = profile.get("infinite_loss_mass") or 0
+    if not masses and not infinite:
+        return None
+    limit = tuple((epsilon, 0.0) for epsilon, _ in _guarantee(claim))
+    traces = (
+        Trace("finite loss" if infinite else "loss", "bars", "measured", masses),
+        Trace("infinite loss", "infinite", "measured", ((0, infinite),) if infinite else ()),
+        Trace("claimed ε", "rule", "bound", limit),
+    )
+    caption = "How much likelier an output of a is on a than on b, as a logarithm."
+    if infinite:
+        caption += f" With probability {number(infinite)}, it is impossible on b."
+    return Chart("Privacy-loss distribution", "loss", "probability on a", traces, caption)
+
+
+def _trade_off(audit: Json, claim: Json | None) -> Chart | None:
+    def floor(guarantees: Sequence[attack.Guarantee]) -> tuple[tuple[float, float], ...]:
+        misses = attack.least_misses(guarantees, _FALSE_ALARMS) if guarantees else []
+        return _points(_FALSE_ALARMS, misses)
+
+    event, guarantees = attack.certified_event(audit), attack.guarantees(audit)
+    if not event and not (guarantees and audit.get("profile")):
+        return None
+    found = ((event[1], 1 - event[0]),) if event else ()
+    # Mixing the event with a constant answer reaches every point of these two segments.
+    reached = ((0, 1), *found, (1, 0)) if found and not guarantees else ()
+    traces = (
+        Trace("guessing", "line", "guide", ((0, 1), (1, 0))),
+        Trace("no attack is below", "line", "measured", floor(guarantees)),
+        Trace("attacks found", "line", "measured", reached),
+        Trace("claimed floor", "line", "bound", floor(_guarantee(claim))),
+        Trace("the event", "point", "measured", found),
+    )
+    caption = attack.advantage(audit, claim)
+    return Chart("Attacker's trade-off", "false-alarm rate", "miss rate", traces, caption)
+
+
+def _census(census: Json, claim: Json | None) -> Chart | None:
+    middles = [(low + high) / 2 for low, high in pairwise(census.get("edges") or [])]
+    counts, infinite = _points(middles, census.get("counts")), census.get("infinite") or 0
+    if not counts and not infinite:
+        return None
+    traces = (
+        Trace("pairs", "bars", "measured", counts),
+        Trace("infinite ε", "infinite", "measured", ((0, infinite),) if infinite else ()),
+        Trace("claimed ε", "rule", "bound", tuple(_guarantee(claim))),
+    )
+    return Chart("Census of pairs", "ε of a pair", "pairs", traces, "")
+
+
+def _ledger(plot: Json) -> Chart:
+    log_x, log_y = bool(plot.get("log_x")), bool(plot.get("log_y"))
+    traces: list[Trace] = []
+    hidden = 0
+    for series in plot.get("series") or []:
+        role: Role = "bound" if series.get("role") == "bound" else "measured"
+        variant = sum(trace.role == role and trace.form != "band" for trace in traces)
+        x = series.get("x") or []
+        lower, upper = _points(x, series.get("lower")), _points(x, series.get("upper"))
+        if lower and upper:
+            traces.append(Trace("", "band", role, (*lower, *upper[::-1]), variant))
+        points = tuple(
+            (x, y)
+            for x, y in _points(x, series.get("y"))
+            if (x > 0 or not log_x) and (y > 0 or not log_y)
+        )
+        hidden += len(x) - len(points)
+        traces.append(Trace(series.get("name") or role, "series", role, points, variant))
+    notes = [
+        "Shading shows the bounds on each figure." * any(each.form == "band" for each in traces),
+        f"Off the scale, at zero or infinity: {count(hidden, 'point')}." * bool(hidden),
+    ]
+    return Chart(
+        plot.get("title") or "",
+        (plot.get("x_label") or "") + " (log scale)" * log_x,
+        (plot.get("y_label") or "") + " (log scale)" * log_y,
+        tuple(traces),
+        " ".join(filter(None, notes)),
+        log_x=log_x,
+        log_y=log_y,
+    )

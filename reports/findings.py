@@ -1,0 +1,222 @@
+"""What a report says in words, in every format."""
+
+import json
+
+from . import wording
+from .blocks import Block, Code, Entry, Heading, Paragraph, facts, table
+from .wording import Json, bounds, count, number, percent
+
+TITLE = "Privacy audit"
+MARKS = {"failed": "✗", "error": "!", "open": "○", "passed": "✓"}
+
+_SENSITIVE = (
+    "A witness holds input data, so a report on real data is as sensitive as the data. "
+    "Share it only with people who may see the inputs."
+)
+_REDACTED = (
+    "The inputs are left out of this report. Its events and figures still come from them, "
+    "and are not themselves private."
+)
+_MEANINGS = {
+    "verified": "An upper bound is within the claim on every audited pair. "
+    "That is no proof for other inputs.",
+    "violated": "On one pair of inputs, an event is likelier than the claim allows.",
+    "not-refuted": "No violation was found, but no upper bound is within the claim either. "
+    "That does not show that the claim holds.",
+}
+_STATEMENT_MEANINGS = {
+    "verified": "The statement holds on every instance checked. That is no proof for others.",
+    "violated": "The statement fails on an instance that was checked.",
+    "not-refuted": "The check found no counterexample, and could not confirm the statement either.",
+}
+_NO_VERDICT = "The audit could not be done, so it says nothing about the claim."
+
+
+def failures_first(document: Json) -> list[Json]:
+    def rank(audit: Json) -> int:
+        return {"failed": 0, "error": 1}.get(wording.outcome(audit), 2)
+
+    audits = document.get("audits") or []
+    if document.get("redacted"):
+        audits = [_without_inputs(audit) for audit in audits]
+    return sorted(audits, key=rank)
+
+
+def entry(audit: Json) -> Entry:
+    outcome = wording.outcome(audit)
+    settled = outcome != "passed" or audit.get("verdict") == "verified"
+    tone = outcome if settled else "open"
+    return Entry(
+        name=str(audit.get("id") or audit.get("mechanism") or "unnamed"),
+        outcome=outcome,
+        tone=tone,
+        mark=MARKS.get(tone, "!"),
+        verdict=wording.verdict(audit),
+        claim=wording.claim(audit),
+        measured=wording.measured(audit),
+        method=audit.get("method") or "-",
+    )
+
+
+def opening(document: Json) -> list[Block]:
+    """What a reader should know before the table."""
+    blocks: list[Block] = [Paragraph(note) for note in document.get("notes") or []]
+    if (confidence := document.get("confidence")) is not None and confidence < 1:
+        text = (
+            f"The sampled bounds of all audits hold together with {percent(confidence)} confidence."
+        )
+        blocks.append(Paragraph(text, "aside"))
+    return blocks + data_warning(document)
+
+
+def data_warning(document: Json) -> list[Block]:
+    if document.get("redacted"):
+        return [Paragraph(_REDACTED, "aside")]
+    witnessed = any(audit.get("witness") for audit in document.get("audits") or [])
+    return [Paragraph(_SENSITIVE, "warning")] if witnessed else []
+
+
+def closing(document: Json) -> list[Block]:
+    versions = (document.get("versions") or {}).items()
+    rows = {
+        "Seed": document.get("seed"),
+        "Versions": ", ".join(f"{name} {version}" for name, version in versions),
+    }
+    return facts(rows) + _code("Repeat the run", document.get("command"))
+
+
+def conclusion(audit: Json) -> list[Block]:
+    """What the verdict means, and what else a reviewer must know before the evidence."""
+    statement = audit.get("statement") or {}
+    meanings = _MEANINGS if audit.get("claim") or not statement else _STATEMENT_MEANINGS
+    tightness = statement.get("tightness")
+    rows = {
+        "Statement": statement.get("text"),
+        "Claim": wording.claim(audit),
+        "Measured": wording.measured(audit),
+        "Measured ÷ bound": None if tightness is None else number(tightness),
+        "Expected to fail": audit.get("expected_failure"),
+        "Reach of this budget": audit.get("sensitivity"),
+        "Since the baseline": audit.get("change"),
+    }
+    return [
+        Paragraph(meanings.get(audit.get("verdict", ""), _NO_VERDICT)),
+        *facts(rows),
+        *_code("Error", audit.get("error")),
+        *_code("Traceback", audit.get("traceback")),
+    ]
+
+
+def witnesses(audit: Json) -> list[tuple[str, Json]]:
+    """The witness and the smallest pair, each under its title."""
+    titles = {"violated": "Witness", "verified": "Worst pair"}
+    title = titles.get(audit.get("verdict", ""), "Strongest evidence found")
+    found = [(title, audit.get("witness")), ("Smallest pair", audit.get("smallest"))]
+    return [(title, witness) for title, witness in found if witness]
+
+
+def event(audit: Json, witness: Json) -> list[Block]:
+    """The event in words, with both probabilities."""
+    steps, loss = witness.get("steps") or 1, witness.get("loss")
+    held_to = claim_for(audit, witness)
+    group = f"the group bound, {wording.promise(held_to)}" if held_to else "the group bound"
+    estimated = witness.get("p_a_lower") is not None or witness.get("p_b_upper") is not None
+    rows = {
+        "Difference": witness.get("difference"),
+        "Distance": f"{steps:,} steps, so held to {group}" if steps > 1 else None,
+        "Event": witness.get("event"),
+        "Probability on a": _probability(witness, "a", "lower"),
+        "Probability on b": _probability(witness, "b", "upper"),
+        "Loss, ln(a ÷ b)": None if loss is None else number(loss) + " (estimate)" * estimated,
+    }
+    return facts(rows)
+
+
+def claim_for(audit: Json, witness: Json) -> Json | None:
+    """What a pair is held to: the claim, or the group bound if it is several steps apart."""
+    if (steps := witness.get("steps") or 1) == 1:
+        return audit.get("claim")
+    groups = audit.get("groups") or []
+    return next((group.get("claim") for group in groups if group.get("steps") == steps), None)
+
+
+def breakdown(audit: Json) -> list[Block]:
+    """The figures by direction and by group."""
+    figures = ["Least ε at the claimed δ", "Least δ at the claimed ε"]
+    blocks: list[Block] = []
+    if directions := audit.get("directions"):
+        rows = [[each.get("name", ""), *_figures(each)] for each in directions]
+        blocks.append(table(["Direction", *figures], rows))
+    if groups := audit.get("groups"):
+        rows = [
+            [
+                f"{count(each.get('pairs', 0), 'pair')}, {each.get('steps', 1):,} apart",
+                wording.claim(each),
+                *_figures(each),
+                wording.verdict(each),
+            ]
+            for each in groups
+        ]
+        blocks.append(table(["Group", "Group bound", "Least ε", "Least δ", "Verdict"], rows))
+    return [Heading("Directions and groups" if groups else "Directions"), *blocks] if blocks else []
+
+
+def coverage(audit: Json) -> list[Block]:
+    """What the verdict covers, and how to get it again."""
+    parameters = (audit.get("parameters") or {}).items()
+    method = [audit.get("method"), audit.get("engine")]
+    budget = [(audit.get("pairs"), "pair"), (audit.get("samples"), "sampled run")]
+    rows = {
+        "Mechanism": audit.get("mechanism"),
+        "Parameters": ", ".join(
+            f"{name} = {value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)}"
+            for name, value in parameters
+        ),
+        "Covers": audit.get("scope"),
+        "Neighbours": audit.get("relation"),
+        "Census": _census(audit["census"]) if audit.get("census") else None,
+        "Method": ": ".join(dict.fromkeys(filter(None, method))),
+        "Budget": ", ".join(count(amount, noun) for amount, noun in budget if amount),
+        "Confidence": percent(level) if (level := audit.get("confidence") or 1) < 1 else None,
+        "Seed": audit.get("seed"),
+    }
+    notes = [Paragraph(note, "aside") for note in audit.get("notes") or []]
+    return [*facts(rows), *notes, *_code("Repeat this audit", audit.get("command"))]
+
+
+def in_words(audit: Json) -> list[Block]:
+    """One audit with no pictures."""
+    blocks = conclusion(audit)
+    for title, witness in witnesses(audit):
+        blocks += [Heading(title), *event(audit, witness)]
+    return [*blocks, Heading("Scope and method"), *coverage(audit)]
+
+
+def _without_inputs(audit: Json) -> Json:
+    blank = {"a": None, "b": None, "difference": ""}
+    return {
+        **audit,
+        **{key: audit[key] | blank for key in ("witness", "smallest") if audit.get(key)},
+    }
+
+
+def _code(label: str, lines: str | None) -> list[Block]:
+    return [Code(label, lines.rstrip("\n"))] if lines else []
+
+
+def _figures(part: Json) -> list[str]:
+    return [bounds(part.get("epsilon")), bounds(part.get("delta"))]
+
+
+def _probability(witness: Json, side: str, end: str) -> str:
+    value = wording.probability(witness.get(f"p_{side}"), witness.get(f"log_p_{side}"))
+    if (bound := witness.get(f"p_{side}_{end}")) is None:
+        return value
+    return f"about {value}; certified {bounds({end: bound})}"
+
+
+def _census(census: Json) -> str:
+    text = (
+        f"{census.get('violations', 0):,} of {count(census.get('pairs', 0), 'pair')} in violation"
+    )
+    return text + (f"; {census['infinite']:,} with infinite loss" if census.get("infinite") else "")

@@ -1,0 +1,171 @@
+// Lays out the view in reports/blocks.py. Its strings are only ever shown, never evaluated.
+#let report = json(bytes(sys.inputs.report))
+
+#let muted = rgb("#5b6573")
+#let rule = 0.5pt + rgb("#dde1e6")
+#let wash = rgb("#f4f6f8")
+#let tones = (
+  passed: (ink: rgb("#17693a"), tint: rgb("#eaf6ee")),
+  failed: (ink: rgb("#b42318"), tint: rgb("#fdeeec")),
+  error: (ink: rgb("#8a5300"), tint: rgb("#fdf4e0")),
+  open: (ink: rgb("#475467"), tint: wash),
+)
+#let tone(name) = tones.at(name, default: tones.error)
+
+#set document(title: report.title, date: none)
+#set text(font: "DejaVu Sans", size: 8pt, fill: rgb("#1c2430"), lang: "en", ligatures: false, kerning: false, overhang: false)
+#set par(leading: 0.7em, spacing: 1em)
+#set page(
+  paper: "a4",
+  margin: (x: 17mm, top: 17mm, bottom: 20mm),
+  footer: context text(size: 7pt, fill: muted)[
+    #report.title #h(1fr) #counter(page).display("1 / 1", both: true)
+  ],
+)
+#show heading.where(level: 1): set text(size: 11pt)
+#show heading.where(level: 2): set text(size: 8.5pt)
+#show heading.where(level: 2): set block(above: 13pt, below: 7pt)
+
+// A word wider than its line may break anywhere. No character is added, so copied text is true.
+#let typed(string) = {
+  let long = regex("[^ ]{7,}")
+  if not string.contains(long) { return string }
+  layout(room => {
+    show long: word => context {
+      if measure(word).width <= room.width { word } else { word.text.clusters().map(box).join() }
+    }
+    string
+  })
+}
+
+#let aside(string) = block(text(size: 7pt, fill: muted, typed(string)))
+#let picture(svg, ..options) = image(bytes(svg), format: "svg", ..options)
+
+#let verdict(entry) = text(fill: tone(entry.tone).ink, weight: "bold", grid(
+  columns: (11pt, auto),
+  entry.mark, typed(entry.verdict),
+))
+
+#let legend(keys) = block(above: 6pt, below: 6pt, {
+  set text(size: 6.5pt)
+  for key in keys {
+    box(grid(columns: 2, gutter: 3pt, move(dy: -1.2pt, picture(key.svg, width: 12pt)), typed(key.text)))
+    h(7pt, weak: true)
+  }
+})
+
+#let ruled(columns, header, cells, ..options) = table(
+  columns: columns,
+  inset: (x: 4pt, y: 4pt),
+  stroke: (_, y) => (bottom: if y == 0 { 0.6pt + muted } else { rule }),
+  ..options,
+  table.header(..header.map(name => text(size: 7pt, fill: muted, weight: "bold", typed(name)))),
+  ..cells,
+)
+
+// Columns share the width by their longest text, within limits that leave each one readable.
+#let shares(rows) = range(rows.first().len()).map(column => {
+  let longest = calc.max(..rows.map(row => row.at(column).clusters().len()))
+  (calc.min(longest, 30) + 4) * 1fr
+})
+
+#let plot(figure) = block(breakable: false, {
+  block(above: 0pt, below: 7pt, text(weight: "bold", typed(figure.title)))
+  aside(figure.y_label)
+  block(above: 3pt, below: 2pt, picture(figure.svg, width: 100%))
+  align(center, aside(figure.x_label))
+  legend(figure.legend)
+  aside(figure.caption)
+})
+
+#let show-blocks(blocks) = for part in blocks {
+  if part.kind == "heading" {
+    heading(level: 2, outlined: false, part.text)
+  } else if part.kind == "paragraph" {
+    if part.tone == "aside" {
+      aside(part.text)
+    } else if part.tone == "warning" {
+      block(inset: (left: 7pt, y: 2pt), stroke: (left: 2pt + rgb("#c99a2e")), text(size: 7pt, typed(part.text)))
+    } else {
+      block(typed(part.text))
+    }
+  } else if part.kind == "code" {
+    block(sticky: true, below: 4pt, aside(part.label))
+    block(width: 100%, fill: wash, inset: 6pt, radius: 3pt, above: 4pt, {
+      set text(font: ("DejaVu Sans Mono", "DejaVu Sans"), size: 7pt)
+      typed(part.lines)
+    })
+  } else if part.kind == "facts" {
+    grid(
+      columns: (88pt, 1fr),
+      column-gutter: 6pt,
+      row-gutter: 6pt,
+      ..part.rows.map(((label, value)) => (text(fill: muted, label), typed(value))).flatten(),
+    )
+  } else if part.kind == "table" {
+    set text(size: 7.5pt)
+    let cell(each) = if each.marked {
+      table.cell(fill: rgb("#fdeee3"), text(weight: "bold", typed(each.text)))
+    } else { typed(each.text) }
+    let texts = part.rows.map(row => row.map(each => each.text))
+    ruled(shares((part.header, ..texts)), part.header, part.rows.flatten().map(cell))
+  } else if part.kind == "figures" {
+    block(above: 14pt, grid(columns: (1fr,) * 3, gutter: 14pt, ..part.figures.map(plot)))
+  } else if part.kind == "drawing" {
+    let panel(each) = block(stroke: rule, radius: 3pt, {
+      block(inset: (left: 5pt, top: 5pt), below: 0pt, strong(aside(each.title)))
+      picture(each.svg, width: 100%)
+    })
+    block(breakable: false, below: 6pt, {
+      grid(columns: (1fr, 1fr), gutter: 6pt, ..part.panels.map(panel))
+      legend(part.legend)
+    })
+  } else if part.kind == "columns" {
+    let row = grid(columns: (1fr, 1fr), gutter: 18pt, ..part.columns.map(show-blocks))
+    // Kept on one page, unless it is so tall that it might not fit on any.
+    block(above: 13pt, layout(room => block(breakable: measure(row, width: room.width).height > 400pt, row)))
+  }
+}
+
+#let opener(body) = block(width: 100%, above: 24pt, below: 10pt, inset: (top: 9pt), stroke: (top: 1pt), sticky: true, body)
+#let anchor(index) = label("audit-" + str(index))
+
+#text(fill: muted, weight: "bold", size: 9pt, report.title)
+#block(width: 100%, fill: tone(report.outcome).tint, inset: 11pt, radius: 4pt, {
+  set text(size: 11.5pt, weight: "bold")
+  grid(columns: (17pt, 1fr), text(fill: tone(report.outcome).ink, report.mark), report.headline)
+})
+#show-blocks(report.opening)
+
+#if report.sections != () {
+  let entries = report.sections.map(section => section.entry)
+  let row((index, entry)) = (
+    verdict(entry),
+    link(anchor(index), typed(entry.name)),
+    ..(entry.claim, entry.measured, entry.method).map(typed),
+    context link(anchor(index), str(locate(anchor(index)).page())),
+  )
+  set text(size: 7.5pt)
+  ruled(
+    (80pt, 1.2fr, 1fr, 1fr, 48pt, 28pt),
+    ("Verdict", "Audit", "Claim", "Measured", "Method", "Page"),
+    entries.enumerate().map(row).flatten(),
+    align: (x, _) => if x == 5 { right } else { left },
+    fill: (_, y) => if y > 0 and entries.at(y - 1).outcome != "passed" { tone(entries.at(y - 1).tone).tint },
+  )
+}
+
+#for (index, section) in report.sections.enumerate() {
+  opener({
+    // The bookmark takes plain text, which `typed` does not give.
+    show heading: it => block(below: 8pt, typed(section.entry.name))
+    [#heading(section.entry.name)#anchor(index)]
+    verdict(section.entry)
+  })
+  show-blocks(section.blocks)
+}
+
+#if report.closing != () {
+  opener(heading[About this run])
+  show-blocks(report.closing)
+}
