@@ -27,6 +27,7 @@ class Builtin:
     source: str = ""
     claim: str = ""
     family: str = ""
+    kind: str = ""  # what `all` and `search` go through, where the form does not say
 
     @property
     def parameter_names(self) -> list[str]:

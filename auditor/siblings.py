@@ -6,6 +6,8 @@ times they mean whatever the user's path says. So our code imports them at modul
 
 from __future__ import annotations
 
+import functools
+import importlib
 import os
 import sys
 import threading
@@ -13,6 +15,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
 from types import ModuleType
+from typing import Any
 
 _NAMES = ("mechanisms", "neighbors", "reports")
 _ROOT = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
@@ -54,11 +57,32 @@ def yield_to_user() -> None:
         pass
 
 
+def is_ours(file: str) -> bool:
+    folders = (os.path.join(os.path.realpath(_ROOT), name, "") for name in (*_NAMES, "auditor"))
+    return os.path.realpath(file).startswith(tuple(folders))
+
+
+def member(module: str, name: str) -> Any:
+    """A class or function from one of our three packages."""
+    with ours():
+        return functools.reduce(getattr, name.split("."), importlib.import_module(module))
+
+
+def holds(module: str | None, name: str, value: Any) -> bool:
+    """Whether `member` would give this very value."""
+    if not module or module.partition(".")[0] not in _NAMES:
+        return False
+    try:
+        return member(module, name) is value
+    except (ImportError, AttributeError):
+        return False
+
+
 def _user_has_loaded(name: str) -> bool:
     if name not in sys.modules:
         return False
     file = getattr(sys.modules[name], "__file__", None)
-    return file is None or not _is_root(os.path.dirname(os.path.dirname(file)))
+    return file is None or not is_ours(file)
 
 
 def _is_root(folder: str) -> bool:

@@ -137,6 +137,11 @@ def measure(subject: Defined, pairs: Pairs, claim: Claim, budget: Budget) -> Mea
     return found
 
 
+def score(subject: Defined, pairs: Pairs, claim: Claim, budget: Budget) -> Floats:
+    """Each pair's least ε at the claimed δ."""
+    return measure(subject, pairs, claim, budget).epsilon_lower.max(axis=1)
+
+
 def _measure_batch(shared: tuple[Defined, Claim], pairs: Pairs) -> Floats:
     """Shape (4, pairs, 2): lower and upper ε, then lower and upper δ."""
     subject, claim = shared

@@ -1,0 +1,131 @@
+"""Audits from Python."""
+
+from __future__ import annotations
+
+import html
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from neighbors.errors import InputError
+
+from .document import Audit, Result
+from .engines.choice import Method
+from .errors import AuditError
+from .request import request_from
+from .results import gather, redacted
+from .running import run_audit
+from .storage import Outputs, as_document
+from .summary import summary
+from .workers import start_workers
+
+__all__ = ["AuditResult", "InputError", "PrivacyViolation", "assert_private", "audit"]
+
+FilePath = str | os.PathLike[str]
+
+
+class AuditResult(Audit):
+    """One audit, with the fields that the result document gives it: `verdict`, `witness`, ..."""
+
+    def _result(self) -> Result:
+        audit = Audit.model_construct(**dict(self))
+        return gather([audit], confidence=self.confidence, seed=self.seed, command=self.command)
+
+    def document(self) -> dict[str, Any]:
+        """The result document, as strict JSON data."""
+        return as_document(self._result())
+
+    def save(
+        self,
+        *,
+        json: FilePath | None = None,
+        html: FilePath | None = None,
+        pdf: FilePath | None = None,
+        junit: FilePath | None = None,
+        markdown: FilePath | None = None,
+        redact: bool = False,
+    ) -> None:
+        """Writes the result document or reports. `redact` leaves the instances out."""
+        paths = (
+            None if each is None else Path(each) for each in (json, junit, markdown, html, pdf)
+        )
+        outputs = Outputs(*paths)
+        outputs.check()
+        outputs.write(redacted(self._result()) if redact else self._result())
+
+    def __str__(self) -> str:
+        return summary(self.document())
+
+    def __repr__(self) -> str:
+        return str(self)
+
+    def _repr_html_(self) -> str:
+        return f"<pre>{html.escape(str(self))}</pre>"
+
+
+class PrivacyViolation(AssertionError):
+    """A claim was violated. The message shows the witness, and `result` holds the audit."""
+
+    def __init__(self, result: AuditResult) -> None:
+        super().__init__(result)
+        self.result = result
+
+    def __str__(self) -> str:
+        return f"the privacy claim is violated\n{self.result}"
+
+
+def audit(
+    mechanism: Any,
+    pairs: Any,
+    *,
+    epsilon: float,
+    delta: float = 0,
+    method: Method = "auto",
+    samples: int | None = None,
+    confidence: float = 0.999,
+    seed: int | None = 0,
+    size: int | None = None,
+    params: Mapping[str, Any] | None = None,
+    claim: float | tuple[float, float] | None = None,
+    tighten: bool = False,
+    float_bits: bool = False,
+    sensitivity: float | None = None,
+    relation: str | None = None,
+    bounds: tuple[float, float] | None = None,
+    kind: str | None = None,
+    evaluations: int | None = None,
+    memory: float = 4,
+    jobs: int = 1,
+    scheduler: str | None = None,
+) -> AuditResult:
+    """Checks that `mechanism` is (epsilon, delta)-private on `pairs`.
+
+    `mechanism` is a built-in or its name, a target such as "file.py:f", or a function `f(data)`,
+    `f(data, rng)` or `f(data, rng, size)`. `pairs` is a family's name, "all", "search", a file, a
+    list of `(a, b)`, or a Hypothesis strategy for one pair. The other arguments are the options of
+    `audit mechanism`. `seed=None` takes a fresh seed, which the result records.
+
+    Raises `InputError` for bad input, and `AuditError` when the audit cannot be done.
+    """
+    fresh_seed = int.from_bytes(os.urandom(6)) if seed is None else seed
+    request = request_from(dict(locals(), param=params, seed=fresh_seed))
+    with start_workers(jobs, scheduler) as workers:
+        found = run_audit(request, workers=workers)
+    return AuditResult.model_construct(**dict(gather([found]).audits[0]))
+
+
+def assert_private(
+    mechanism: Any, pairs: Any, *, require_verified: bool = False, **options: Any
+) -> AuditResult:
+    """As `audit`, but raises `PrivacyViolation` with the witness when the claim is violated.
+
+    With `require_verified`, a claim that is only not refuted raises `AuditError`.
+    """
+    __tracebackhide__ = True
+    result = audit(mechanism, pairs, **options)
+    if result.verdict == "violated":
+        raise PrivacyViolation(result)
+    if require_verified and result.verdict != "verified":
+        raise AuditError("the claim is not refuted, but it had to be verified", str(result))
+    return result

@@ -1,0 +1,178 @@
+"""Audits whose pairs are not given: `all`, `search`, and a Hypothesis strategy."""
+
+from __future__ import annotations
+
+import inspect
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from neighbors.domains import DOMAINS
+from neighbors.domains.domain import Domain, Pair
+from neighbors.errors import InputError, unknown_name
+from neighbors.families import FAMILIES
+from neighbors.pairs import Pairs, listed
+
+from ..builtin import Builtin
+from ..claim import tied_epsilon
+from ..document import Census
+from ..engines import choice, enumeration, merged
+from ..engines.measurement import Budget, Floats, Measurement
+from ..preparing import Mechanism, Setup, prepare
+from ..request import Request
+from ..sources import recipe_for
+from ..subject import Defined
+from ..verdict import judge, worst_side
+from .annealing import anneal
+from .scoring import Scorer, usable
+from .shrinking import Checker, shrink
+
+Findings = dict[str, Any]
+
+_MOST_PAIRS = {"built-in": 500_000, "function": 6_000}
+_LARGEST_SEARCH = 200
+_FINALISTS = 6
+_DEFAULT_SAMPLES = {"batched": 6_000_000, "one at a time": 600_000}
+# Of the samples and of the error budget.
+_FOR_SHRINKING = 0.2
+
+
+def search_audit(mechanism: Mechanism, request: Request, budget: Budget) -> tuple[Setup, Findings]:
+    if not isinstance(request.pairs, str):
+        from .drawn import audit_strategy
+
+        return audit_strategy(mechanism, request, budget)
+    domain = _domain(mechanism, request)
+    spare = budget.samples and int(budget.samples * _FOR_SHRINKING)
+    main = replace(
+        budget,
+        error=budget.error * (1 - _FOR_SHRINKING),
+        samples=budget.samples and budget.samples - (spare or 0),
+    )
+    audit = _audit_all if request.pairs == "all" else _audit_search
+    setup, found, findings = audit(mechanism, request, domain, main)
+
+    if findings["verdict"] == "violated":
+        seed = int(budget.rng(1).integers(2**62))
+        rest = replace(budget, error=budget.error * _FOR_SHRINKING, samples=spare, seed=seed)
+        checker = Checker(setup, request.method, rest)
+        worst = setup.pairs[worst_side(found, setup.claim, setup.pairs)[0]]
+        findings["smallest"] = shrink(worst, findings["witness"], domain, checker)
+        findings["samples"] += checker.samples
+        findings["sampled"] |= checker.sampled
+    return setup, findings
+
+
+def _domain(mechanism: Mechanism, request: Request) -> Domain:
+    kind = request.kind or _evident_kind(mechanism)
+    if kind not in DOMAINS:
+        raise unknown_name("kind of instance", kind, DOMAINS)
+    kind_of_domain = DOMAINS[kind]
+    recipe = recipe_for(request, kind_of_domain.default_sizes[request.pairs == "search"])
+    if recipe.size < kind_of_domain.least_size:
+        raise InputError(f"the size is {recipe.size}; give at least {kind_of_domain.least_size}")
+    return kind_of_domain(recipe)
+
+
+def _evident_kind(mechanism: Mechanism) -> str:
+    if isinstance(mechanism, Builtin):
+        return mechanism.kind or mechanism.definition.form.replace("plain", "vectors")
+    try:
+        first = next(iter(inspect.signature(mechanism.call).parameters.values()))
+    except (StopIteration, ValueError):
+        first = None
+    if first and "graph" in f"{first.name} {first.annotation}".lower():
+        return "graph"
+    raise InputError(f"say what {mechanism.name} takes; add --kind, from {', '.join(DOMAINS)}")
+
+
+def _audit_all(
+    mechanism: Mechanism, request: Request, domain: Domain, budget: Budget
+) -> tuple[Setup, Measurement, Findings]:
+    built_in = isinstance(mechanism, Builtin)
+    unlabelled = isinstance(mechanism, Builtin) and mechanism.definition.ignores_labels
+    count = domain.count(unlabelled) if domain.size <= _LARGEST_SEARCH else np.inf
+    if count > _MOST_PAIRS["built-in" if built_in else "function"]:
+        many = f"{count:,.0f}" if count < 1e15 else "far too many"
+        raise InputError(f"there are {many} pairs of {domain.noun}; use --pairs search")
+    setup = prepare(mechanism, request, domain.every(unlabelled))
+    if isinstance(setup.subject, Defined) and request.method in ("auto", "exact"):
+        budget = replace(budget, patient=True)
+        costs = [engine.cost(setup.subject, setup.pairs) for engine in (enumeration, merged)]
+        if not any(cost.fits(budget) and cost.seconds < 600 for cost in costs):
+            raise InputError(
+                f"all {len(setup.pairs):,} pairs of {domain.noun} would take "
+                f"{min(costs, key=lambda cost: cost.seconds)}; use --pairs search"
+            )
+    found = choice.measure(setup.subject, setup.pairs, setup.claim, request.method, budget)
+    losses = np.fmax.reduce(found.epsilon_lower, axis=1)
+    census = _census(losses, int(found.fails(setup.claim, setup.pairs).any(axis=1).sum()))
+    return setup, found, judge(found, setup.claim, setup.pairs) | {"census": census}
+
+
+def _audit_search(
+    mechanism: Mechanism, request: Request, domain: Domain, budget: Budget
+) -> tuple[Setup, Measurement, Findings]:
+    if domain.size > _LARGEST_SEARCH:
+        raise InputError(f"a search stops at size {_LARGEST_SEARCH}; use a family or a file")
+    rng = budget.rng(0)
+    probe = [domain.random(rng) for _ in range(8)]
+    setup = prepare(mechanism, request, listed(probe, parameters=domain.parameters))
+    samples = (
+        budget.samples or _DEFAULT_SAMPLES["batched" if setup.subject.batched else "one at a time"]
+    )
+    scorer = Scorer(setup, domain, request.method, budget, samples // 2)
+    evaluations = scorer.evaluations = request.evaluations or scorer.evaluations
+    enough = np.inf if request.tighten else tied_epsilon(setup.claim.epsilon)
+    climb = anneal(
+        domain,
+        _family_pairs(domain, rng),
+        scorer,
+        evaluations,
+        lambda best: scorer.conclusive and best > enough,
+        rng,
+        lambda done: budget.progress("searching", done, evaluations),
+    )
+
+    tried = len(climb.scores)
+    _, finalists = usable(setup.subject, domain, climb.leaders(_FINALISTS))
+    scope = f"the worst of {tried:,} pairs that a search tried, among {domain.noun}"
+    setup = replace(setup, pairs=replace(finalists, scope=scope))
+    # The scores chose these pairs, so they are certified on samples that played no part in that.
+    fresh = replace(budget, samples=budget.samples and budget.samples - scorer.samples)
+    found = choice.measure(setup.subject, setup.pairs, setup.claim, request.method, fresh)
+    found.epsilon_upper[:] = found.delta_upper[:] = np.nan
+    found.samples += scorer.samples
+    found.sensitivity = " ".join(
+        filter(None, ["A search cannot verify: a worse pair may exist.", found.sensitivity])
+    )
+    violations = int(found.fails(setup.claim, setup.pairs).any(axis=1).sum())
+    census = _census(np.array(list(climb.scores.values())), violations)
+    return setup, found, judge(found, setup.claim, setup.pairs) | {"pairs": tried, "census": census}
+
+
+def _family_pairs(domain: Domain, rng: np.random.Generator) -> list[Pair]:
+    """The named families' pairs that lie in the domain."""
+    starts: list[Pair] = []
+    for name in domain.families:
+        family = FAMILIES[name]
+        # A family's size may count groups of two.
+        for size in {domain.size, domain.size // 2} & set(family.sizes[:_LARGEST_SEARCH]):
+            pairs = family.pairs(replace(domain.recipe, size=size))
+            near: Pairs = pairs.select(pairs.steps == 1)
+            starts += [pair for pair in near if all(map(domain.contains, pair))]
+    return [starts[each] for each in rng.permutation(len(starts))]
+
+
+def _census(losses: Floats, violations: int) -> Census:
+    finite = losses[np.isfinite(losses)]
+    top = float(finite.max(initial=0)) or 1.0
+    counts, edges = np.histogram(np.maximum(finite, 0), bins=24, range=(0, top))
+    return Census(
+        pairs=len(losses),
+        violations=violations,
+        edges=edges.tolist(),
+        counts=counts.tolist(),
+        infinite=int((losses == np.inf).sum()),
+    )

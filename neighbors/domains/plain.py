@@ -1,0 +1,182 @@
+"""The domains of ordinary data: vectors of query answers, and lists of records."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import combinations, combinations_with_replacement, product
+from typing import Any
+
+import numpy as np
+
+from ..errors import unknown_name
+from ..families.family import Recipe
+from ..instances import Instance, Plain
+from ..pairs import Pairs
+from .domain import Domain, Pair, multisets, pick, without
+
+
+def _pair(a: Sequence[Any], b: Sequence[Any]) -> Pair:
+    return Plain(list(a)), Plain(list(b))
+
+
+def _relation(recipe: Recipe, known: Sequence[str]) -> str:
+    if recipe.relation not in (None, *known):
+        raise unknown_name("relation", str(recipe.relation), known)
+    return recipe.relation or known[0]
+
+
+def _finite_numbers(instance: Instance) -> bool:
+    values = instance.value if isinstance(instance, Plain) else None
+    return isinstance(values, list) and all(
+        isinstance(value, int | float) and math.isfinite(value) for value in values
+    )
+
+
+class Vectors(Domain):
+    form = "plain"
+    families = ("vectors",)
+    default_sizes = (3, 5)
+
+    def __init__(self, recipe: Recipe) -> None:
+        super().__init__(recipe)
+        self.everywhere = _relation(recipe, ("one", "all")) == "all"
+        self.unit = float(recipe.sensitivity)
+
+    @property
+    def noun(self) -> str:
+        return f"vectors of {self.size} answers"
+
+    @property
+    def relation(self) -> str:
+        return f"{'every' if self.everywhere else 'one'} answer moves by at most {self.unit:g}"
+
+    def count(self, unlabelled: bool) -> float:
+        n = self.size
+        if n > 50:
+            return math.inf
+        return (7**n - 3**n) / 2 if self.everywhere else 2 * n * 3 ** (n - 1)
+
+    def every(self, unlabelled: bool) -> Pairs:
+        levels = np.array(list(product(range(3), repeat=self.size)))
+        index: list[tuple[int, int]] = []
+        for first, row in enumerate(levels):
+            gaps = np.abs(levels[first + 1 :] - row)
+            near = (gaps.max(axis=1) if self.everywhere else gaps.sum(axis=1)) == 1
+            index += [(first, first + 1 + other) for other in np.flatnonzero(near)]
+        scope = f"all {self.noun} that are each 0, {self.unit:g} or {2 * self.unit:g}"
+        return self._pairs([Plain(row) for row in (levels * self.unit).tolist()], index, scope)
+
+    def contains(self, instance: Instance) -> bool:
+        return _finite_numbers(instance) and len(instance.value) == self.size  # type: ignore[union-attr]
+
+    def _shifted(self, levels: Any, shifts: Any, rng: np.random.Generator) -> Pair:
+        if not shifts.any():
+            shifts[rng.integers(len(shifts))] = pick((-1, 1), rng)
+        return _pair((levels * self.unit).tolist(), ((levels + shifts) * self.unit).tolist())
+
+    def random(self, rng: np.random.Generator) -> Pair:
+        shifts = rng.integers(-1, 2, self.size) * self.everywhere
+        return self._shifted(rng.integers(pick((2, 4, 12), rng), size=self.size), shifts, rng)
+
+    def moved(self, pair: Pair, rng: np.random.Generator) -> Pair:
+        levels, other = (np.rint(np.array(side.value) / self.unit) for side in pair)
+        shifts, place = other - levels, rng.integers(len(levels))
+        if rng.random() < 0.6:
+            levels[place] += pick((-8, -2, -1, 1, 2, 8), rng)
+        else:
+            shifts *= self.everywhere
+            shifts[place] = rng.integers(-1, 2)
+        return self._shifted(levels, shifts, rng)
+
+    def smaller(self, pair: Pair) -> Iterator[Pair]:
+        a, b = (side.value for side in pair)
+        for place in range(len(a)):
+            if without(a, place) != without(b, place):
+                yield _pair(without(a, place), without(b, place))
+
+
+class Records(Domain):
+    """Lists of numbers. The last row is the one that is added, or replaced."""
+
+    form = "plain"
+    families = ("records",)
+    default_sizes = (3, 4)
+
+    def __init__(self, recipe: Recipe) -> None:
+        super().__init__(recipe)
+        self.replacing = _relation(recipe, ("add-remove", "replace")) == "replace"
+        low, high = map(float, recipe.bounds or (0, 1))
+        far = 1000 * (high - low)
+        self.low, self.high = low, high
+        self.landmarks = (low - far, low, (low + high) / 2, high, high + far)
+
+    @property
+    def noun(self) -> str:
+        return f"lists of up to {self.size} rows"
+
+    @property
+    def relation(self) -> str:
+        return f"one row {'replaced' if self.replacing else 'added or removed'}"
+
+    def count(self, unlabelled: bool) -> float:
+        kinds = len(self.landmarks)
+        return multisets(kinds, self.size - 1) * (math.comb(kinds, 2) if self.replacing else kinds)
+
+    def every(self, unlabelled: bool) -> Pairs:
+        singles = [(row,) for row in self.landmarks]
+        changes = list(combinations(singles, 2)) if self.replacing else [((), s) for s in singles]
+        positions: dict[tuple[float, ...], int] = {}
+        index = [
+            [positions.setdefault(tuple(sorted(shared + own)), len(positions)) for own in change]
+            for rows in range(self.size)
+            for shared in combinations_with_replacement(self.landmarks, rows)
+            for change in changes
+        ]
+        values = ", ".join(f"{row:g}" for row in self.landmarks)
+        scope = f"all sorted {self.noun} with values from {values}"
+        return self._pairs([Plain(list(rows)) for rows in positions], index, scope)
+
+    def contains(self, instance: Instance) -> bool:
+        return _finite_numbers(instance) and len(instance.value) <= self.size  # type: ignore[union-attr]
+
+    def _row(self, rng: np.random.Generator) -> float:
+        if rng.random() < 0.6:
+            return pick(self.landmarks, rng)
+        return self.low + (self.high - self.low) * int(rng.integers(-16, 25)) / 8
+
+    def _ending(self, shared: Sequence[float], rng: np.random.Generator) -> Pair:
+        own = [self._row(rng) for _ in range(1 + self.replacing)]
+        return _pair([*shared, *own[1:]], [*shared, own[0]])
+
+    def random(self, rng: np.random.Generator) -> Pair:
+        return self._ending([self._row(rng) for _ in range(rng.integers(self.size))], rng)
+
+    def moved(self, pair: Pair, rng: np.random.Generator) -> Pair:
+        shared, own = _split(pair)
+        move = rng.random()
+        if move < 0.35:
+            return self._ending(shared, rng)
+        if shared and (move < 0.75 or len(shared) == self.size - 1):
+            shared.pop(rng.integers(len(shared)))
+        if move > 0.55 and len(shared) < self.size - 1:
+            shared.append(self._row(rng))
+        return _pair(shared + own[0], shared + own[1])
+
+    def smaller(self, pair: Pair) -> Iterator[Pair]:
+        shared, own = _split(pair)
+        fewer = [without(shared, row) for row in range(len(shared))]
+        for rows in [(), *fewer] if len(shared) > 1 else fewer:
+            yield _pair([*rows, *own[0]], [*rows, *own[1]])
+
+
+def _split(pair: Pair) -> tuple[list[Any], list[list[Any]]]:
+    """The rows that both sides have, and the rest of each."""
+    shared, own = [], [[], list(pair[1].value)]
+    for row in pair[0].value:
+        if row in own[1]:
+            own[1].remove(row)
+            shared.append(row)
+        else:
+            own[0].append(row)
+    return shared, own
