@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-import copy
-import inspect
+import traceback
 from collections.abc import Callable, Mapping
+from functools import partial
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,14 @@ import numpy as np
 from neighbors.documents import to_argument
 from neighbors.instances import Instance
 
+from .errors import AuditError
+from .isolation import IMMUTABLE, copier, seeded, snapshot
+from .signatures import read_signature
 from .subject import Raised, Subject
+
+
+class BatchRaised(AuditError):
+    """A batched call raised, and it is unknown how many of its runs would have alone."""
 
 
 class UserFunction(Subject):
@@ -27,22 +35,87 @@ class UserFunction(Subject):
     ) -> None:
         """`claimed` (epsilon and delta) is passed where it is named; `parameters` must be."""
         self.function, self.name = function, name
-        names = inspect.signature(function).parameters
-        self.takes_rng, self.batched = "rng" in names, "size" in names
-        self.parameters = {key: claimed[key] for key in claimed if key in names} | dict(parameters)
+        self.signature = read_signature(function, name, claimed, parameters)
+        self.parameters = self.signature.values
+        self.takes_rng = self.signature.rng is not None
+        self.batched = self.signature.size is not None
 
     def call(self, instance: Instance, rng: Any, size: int = 1) -> Any:
         """One call on a fresh copy of the input. `size` goes to a batched function. May raise."""
-        extra = ({"rng": rng} if self.takes_rng else {}) | ({"size": size} if self.batched else {})
-        return self.function(copy.deepcopy(to_argument(instance)), **extra, **self.parameters)
+        return self._calls(instance, rng, size)()
 
     def sample(self, instance: Instance, rng: np.random.Generator, count: int) -> Any:
-        if self.batched:
-            return self.call(instance, rng, count)
-        outputs = []
-        for _ in range(count):
+        if not self.batched:
+            return self.sample_singly(instance, rng, count)
+        call = self._calls(instance, rng, count)
+        with seeded(self.function, rng):
             try:
-                outputs.append(self.call(instance, rng))
-            except Exception as error:
-                outputs.append(Raised(type(error).__name__))
-        return outputs
+                outputs = snapshot(call())
+            except (Exception, SystemExit) as error:
+                raise BatchRaised(*self._failed(error, "in a batch")) from None
+        return self._checked(outputs, count)
+
+    def sample_singly(self, instance: Instance, rng: np.random.Generator, count: int) -> Any:
+        """Like `sample`, with one call for each output, so that an exception is one output."""
+        call = self._calls(instance, rng, 1)
+        outputs: list[Any] = []
+        keep, immutable = outputs.append, IMMUTABLE
+        with seeded(self.function, rng):
+            for _ in repeat(None, count):
+                try:
+                    output = call()
+                    keep(output if type(output) in immutable else snapshot(output))
+                except (Exception, SystemExit) as error:
+                    keep(Raised(type(error).__name__))
+        if not self.batched:
+            return outputs
+        return [each if isinstance(each, Raised) else self._checked(each, 1)[0] for each in outputs]
+
+    def failure(self, instance: Instance, rng: np.random.Generator) -> AuditError:
+        """The error for a function that always raises, with its own traceback."""
+        call = self._calls(instance, rng, 1)
+        with seeded(self.function, rng):
+            try:
+                snapshot(call())
+            except (Exception, SystemExit) as error:
+                return AuditError(*self._failed(error, "on every input"))
+        return AuditError(f"{self.name} raised in every run of the audit; make it return a value")
+
+    def _calls(self, instance: Instance, rng: Any, size: int) -> Callable[[], Any]:
+        """A function of nothing that makes one call. It does as little as it can each time."""
+        data = to_argument(instance)
+        function, rest, named = self.function, *self.signature.arguments(rng, size)
+        if (key := self.signature.data_keyword) is not None:
+            fresh = copier(data)
+            return lambda: function(*rest, **{key: fresh()}, **named)
+        if type(data) in IMMUTABLE:
+            return partial(function, data, *rest, **named)
+        fresh = copier(data)
+        return lambda: function(fresh(), *rest, **named)
+
+    def _checked(self, outputs: Any, size: int) -> Any:
+        """A batch as a list, or as an array with one output along each row."""
+        if hasattr(outputs, "columns") and hasattr(outputs, "iloc"):
+            # One row can turn a column of integers into floats, so all are read as floats.
+            numeric = outputs.select_dtypes(["number", "bool"]).columns
+            outputs = outputs.astype(dict.fromkeys(numeric, float)).to_dict("records")
+        elif isinstance(outputs, np.ma.MaskedArray):
+            outputs = outputs.astype(float).filled(np.nan)
+        elif hasattr(outputs, "__array__"):
+            outputs = np.asarray(outputs)
+        listed = isinstance(outputs, list | tuple | range) or getattr(outputs, "ndim", 0) > 0
+        if not listed or len(outputs) != size:
+            got = f"{len(outputs):,} outputs" if listed else f"one {type(outputs).__name__}"
+            raise AuditError(
+                f"{self.name} returned {got} when {self.signature.size} was {size:,}; return a "
+                "list or an array with one output for each run, along its first axis"
+            )
+        return outputs if isinstance(outputs, np.ndarray) else list(outputs)
+
+    def _failed(self, error: BaseException, where: str) -> tuple[str, str]:
+        frames = error.__traceback__
+        while frames and frames.tb_frame.f_code.co_filename == __file__:
+            frames = frames.tb_next
+        details = "".join(traceback.format_exception(type(error), error, frames))
+        cause = " ".join(f"{type(error).__name__}: {error}".split())[:200]
+        return f"{self.name} raised {where} ({cause}); fix it, or give pairs that it takes", details

@@ -1,0 +1,177 @@
+"""Many outputs, as a matrix of cells with a weight for each row."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..measurement import Floats
+from .outputs import (
+    ABSENT,
+    FLOAT,
+    INFINITE,
+    INT,
+    LABELS,
+    MOST_CELLS,
+    NAN,
+    Layout,
+    Reader,
+    Shape,
+    layout,
+)
+
+Ints = NDArray[np.int64]
+Hashes = NDArray[np.uint64]
+
+DROPPED_BITS = 12
+# What is left of a sum that should have cancelled, such as 0.1 + 0.2 − 0.3.
+_RESIDUE = 2.0**-45
+
+
+def cleaned(raw: Any, float_bits: bool) -> Floats:
+    """Finite cells. Without `float_bits`, numbers that differ only by rounding become equal."""
+    cells = np.array(raw, dtype=np.float64, order="C")
+    size = np.abs(cells)
+    if not size.max(initial=0) < INFINITE:
+        labelled = (cells >= LABELS) & (cells < 2 * LABELS)
+        cells = np.where(labelled, cells, np.clip(cells, -INFINITE, INFINITE))
+        np.putmask(cells, np.isnan(cells), NAN)
+    if not float_bits:
+        np.putmask(cells, size < _RESIDUE, 0)
+        bits = cells.view(np.int64)
+        bits += 1 << (DROPPED_BITS - 1)
+        bits &= -1 << DROPPED_BITS
+    return cells
+
+
+@dataclass
+class Batch:
+    shapes: list[Shape]
+    shape_of: NDArray[np.intp]  # for each row, an index into `shapes`
+    raw: Any  # (rows, cells), padded with ABSENT, and not yet `cleaned`
+    weights: Ints  # how many outputs each row stands for
+    texts: dict[float, str]
+    float_bits: bool
+    computed: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
+
+    def __len__(self) -> int:
+        return len(self.raw)
+
+    @property
+    def runs(self) -> int:
+        return int(self.weights.sum())
+
+    @cached_property
+    def layouts(self) -> list[Layout]:
+        return [layout(shape) for shape in self.shapes]
+
+    def by_shape(self, values: Sequence[Any]) -> Any:
+        """One value for each shape, spread over the rows."""
+        return np.asarray(values)[self.shape_of]
+
+    def gather(self, positions: Sequence[int]) -> Floats:
+        """The cell at one position for each shape. It is absent where that is −1."""
+        if max(positions) < 0:
+            return np.full(len(self), ABSENT)
+        if len(positions) == 1:
+            return cleaned(self.raw[:, positions[0]], self.float_bits)
+        places = self.by_shape(positions)
+        cells = np.where(places < 0, ABSENT, self.raw[np.arange(len(self)), places])
+        return cleaned(cells, self.float_bits)
+
+    def hashes(self) -> Hashes:
+        """A hash of each output, to which padding adds nothing."""
+        total = self.by_shape(np.array([each.code for each in self.layouts], dtype=np.uint64))
+        step = max(1, (1 << 16) // max(1, self.raw.shape[1]))
+        salt = _mixed(np.arange(1, self.raw.shape[1] + 1, dtype=np.uint64))
+        for start in range(0, len(self), step):
+            cells = cleaned(self.raw[start : start + step], self.float_bits)
+            mixed = _mixed(cells.view(np.uint64) ^ salt)
+            mixed *= cells != ABSENT
+            total[start : start + step] += np.einsum("ij->i", mixed)
+        return _mixed(total)
+
+    def take(self, rows: Any) -> Batch:
+        return replace(
+            self, shape_of=self.shape_of[rows], raw=self.raw[rows], weights=self.weights[rows]
+        )
+
+    def compact(self) -> Batch:
+        """The same outputs with equal rows merged, in an order that ignores their values."""
+        _, first, which = np.unique(self.hashes(), return_index=True, return_inverse=True)
+        return replace(self.take(first), weights=np.bincount(which, self.weights).astype(np.int64))
+
+
+def _mixed(bits: Hashes) -> Hashes:
+    for multiplier in (0x9E3779B97F4A7C15, 0xD6E8FEB86659FD93):
+        bits = (bits ^ (bits >> np.uint64(32))) * np.uint64(multiplier)
+    return bits ^ (bits >> np.uint64(29))
+
+
+def read(outputs: Any, float_bits: bool) -> Batch:
+    """From what `Subject.sample` returns."""
+    reader = Reader()
+    if isinstance(outputs, np.ndarray) and outputs.dtype.kind in "biuf":
+        # One entry can change the type of a whole array, so here the type is not looked at.
+        shape = Shape("array", "number", outputs.shape[1:]) if outputs.ndim > 1 else FLOAT
+        raw = outputs.reshape(len(outputs), math.prod(outputs.shape[1:]))[:, :MOST_CELLS]
+        return _of_one_shape(shape, raw, reader, float_bits)
+    if isinstance(outputs, np.ndarray):
+        outputs = outputs.tolist()
+    types = set(map(type, outputs))
+    if types <= {float, np.float64}:
+        return _of_one_shape(FLOAT, np.array(outputs)[:, None], reader, float_bits)
+    if types <= {int, np.int64} and (whole := np.array(outputs)).dtype.kind == "i":
+        return _of_one_shape(INT, whole[:, None], reader, float_bits)
+    if len(types) == 1 and types <= {bool, np.bool_, str, np.str_, bytes}:
+        counted = Counter(outputs)
+        return _of_any_shape(list(counted), list(counted.values()), reader, float_bits)
+    return _of_any_shape(outputs, [1] * len(outputs), reader, float_bits)
+
+
+def _of_one_shape(shape: Shape, raw: Any, reader: Reader, float_bits: bool) -> Batch:
+    weights = np.ones(len(raw), dtype=np.int64)
+    if raw.dtype.kind != "f" and raw.size:
+        low, high = int(raw.min()), int(raw.max())
+        base = high - low + 1
+        if base ** min(raw.shape[1], 64) < 2**62 and max(-low, high) < 2**62:
+            # Each row is a number in this base, so sorting finds the equal rows exactly.
+            places = base ** np.arange(raw.shape[1], dtype=np.int64)
+            codes, weights = np.unique((raw.astype(np.int64) - low) @ places, return_counts=True)
+            raw = codes[:, None] // places % base + low
+    return Batch([shape], np.zeros(len(raw), np.intp), raw, weights, reader.texts, float_bits)
+
+
+def _of_any_shape(outputs: Any, weights: list[int], reader: Reader, float_bits: bool) -> Batch:
+    shapes: dict[Shape, int] = {}
+    shape_of, rows = [], []
+    for output in outputs:
+        cells: list[float] = []
+        shape_of.append(shapes.setdefault(reader.read(output, cells), len(shapes)))
+        rows.append(cells)
+    width = max(map(len, rows))
+    raw = np.array([cells + [ABSENT] * (width - len(cells)) for cells in rows], dtype=np.float64)
+    counts = np.array(weights, dtype=np.int64)
+    return Batch(list(shapes), np.array(shape_of), raw, counts, reader.texts, float_bits)
+
+
+def joined(batches: Sequence[Batch]) -> Batch:
+    """The rows of all, in order."""
+    shapes: dict[Shape, int] = {}
+    shape_of, texts = [], {}
+    raw = np.full((sum(map(len, batches)), max(each.raw.shape[1] for each in batches)), ABSENT)
+    start = 0
+    for each in batches:
+        shape_of.append(each.by_shape([shapes.setdefault(s, len(shapes)) for s in each.shapes]))
+        raw[start : start + len(each), : each.raw.shape[1]] = each.raw
+        start += len(each)
+        texts.update(each.texts)
+    weights = np.concatenate([each.weights for each in batches])
+    return Batch(list(shapes), np.concatenate(shape_of), raw, weights, texts, batches[0].float_bits)

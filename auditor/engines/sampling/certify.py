@@ -1,0 +1,115 @@
+"""Bounds for events that were fixed beforehand, from fresh runs of one pair."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from neighbors.instances import Instance
+
+from ...claim import Claim, tied_delta, tied_epsilon
+from .bounds import Region, region
+from .drawing import Runner, Trial, shares, trial
+from .events import Event
+from .independence import History
+
+EARLY_SHARE = 0.1  # of the error, for all the looks before the last
+_FIRST_LOOK = 1000
+_GROWTH = 4
+_TURNS = 16  # the fewest in one look, so that drift can show
+_LEAST_SHARE = 0.08  # of the runs, for either input
+_MOST_TASKS = 256
+
+
+@dataclass(frozen=True)
+class Finalist:
+    event: Event
+    direction: int
+    share: float  # of the pair's error
+    spread: tuple[float, float]  # as in `Choice`
+
+
+@dataclass(frozen=True)
+class Certificate:
+    finalist: Finalist
+    rates: tuple[float, float]  # as seen, the likelier side first
+    region: Region
+
+
+def refutes(bounds: Region, claim: Claim) -> bool:
+    by_delta = claim.delta == 0 or bounds.delta(claim.epsilon) > tied_delta(claim.delta)
+    return bool(bounds.epsilon(claim.delta) > tied_epsilon(claim.epsilon) and by_delta)
+
+
+def certify(
+    runner: Runner,
+    instances: tuple[Instance, Instance],
+    claim: Claim,
+    finalists: list[Finalist],
+    runs: int,
+    error: float,
+) -> list[Certificate]:
+    """Certificates that all hold, except with chance `error`. The first finalist sets the split."""
+    leader = finalists[0]
+    on_first = leader.spread[leader.direction] / sum(leader.spread)
+    on_first = min(max(on_first, _LEAST_SHARE), 1 - _LEAST_SHARE)
+    looks = _looks(runs, runner.budget.tighten, error)
+    events = [each.event for each in finalists]
+    histories = History(), History()
+    done = np.zeros(2, dtype=np.int64)
+    certificates = []
+    for total, look_error in looks:
+        first = min(max(round(total * on_first), 1), total - 1)
+        wanted = np.array([first, total - first])
+        _run(runner, instances, events, (wanted - done).tolist(), histories)
+        done = wanted
+        hits = np.array([np.sum(each.hits, axis=0) for each in histories])
+        for finalist, counts in zip(finalists, hits.T, strict=True):
+            sides = [finalist.direction, 1 - finalist.direction]
+            noise = finalist.spread / np.sqrt(done[sides])
+            tilt = min(max(math.atan2(noise[1], noise[0]), 0.05), math.pi / 2 - 0.05)
+            bounds = region(counts[sides], done[sides], look_error * finalist.share, tilt)
+            p, q = (counts[sides] / done[sides]).tolist()
+            certificates.append(Certificate(finalist, (p, q), bounds))
+        for history in histories:
+            history.check()
+        # Stopping waits for the plain bounds on each probability, which a reader can check.
+        if any(refutes(each.region.box(), claim) for each in certificates):
+            break
+    return certificates
+
+
+def _looks(runs: int, tighten: bool, error: float) -> list[tuple[int, float]]:
+    """The runs by which each look is taken, and its part of the error."""
+    early = []
+    total = _FIRST_LOOK
+    while not tighten and total * 2 <= runs:
+        early.append(total)
+        total *= _GROWTH
+    last = error * (1 - EARLY_SHARE) if early else error
+    return [*((each, error * EARLY_SHARE / len(early)) for each in early), (runs, last)]
+
+
+def _run(
+    runner: Runner,
+    instances: tuple[Instance, Instance],
+    events: list[Event],
+    runs: list[int],
+    histories: tuple[History, History],
+) -> None:
+    blocks = -(-max(runs) // runner.block_size)
+    turns_in_block = -(-_TURNS // blocks)
+    for start in range(0, blocks, _MOST_TASKS):
+        tasks = []
+        for block in range(start, min(start + _MOST_TASKS, blocks)):
+            a, b = (shares((each + block) // blocks, turns_in_block) for each in runs)
+            turns = list(zip(a, b, strict=True))
+            tasks.append(Trial(runner.source(sum(a + b)), instances, turns, events))
+        for outcome, task in zip(runner.run("certifying", trial, tasks), tasks, strict=True):
+            for counts, turn in zip(outcome.hits, task.turns, strict=True):
+                for history, hits, count in zip(histories, counts, turn, strict=True):
+                    history.add(hits, count)
+            for side, mark in outcome.fingerprints:
+                histories[side].add_fingerprint(mark)

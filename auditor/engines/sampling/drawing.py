@@ -1,0 +1,160 @@
+"""Blocks of runs. Each has its own seed, so it gives the same result on any worker."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple, TypeVar
+
+import numpy as np
+
+from neighbors.instances import Instance
+
+from ...subject import Subject
+from ...user_function import UserFunction
+from ..measurement import Budget, block_rng
+from .batch import Batch, Ints, read
+from .events import Event, hits
+from .features import Column
+from .independence import fingerprint
+from .learning import Halves
+from .outputs import RAISES
+from .partitions import Partition
+
+Outcome = TypeVar("Outcome")
+
+_STREAM = 0x5A4D  # keeps these seeds apart from those of other engines
+_RUNS_IN_BLOCK = {True: 1 << 16, False: 1 << 13}  # by whether the subject is batched
+_CELLS_IN_BLOCK = 1 << 20
+
+
+@dataclass(frozen=True)
+class Source:
+    """The randomness of one block, and how its outputs are drawn and read."""
+
+    seed: int
+    block: int
+    singly: bool
+    float_bits: bool
+
+    def rng(self) -> np.random.Generator:
+        return block_rng(self.seed, _STREAM, self.block)
+
+    def draw(self, subject: Subject, instance: Instance, rng: Any, count: int) -> Any:
+        if self.singly and isinstance(subject, UserFunction):
+            return subject.sample_singly(instance, rng, count)
+        return subject.sample(instance, rng, count)
+
+
+class Runner:
+    """Hands out blocks, and counts the runs that they take."""
+
+    def __init__(self, subject: Subject, budget: Budget, total: int) -> None:
+        self.subject, self.budget, self.total = subject, budget, total
+        self.spent = self.blocks = 0
+        self.singly = False
+        self.width = 1  # the most cells seen in one output
+
+    @property
+    def left(self) -> int:
+        return self.total - self.spent
+
+    @property
+    def block_size(self) -> int:
+        most = _RUNS_IN_BLOCK[self.subject.batched and not self.singly]
+        return max(4, min(most, _CELLS_IN_BLOCK // self.width))
+
+    def source(self, runs: int) -> Source:
+        self.spent += runs
+        self.blocks += 1
+        return Source(self.budget.seed, self.blocks, self.singly, self.budget.float_bits)
+
+    def run(
+        self, what: str, work: Callable[[Subject, Any], Outcome], tasks: Sequence[Any]
+    ) -> Iterator[Outcome]:
+        done = self.spent - sum(task.runs for task in tasks)
+        outcomes = self.budget.workers.map(work, self.subject, tasks)
+        for task, outcome in zip(tasks, outcomes, strict=True):
+            done += task.runs
+            self.budget.progress(what, done, self.total)
+            yield outcome
+
+
+def shares(total: int, parts: int) -> list[int]:
+    """Whole numbers, as equal as can be, that add up to `total`."""
+    return [(total + part) // parts for part in range(parts)]
+
+
+class Survey(NamedTuple):
+    """Runs of one input, to be counted in some partitions, and perhaps sent back."""
+
+    source: Source
+    instance: Instance
+    runs: int
+    partitions: list[Partition]
+    keep: bool
+
+
+class Surveyed(NamedTuple):
+    counts: list[Ints]
+    kept: Halves | None
+    raised: int
+    width: int
+
+
+def survey(subject: Subject, task: Survey) -> Surveyed:
+    outputs = task.source.draw(subject, task.instance, task.source.rng(), task.runs)
+    half = task.runs // 2
+    # A single output serves as both halves. It only steers the search.
+    parts = [outputs[: max(half, 1)], outputs[half:]] if task.keep else [outputs]
+    batches = [read(part, task.source.float_bits) for part in parts]
+    counts = [
+        np.sum([each.count(batch, batch.weights[None])[0] for batch in batches], axis=0)
+        for each in task.partitions
+    ]
+    return Surveyed(
+        counts,
+        Halves(*(batch.compact() for batch in batches)) if task.keep else None,
+        min(task.runs, sum(map(_raised, batches))),
+        max(batch.raw.shape[1] for batch in batches),
+    )
+
+
+def _raised(batch: Batch) -> int:
+    codes = [code for code, text in batch.texts.items() if text.startswith(RAISES)]
+    return int(batch.weights @ np.isin(Column("value")(batch), codes)) if codes else 0
+
+
+class Trial(NamedTuple):
+    """Fresh runs of both inputs of a pair, taken in turns, to be counted in some events."""
+
+    source: Source
+    instances: tuple[Instance, Instance]
+    turns: list[tuple[int, int]]  # the runs of each input in each turn
+    events: list[Event]
+
+    @property
+    def runs(self) -> int:
+        return sum(map(sum, self.turns))
+
+
+class Tried(NamedTuple):
+    hits: Ints  # (turn, side, event)
+    fingerprints: list[tuple[int, int]]  # a side, and the start of its outputs
+
+
+def trial(subject: Subject, task: Trial) -> Tried:
+    rng = task.source.rng()
+    counts = np.zeros((len(task.turns), 2, len(task.events)), dtype=np.int64)
+    fingerprints = []
+    for turn, runs in enumerate(task.turns):
+        # In a random order, so that no rhythm in a function's state keeps step with one input.
+        for side in rng.permutation(2).tolist():
+            if not runs[side]:
+                continue
+            outputs = task.source.draw(subject, task.instances[side], rng, runs[side])
+            batch = read(outputs, task.source.float_bits)
+            counts[turn, side] = [hits(event, batch) for event in task.events]
+            if turn < 2 and (mark := fingerprint(outputs)) is not None:
+                fingerprints.append((side, mark))
+    return Tried(counts, fingerprints)

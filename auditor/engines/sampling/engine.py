@@ -1,0 +1,171 @@
+"""Search on some runs, then certify on fresh ones."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+
+from neighbors.errors import InputError
+from neighbors.pairs import Pairs
+
+from ...claim import Claim
+from ...subject import Subject
+from ...user_function import BatchRaised
+from ..measurement import Budget, Floats, Measurement
+from . import events
+from .certify import EARLY_SHARE, Finalist, certify, refutes
+from .drawing import Runner
+from .findings import Finding, measurement, sensitivity
+from .forecast import BOLD, CAUTIOUS, EVEN, best
+from .race import Contender, Race
+from .words import Words
+
+Outcome = TypeVar("Outcome")
+
+_DEFAULT_RUNS = {True: 2_000_000, False: 200_000}  # by whether the subject is batched
+_RUNS_TO_SCORE = {True: 20_000, False: 2_000}  # of each input
+_FEWEST_RUNS = 4  # one of each input to search, and one to certify
+_NEIGHBOURS_SHARE = 0.25  # of the runs and the error, when a group pair leads
+
+
+def measure(subject: Subject, pairs: Pairs, claim: Claim, budget: Budget) -> Measurement:
+    """Lower bounds, which all hold except with chance `budget.error`."""
+    runner = _runner(subject, budget, _DEFAULT_RUNS[subject.batched], _FEWEST_RUNS)
+    return _singly_if_raising(runner, partial(_measure, runner, pairs, claim))
+
+
+def recheck(subject: Subject, pairs: Pairs, test: Any, claim: Claim, budget: Budget) -> Measurement:
+    """Certifies a stored event again, for one pair on whose first side it is the likelier."""
+    stored = events.load(test)
+    if len(pairs) != 1:
+        raise InputError(f"a stored event belongs to one pair, not {len(pairs)}; give that pair")
+    budget = replace(budget, float_bits=stored.float_bits)
+    runner = _runner(subject, budget, _DEFAULT_RUNS[subject.batched], _FEWEST_RUNS)
+
+    def attempt(error: float) -> Measurement:
+        # A few runs show how to split the rest, and whether the function works at all.
+        race = Race(runner, pairs, claim)
+        race.advance(min(max(1, runner.left // 50), 5000), fit=False)
+        (contender,) = race.finish()
+        finalist = Finalist(stored.conditions, 0, 1.0, race.spread(contender, stored.conditions))
+        held = certify(runner, pairs[0], contender.claim, [finalist], runner.left, error)
+        finding = Finding(contender.claim, held, lambda _: stored.words, stored.float_bits)
+        return measurement(pairs, {0: finding}, runner.spent)
+
+    return _singly_if_raising(runner, attempt)
+
+
+def score(subject: Subject, pairs: Pairs, claim: Claim, budget: Budget) -> Floats:
+    """A cheap estimate of each pair's ε at its claimed δ. It is not a bound."""
+    inputs = len(pairs.instances)
+    runner = _runner(subject, budget, _RUNS_TO_SCORE[subject.batched] * inputs, inputs)
+
+    def attempt(error: float) -> Floats:
+        race = Race(runner, pairs, claim, every_pair=True)
+        estimates = np.zeros(len(pairs))
+        if runner.left >= inputs:
+            race.advance(runner.left // inputs, fit=False)
+            for each in race.field:
+                goal = replace(race.goal(each), deviations=0, tighten=True)
+                estimates[each.pair] = max(0, best(each.tallies, goal, CAUTIOUS).forecast)
+        return estimates
+
+    return _singly_if_raising(runner, attempt, fewest=0)
+
+
+def _runner(subject: Subject, budget: Budget, default: int, fewest: int) -> Runner:
+    total = default if budget.samples is None else budget.samples
+    if total < fewest:
+        raise InputError(f"{total} samples are too few to try; give --samples {fewest} or more")
+    return Runner(subject, budget, total)
+
+
+def _singly_if_raising(
+    runner: Runner, attempt: Callable[[float], Outcome], fewest: int = _FEWEST_RUNS
+) -> Outcome:
+    """A batch that raises hides which of its runs did, so all starts again with batches of one."""
+    try:
+        return attempt(runner.budget.error)
+    except BatchRaised:
+        if runner.left < fewest:
+            raise
+    runner.singly = True
+    if runner.budget.samples is None:
+        runner.total = runner.spent + min(runner.left, max(fewest, runner.total // 10))
+    # The first attempt may have taken its early looks, but not its last.
+    return attempt(runner.budget.error * (1 - EARLY_SHARE))
+
+
+def _measure(runner: Runner, pairs: Pairs, claim: Claim, error: float) -> Measurement:
+    race = Race(runner, pairs, claim)
+    leader, *others = race.run()
+    plan = [(leader, 1.0)]
+    neighbours = [each for each in others if each.steps == 1]
+    if leader.steps > 1 and neighbours and runner.left * _NEIGHBOURS_SHARE >= 2:
+        plan = [(leader, 1 - _NEIGHBOURS_SHARE), (neighbours[0], _NEIGHBOURS_SHARE)]
+
+    findings, left = {}, runner.left
+    for contender, share in plan:
+        instances = pairs[contender.pair]
+        finalists = _finalists(race, contender)
+        held = certify(
+            runner, instances, contender.claim, finalists, int(left * share), error * share
+        )
+        words = Words(race.examples(contender), partial(runner.subject.describe, instances[0]))
+        findings[contender.pair] = Finding(
+            contender.claim, held, words.event, runner.budget.float_bits
+        )
+        if not runner.budget.tighten and any(refutes(c.region, contender.claim) for c in held):
+            break
+
+    result = measurement(pairs, findings, runner.spent)
+    result.sensitivity = sensitivity(claim, int(left * plan[0][1]), race.fewest_runs, error / 3)
+    result.notes = _notes(race, runner)
+    return result
+
+
+def _finalists(race: Race, contender: Contender) -> list[Finalist]:
+    """A safe event and bolder ones for ε, one for the other direction, and two for δ."""
+    tallies, goal = contender.tallies, race.goal(contender)
+    leader = best(tallies, goal, EVEN)
+    wanted = [
+        (leader, 0.3),
+        (best(tallies, goal, CAUTIOUS), 0.4),
+        (best(tallies, goal, BOLD), 0.22),
+        (best(tallies, goal, CAUTIOUS, (1 - leader.direction,)), 0.04),
+        (best(tallies, goal, CAUTIOUS, for_delta=True), 0.03),
+        (best(tallies, replace(goal, epsilon=0), CAUTIOUS, for_delta=True), 0.01),
+    ]
+    finalists: dict[Any, Finalist] = {}
+    for choice, share in wanted:
+        event = choice.event
+        same = finalists.get((event, choice.direction))
+        share += same.share if same else 0
+        finalists[event, choice.direction] = Finalist(event, choice.direction, share, choice.spread)
+    return list(finalists.values())
+
+
+def _notes(race: Race, runner: Runner) -> list[str]:
+    notes = []
+    if race.entered < len(race.pairs):
+        notes.append(
+            f"The budget reached only {race.entered:,} of the {len(race.pairs):,} pairs, chosen "
+            "by the seed; raise --samples to try them all."
+        )
+    if race.raised_runs:
+        notes.append(
+            f"{race.raised_runs:,} of the search's {sum(race.runs.values()):,} runs raised an "
+            "exception, which counts as an output."
+        )
+    if runner.singly:
+        notes.append("A batch raised an exception, so the function was called with size 1.")
+    if race.unread:
+        notes.append(
+            f"Parts of the output could not be read ({', '.join(sorted(race.unread))}); "
+            "return numbers, strings or containers of them to have them audited."
+        )
+    return notes

@@ -1,0 +1,86 @@
+"""Events: sets of outputs, held as data."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from pydantic import TypeAdapter, ValidationError
+
+from neighbors.errors import InputError
+
+from .batch import Batch
+from .features import STRICT, Feature, find, require_rising
+from .outputs import LABELS
+
+
+@dataclass(frozen=True)
+class Condition:
+    """A feature is a number in one of some ranges, or one of some labels."""
+
+    __pydantic_config__ = STRICT
+
+    feature: Feature
+    bounds: tuple[float, ...] = ()  # from the first to below the second, and so on
+    labels: tuple[float, ...] = ()
+    other_labels: bool = False  # every label but those listed
+
+    def __post_init__(self) -> None:
+        require_rising(self.bounds, self.labels)
+        if len(self.bounds) % 2:
+            raise ValueError("a range has no end")
+
+    def __call__(self, batch: Batch) -> NDArray[np.bool_]:
+        cells = self.feature(batch)
+        if len(self.bounds) == 2:
+            inside = (cells >= self.bounds[0]) & (cells < self.bounds[1])
+        else:
+            inside = np.searchsorted(self.bounds, cells, side="right") % 2 == 1
+        if self.labels or self.other_labels:
+            listed = find(self.labels, cells) < len(self.labels)
+            inside |= (cells >= LABELS) & (listed != self.other_labels)
+        return inside
+
+
+Event = tuple[Condition, ...]  # all of them hold
+
+
+def holds(event: Event, batch: Batch) -> NDArray[np.bool_]:
+    inside = np.ones(len(batch), dtype=bool)
+    for condition in event:
+        inside &= condition(batch)
+    return inside
+
+
+def hits(event: Event, batch: Batch) -> int:
+    return int(batch.weights @ holds(event, batch))
+
+
+@dataclass(frozen=True)
+class StoredEvent:
+    """What `Witness.test` holds."""
+
+    __pydantic_config__ = STRICT
+
+    format: Literal["sampled-event-1"]
+    words: str
+    float_bits: bool
+    conditions: Event
+
+
+def store(event: Event, words: str, float_bits: bool) -> dict[str, Any]:
+    stored = StoredEvent("sampled-event-1", words, float_bits, event)
+    return TypeAdapter(StoredEvent).dump_python(stored, mode="json", exclude_defaults=True)
+
+
+def load(test: Any) -> StoredEvent:
+    try:
+        return TypeAdapter(StoredEvent).validate_python(test)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        place = ".".join(map(str, fault["loc"])) or "its top"
+        raise InputError(
+            f"the stored event is malformed at {place!r} ({fault['msg']}); run the audit again"
+        ) from None

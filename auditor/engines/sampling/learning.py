@@ -1,0 +1,76 @@
+"""From the outputs of a pair to partitions that may tell its inputs apart."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from . import models
+from .batch import Batch, joined
+from .columns import columns
+from .features import Column
+from .forecast import CAUTIOUS, SURE, Goal, Tally, best
+from .partitions import Partition, partition
+
+_FEWEST_TO_FIT = 200  # runs of each input
+_SMALL_TABLE = 24  # with no more distinct outputs than this, a model adds nothing to their table
+
+
+@dataclass(frozen=True)
+class Halves:
+    """One input's outputs. Models are fitted to the first half and judged on the second."""
+
+    fitting: Batch
+    judging: Batch
+
+    @property
+    def runs(self) -> int:
+        return self.fitting.runs + self.judging.runs
+
+    @property
+    def cells(self) -> int:
+        return sum(each.raw.size + len(each) for each in (self.fitting, self.judging))
+
+
+class Sides:
+    """Outputs of both inputs in one batch, with each row's weight on each input."""
+
+    def __init__(self, first: Sequence[Batch], second: Sequence[Batch]) -> None:
+        self.batch = joined([*first, *second])
+        on_first = np.arange(len(self.batch)) < sum(map(len, first))
+        self.weights = np.stack([on_first, ~on_first]) * self.batch.weights
+        self.runs = self.weights.sum(axis=1)
+        self.signed = self.weights[0] / self.runs[0] - self.weights[1] / self.runs[1]
+
+    def tally(self, of: Partition) -> Tally:
+        return Tally(of, of.count(self.batch, self.weights), self.runs.copy())
+
+
+def propose(a: Halves, b: Halves, goal: Goal, fit: bool) -> list[Tally]:
+    """A tally for each column and, with `fit`, for scores that are learned from the columns."""
+    both = Sides([a.fitting, a.judging], [b.fitting, b.judging])
+    found = columns(both.batch, both.signed)
+    tables = [Column("shape")] * (len(both.batch.shapes) > 1)
+    tables += [Column("whole")] * (both.batch.raw.shape[1] > 1 or not found)
+    tallies = [both.tally(partition(column, both.batch)) for column in found + tables]
+    if not fit or min(a.fitting.runs, b.fitting.runs) < _FEWEST_TO_FIT:
+        return tallies
+    if not goal.tighten and best(tallies, goal, SURE).forecast > goal.epsilon:
+        return tallies
+
+    fitting = Sides([a.fitting], [b.fitting])
+    outputs = len(np.unique(Column("whole")(fitting.batch)))
+    if outputs <= _SMALL_TABLE:
+        return tallies
+    learned = models.table(fitting.batch, fitting.weights)
+    if len(found) > 1:
+        ranked = sorted(tallies[: len(found)], key=lambda each: -best([each], goal, CAUTIOUS).merit)
+        learned += models.fitted(
+            [each.partition for each in ranked], fitting.batch, fitting.weights
+        )
+    judging = Sides([a.judging], [b.judging])
+    return tallies + [
+        judging.tally(partition(feature, judging.batch, given)) for feature, given in learned
+    ]

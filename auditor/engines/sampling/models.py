@@ -1,0 +1,162 @@
+"""Scores and rules that are learned from outputs. They are kept as plain numbers."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ..measurement import Floats
+from .batch import Batch, Ints
+from .events import Condition, Event
+from .features import Column, Feature, Score, Term
+from .outputs import INFINITE, LABELS
+from .partitions import Partition, distinct, heaviest
+
+Learned = list[tuple[Feature, Event]]  # a feature, and the conditions under which to look at it
+
+_MOST_IN_TABLE = 1 << 14
+_MOST_ROWS = 30_000
+_MOST_ROWS_FOR_TREE = 12_000
+_MOST_COLUMNS = 24  # except in the straight score, which has few weights to fit
+_MOST_LISTED = 12
+_QUANTILES = (0.002, 0.05, 0.25, 0.5, 0.75, 0.95, 0.998)
+_LEAVES = 12
+_SUMMARIES = ("sum", "last", "least", "greatest", "count")
+
+
+def table(batch: Batch, weights: Ints) -> Learned:
+    """The log ratio of each output's frequencies, shrunk where it is rare."""
+    outputs, which = np.unique(Column("whole")(batch), return_inverse=True)
+    counts = np.array([np.bincount(which, each) for each in weights])
+    total = counts.sum(axis=0)
+    kept = np.sort(np.argsort(-total, kind="stable")[: min(_MOST_IN_TABLE, np.sum(total > 1))])
+    if len(kept) < 2:
+        return []
+    rates = counts[:, kept] / weights.sum(axis=1, keepdims=True) + 2 / weights.sum()
+    ratio = np.log(rates[0] / rates[1])
+    term = Term(Column("whole"), tuple(outputs[kept].tolist()), tuple(ratio.tolist()))
+    return [(Score((term,)), ())]
+
+
+def fitted(partitions: list[Partition], batch: Batch, weights: Ints) -> Learned:
+    """Two logistic regressions and a tree, over columns that come with the most telling first."""
+    columns = [each.feature for each in partitions if isinstance(each.feature, Column)]
+    parts = [each for each in columns if each.operation not in _SUMMARIES] or columns
+    few = _thinned(batch, weights, _MOST_ROWS)
+    learned = _regression([_straight(each, few[0]) for each in parts], *few, strength=1e-3)
+    curved = [_curved(each, few[0]) for each in parts[:_MOST_COLUMNS]]
+    learned += _regression(curved, *few, strength=3)
+    fewer = _thinned(batch, weights, _MOST_ROWS_FOR_TREE)
+    return learned + _tree(partitions[:_MOST_COLUMNS], *fewer)
+
+
+def _thinned(batch: Batch, weights: Ints, most: int) -> tuple[Batch, Any, Floats]:
+    """At most so many rows, whether each is the first input's, and weights that favour neither."""
+    rows = slice(None, None, -(-len(batch) // most))
+    kept = weights[:, rows]
+    totals = np.maximum(kept.sum(axis=1, keepdims=True), 1)
+    return batch.take(rows), kept[0] > 0, (kept / totals).sum(axis=0) * totals.mean()
+
+
+# A term with no weights yet, and the heights at its knots of each curve that it may add up.
+Basis = tuple[Term, Floats]
+
+
+def _blank(column: Column, cells: Floats, knots: Floats) -> Term:
+    listed, placed = tuple(cells.tolist()), tuple(knots.tolist())
+    return Term(column, listed, (0.0,) * len(listed), placed, (0.0,) * len(placed))
+
+
+def _straight(column: Column, batch: Batch) -> Basis:
+    values, mass = distinct(column(batch), batch.weights)
+    ordinary = np.abs(values) < 1e100
+    listed = heaviest(values[~ordinary], mass[~ordinary], _MOST_LISTED // 3)
+    numbers = values[ordinary]
+    if len(numbers) < 2 or not numbers.std() > 0:
+        return _blank(column, listed, np.empty(0)), np.empty((0, 0))
+    span = numbers[-1] - numbers[0]
+    knots = np.array([numbers[0] - span, numbers[-1] + span])
+    return _blank(column, listed, knots), ((knots - numbers.mean()) / numbers.std())[None]
+
+
+def _curved(column: Column, batch: Batch) -> Basis:
+    values, mass = distinct(column(batch), batch.weights)
+    apart = (np.abs(values) >= 1e100) | (mass > mass.sum() / 20) | (len(values) <= _MOST_LISTED)
+    listed = heaviest(values[apart], mass[apart], _MOST_LISTED)
+    numbers, running = values[~apart], np.cumsum(mass[~apart])
+    if len(numbers) < 2:
+        return _blank(column, listed, np.empty(0)), np.empty((0, 0))
+    knots = np.unique(numbers[np.searchsorted(running, running[-1] * np.array(_QUANTILES))])
+    # Ramps, so that the penalty on their weights favours a flat curve.
+    return _blank(column, listed, knots), np.triu(np.ones((len(knots), len(knots))))
+
+
+def _regression(
+    bases: list[Basis], batch: Batch, first: Any, weights: Floats, strength: float
+) -> Learned:
+    from sklearn.linear_model import LogisticRegression
+
+    design = []
+    for term, curves in bases:
+        design += [term.column(batch) == cell for cell in term.cells]
+        design += [replace(term, heights=tuple(curve))(batch) for curve in curves]
+    if not design or first.all() or not first.any():
+        return []
+    model = LogisticRegression(C=1 / strength, solver="newton-cholesky", max_iter=12, tol=1e-6)
+    with warnings.catch_warnings():
+        # A fit that has not converged is still a fixed score, and is judged like any other.
+        warnings.simplefilter("ignore")
+        model.fit(np.array(design, dtype=float).T, first, sample_weight=weights)
+    fitted, terms = np.nan_to_num(model.coef_[0]), []
+    for term, curves in bases:
+        listed, mix, fitted = np.split(fitted, np.cumsum([len(term.cells), len(curves)]))
+        heights = tuple((mix @ curves).tolist())
+        terms.append(replace(term, weights=tuple(listed.tolist()), heights=heights))
+    return [(Score(tuple(terms)), ())]
+
+
+def _tree(partitions: list[Partition], batch: Batch, first: Any, weights: Floats) -> Learned:
+    """The leaf that leans most to each input, with its last condition left open."""
+    from sklearn.tree import DecisionTreeClassifier
+
+    design, meanings = [], []
+    for each in partitions:
+        cells, ranges = each.cells(batch), len(each.edges)
+        design.append(np.where(cells < ranges, cells, -1))
+        meanings.append((each, -1))
+        common = np.bincount(cells, weights)[ranges : ranges + len(each.labels)]
+        for place in np.argsort(-common, kind="stable")[:_MOST_LISTED].tolist():
+            design.append(cells == ranges + place)
+            meanings.append((each, place))
+    model = DecisionTreeClassifier(
+        max_leaf_nodes=_LEAVES, max_depth=5, min_weight_fraction_leaf=0.002, random_state=0
+    )
+    matrix = np.array(design, dtype=np.float32).T
+    tree = model.fit(matrix, first, sample_weight=weights).tree_
+
+    paths: dict[int, Event] = {0: ()}
+    for node in np.flatnonzero(tree.children_left >= 0).tolist():
+        each, place = meanings[tree.feature[node]]
+        below, above = _split(each, place, tree.threshold[node])
+        paths[tree.children_left[node]] = (*paths[node], below)
+        paths[tree.children_right[node]] = (*paths[node], above)
+    reached = model.decision_path(matrix).T
+    on_first, on_second = reached @ (weights * first) + 1, reached @ (weights * ~first) + 1
+    lean, doubt = np.log(on_first / on_second), 2 * np.sqrt(1 / on_first + 1 / on_second)
+    chosen = [paths[int((sign * lean - doubt).argmax())] for sign in (1, -1)]
+    return [(path[-1].feature, path[:-1]) for path in chosen if len(path) > 1]
+
+
+def _split(of: Partition, place: int, threshold: float) -> tuple[Condition, Condition]:
+    numbers = (-INFINITE, LABELS)
+    if place >= 0:
+        labels = (float(of.labels[place]),)
+        return Condition(of.feature, numbers, labels, True), Condition(of.feature, (), labels)
+    edge = float(of.edges[int(np.floor(threshold)) + 1])
+    below = (-INFINITE, edge) if edge > -INFINITE else ()
+    return Condition(of.feature, below, (), len(of.labels) > 0), Condition(
+        of.feature, (edge, LABELS)
+    )

@@ -1,0 +1,119 @@
+"""Keeps one call of a user's function from reaching another, through values or generators."""
+
+from __future__ import annotations
+
+import copy
+import pickle
+import random
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from functools import partial
+from types import FunctionType, MethodType, ModuleType
+from typing import Any
+
+import numpy as np
+
+from neighbors.errors import InputError
+
+IMMUTABLE = frozenset(
+    {type(None), bool, int, float, complex, str, bytes, range}
+    | {np.bool_, np.int32, np.int64, np.float32, np.float64, np.str_}
+)
+_GENERATORS = (np.random.Generator, np.random.RandomState, random.Random)
+_DEEPEST = 3
+
+
+def _is_flat(values: Any) -> bool:
+    return IMMUTABLE.issuperset(map(type, values))
+
+
+def snapshot(output: Any) -> Any:
+    """An output as it is now, whatever later calls do to it."""
+    kind = type(output)
+    if kind in (list, tuple, set) and _is_flat(output):
+        return kind(output)
+    if kind is dict and _is_flat(output.values()):
+        return dict(output)
+    if kind is np.ndarray and output.dtype != object:
+        return output.copy()
+    if isinstance(output, Iterator):
+        return [each if type(each) in IMMUTABLE else snapshot(each) for each in output]
+    with suppress(Exception):
+        return copy.deepcopy(output)
+    with suppress(Exception):
+        return copy.copy(output)
+    return output
+
+
+def copier(value: Any) -> Callable[[], Any]:
+    """The quickest way to make copies of an input that share nothing mutable."""
+    kind = type(value)
+    if kind in IMMUTABLE or (kind is tuple and _is_flat(value)):
+        return lambda: value
+    if (kind in (list, set) and _is_flat(value)) or (kind is np.ndarray and value.dtype != object):
+        return value.copy
+    with suppress(Exception):
+        load = partial(pickle.loads, pickle.dumps(value))
+        if type(load()) is kind:
+            return load
+    try:
+        copy.deepcopy(value)
+    except Exception as error:
+        raise InputError(
+            f"an input of type {kind.__name__} cannot be copied ({error}); give plain data, "
+            "and build that object inside the function"
+        ) from None
+    return partial(copy.deepcopy, value)
+
+
+@contextmanager
+def seeded(function: Any, rng: np.random.Generator) -> Iterator[None]:
+    """Seeds the global generators, and any that the function holds, and then restores them.
+
+    Otherwise a result would not repeat, and each worker's copy would give the same draws.
+    """
+    held = {id(each): each for each in _held(function, _DEEPEST, set())}
+    with ExitStack() as restore:
+        for each in [random, np.random, *held.values()]:
+            words = rng.integers(1 << 32, size=4, dtype=np.uint32)
+            if isinstance(each, np.random.Generator):
+                bits = each.bit_generator
+                restore.callback(setattr, bits, "state", bits.state)
+                bits.state = type(bits)(words).state
+            elif each is np.random or isinstance(each, np.random.RandomState):
+                restore.callback(each.set_state, each.get_state(legacy=False))
+                each.seed(words)
+            elif not isinstance(each, random.SystemRandom):
+                restore.callback(each.setstate, each.getstate())
+                each.seed(int.from_bytes(words.tobytes(), "little"))
+        yield
+
+
+def _held(value: Any, depth: int, visited: set[int]) -> Iterator[Any]:
+    """Generators that a callable reaches through globals, closures, defaults and attributes."""
+    if isinstance(value, _GENERATORS):
+        yield value
+    elif depth >= 0 and type(value) not in IMMUTABLE and id(value) not in visited:
+        visited.add(id(value))
+        for each in _parts(value):
+            yield from _held(each, depth - 1, visited)
+
+
+def _parts(value: Any) -> list[Any]:
+    if isinstance(value, partial):
+        return [value.func, *value.args, *value.keywords.values()]
+    if isinstance(value, MethodType):
+        return [value.__func__, value.__self__]
+    if isinstance(value, FunctionType):
+        codes = [value.__code__]
+        for code in codes:
+            codes += [each for each in code.co_consts if isinstance(each, type(code))]
+        parts = [value.__globals__.get(name) for code in codes for name in code.co_names]
+        for cell in value.__closure__ or ():
+            with suppress(ValueError):  # an empty cell
+                parts.append(cell.cell_contents)
+        return [*parts, *(value.__defaults__ or ()), *(value.__kwdefaults__ or {}).values()]
+    if isinstance(value, ModuleType | type):
+        return []
+    method = vars(type(value)).get("__call__")
+    return [method, getattr(value, "__self__", None), *getattr(value, "__dict__", {}).values()]

@@ -1,0 +1,95 @@
+"""How to call a user's function, read from its signature."""
+
+from __future__ import annotations
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from inspect import Parameter
+from typing import Any
+
+from neighbors.errors import InputError, unknown_name
+
+_FORMS = "write it as f(data), f(data, rng) or f(data, rng, size)"
+_BY_POSITION = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD)
+_GATHERING = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
+# Never taken for the generator or the size, whatever their place.
+_SETTINGS = {"epsilon", "eps", "delta", "sensitivity", "scale", "sigma", "threshold", "bounds"}
+
+
+@dataclass(frozen=True)
+class Signature:
+    rng: str | None  # the function's own names for the two
+    size: str | None
+    values: dict[str, Any]  # the claim where it is named, and the parameters
+    by_position: dict[str, Any]  # what follows the data and can go by position, with defaults
+    data_keyword: str | None  # where the data cannot go by position
+
+    def arguments(self, rng: Any, size: int) -> tuple[tuple[Any, ...], dict[str, Any]]:
+        """What follows the data. Arguments go by position where they can, which is faster."""
+        supplied = {self.rng: rng, self.size: size}
+        named = self.values | {key: value for key, value in supplied.items() if key is not None}
+        return tuple([named.pop(key, value) for key, value in self.by_position.items()]), named
+
+
+def read_signature(
+    function: Callable[..., Any],
+    name: str,
+    claimed: Mapping[str, float],
+    parameters: Mapping[str, Any],
+) -> Signature:
+    """`rng` and `size` are found by name, or else as the next arguments that have no value."""
+    if not callable(function):
+        raise InputError(f"{name} is a {type(function).__name__}, not a function; {_FORMS}")
+    if inspect.iscoroutinefunction(function):
+        raise InputError(f"{name} is async; wrap it in a function that calls asyncio.run")
+    try:
+        declared = list(inspect.signature(function).parameters.values())
+    except (TypeError, ValueError):  # some native functions have none
+        return Signature(None, None, dict(parameters), {}, None)
+    if not declared or declared[0].kind == Parameter.VAR_KEYWORD:
+        raise InputError(f"{name} takes no input; {_FORMS}")
+
+    data = declared[0]
+    # What a partial has fixed stays fixed, unless a parameter says otherwise.
+    fixed = set(function.keywords) - set(parameters) if isinstance(function, partial) else set()
+    rest = {each.name: each for each in declared[1:] if each.kind not in _GATHERING}
+    open_ended = any(each.kind == Parameter.VAR_KEYWORD for each in declared)
+    for key in parameters:
+        if key in (data.name, "rng"):
+            raise InputError(f"the audit itself gives {name} its {key!r}; leave that --param out")
+        if key not in rest and not open_ended:
+            raise unknown_name(f"parameter of {name}", key, set(rest) - {"rng"})
+    values = {key: claimed[key] for key in claimed if key in rest and key not in fixed}
+    values |= parameters
+
+    free = [key for key in rest if key not in values and key not in fixed]
+    rng, size = (key if key in free else None for key in ("rng", "size"))
+    lacking = [key for key in free if rest[key].default is Parameter.empty]
+    lacking = [key for key in lacking if key not in (rng, size)]
+    unnamed = [key for key in lacking if rest[key].kind in _BY_POSITION and key not in _SETTINGS]
+    order = list(rest)
+    if rng is None and unnamed and (size is None or order.index(unnamed[0]) < order.index(size)):
+        rng = unnamed.pop(0)
+    if rng and size is None and unnamed and order.index(unnamed[0]) == order.index(rng) + 1:
+        size = unnamed.pop(0)
+    if missing := [key for key in lacking if key not in (rng, size)]:
+        raise InputError(
+            f"{name} needs a value for {missing[0]!r}; give --param {missing[0]}=VALUE"
+        )
+    if size and not rng and rest[size].default is not Parameter.empty:
+        size = None  # as in f(data, size=10), where it is a setting
+
+    # A wrapper that borrows its signature may look for arguments by name, so names are kept.
+    wrapped = hasattr(function, "__wrapped__")
+    by_position = {}
+    for key, each in rest.items():
+        given = key in values or key in (rng, size)
+        if each.kind != Parameter.POSITIONAL_ONLY and not (
+            each.kind in _BY_POSITION and given and not (wrapped and key in values)
+        ):
+            break
+        by_position[key] = each.default
+    keyword = data.name if data.kind == Parameter.KEYWORD_ONLY else None
+    return Signature(rng, size, values, by_position, keyword)
