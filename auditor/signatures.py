@@ -65,7 +65,8 @@ def read_signature(
     values |= parameters
 
     free = [key for key in rest if key not in values and key not in fixed]
-    rng, size = (key if key in free else None for key in ("rng", "size"))
+    rng: str | None = "rng" if "rng" in free else None
+    size: str | None = "size" if "size" in free else None
     lacking = [key for key in free if rest[key].default is Parameter.empty]
     lacking = [key for key in lacking if key not in (rng, size)]
     unnamed = [key for key in lacking if rest[key].kind in _BY_POSITION and key not in _SETTINGS]

@@ -100,7 +100,7 @@ class UserFunction(Subject):
             numeric = outputs.select_dtypes(["number", "bool"]).columns
             outputs = outputs.astype(dict.fromkeys(numeric, float)).to_dict("records")
         elif isinstance(outputs, np.ma.MaskedArray):
-            outputs = outputs.astype(float).filled(np.nan)
+            outputs = np.ma.filled(outputs.astype(float), np.nan)
         elif hasattr(outputs, "__array__"):
             outputs = np.asarray(outputs)
         listed = isinstance(outputs, list | tuple | range) or getattr(outputs, "ndim", 0) > 0

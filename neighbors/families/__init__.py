@@ -1,5 +1,5 @@
 """The pair families, by name."""
 
-from . import paper
+from . import appendix, data, paper
 
-FAMILIES = {family.name: family for family in paper.FAMILIES}
+FAMILIES = {family.name: family for family in paper.FAMILIES + appendix.FAMILIES + data.FAMILIES}

@@ -72,7 +72,7 @@ class Batch:
     def layouts(self) -> list[Layout]:
         return [layout(shape) for shape in self.shapes]
 
-    def by_shape(self, values: Sequence[Any]) -> Any:
+    def by_shape(self, values: Any) -> Any:
         """One value for each shape, spread over the rows."""
         return np.asarray(values)[self.shape_of]
 

@@ -111,7 +111,7 @@ class Reader:
             return INT if isinstance(value, Integral) else FLOAT
         if fields := _fields(value):
             return self._keyed("object", name, fields.items(), cells, depth)
-        if type(value).__repr__ is object.__repr__ and value is not None:
+        if repr(value) == object.__repr__(value):
             return self._label(name, Shape("unread", name), cells)
         return self._label(_ADDRESS.sub("0x", repr(value)), Shape("leaf", name), cells)
 

@@ -77,10 +77,10 @@ def is_table(feature: Feature) -> bool:
     return isinstance(feature, Score) and feature.terms[0].column.operation == "whole"
 
 
-def distinct(values: Floats, weights: Any) -> tuple[Floats, Floats]:
+def distinct(values: Floats, weights: Any) -> tuple[Floats, Any]:
     """The distinct values in rising order, and the weight of each."""
     if weights.max(initial=1) == weights.min(initial=1) == 1:
-        return np.unique(values, return_counts=True)  # type: ignore[return-value]
+        return np.unique(values, return_counts=True)
     values, which = np.unique(values, return_inverse=True)
     return values, np.bincount(which, weights, len(values))
 

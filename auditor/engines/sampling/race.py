@@ -136,7 +136,7 @@ class Race:
         return (most - halves.cells) * halves.runs // halves.cells * (halves.cells < 0.8 * most)
 
     def _survey(self, inputs: list[int], runs: int, keep: bool = True) -> None:
-        watching = defaultdict(list)
+        watching: dict[int, list[tuple[Tally, int]]] = defaultdict(list)
         for contender in self.field:
             for side, instance in enumerate(contender.inputs):
                 watching[instance] += [(tally, side) for tally in contender.tallies]
