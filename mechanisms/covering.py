@@ -12,6 +12,7 @@ from neighbors.instances import SetSystem
 from .ordering import Ordering, classes
 from .parameters import check_delta, check_epsilon
 from .process import Bools, Ints
+from .scalable import Scalable
 
 
 class Cover(NamedTuple):
@@ -21,7 +22,27 @@ class Cover(NamedTuple):
     halvings: Ints  # (batch,), for Algorithm 3
 
 
-class Covering(Ordering[Cover]):
+class Gains:
+    """|S ∩ R_i| for every set of one large instance, kept up to date as sets are picked."""
+
+    def __init__(self, instance: SetSystem) -> None:
+        self._sets = instance.sets
+        self._holders: dict[int, list[int]] = {element: [] for element in instance.private}
+        self.of = [0] * len(instance.sets)
+        for index, members in enumerate(instance.sets):
+            for element in members:
+                if element in self._holders:
+                    self._holders[element].append(index)
+                    self.of[index] += 1
+
+    def pick(self, index: int) -> int:
+        for element in self._sets[index]:
+            for holder in self._holders.pop(element, ()):
+                self.of[holder] -= 1
+        return index
+
+
+class Covering(Ordering[Cover], Scalable[Cover]):
     form = "set-system"
     nouns = ("set", "sets")
 

@@ -3,21 +3,20 @@
 import math
 from collections.abc import Hashable, Iterable, Sequence
 from functools import cached_property
-from itertools import combinations
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from neighbors import building
-from neighbors.errors import InputError
 from neighbors.instances import Demands
 
+from . import subsets
 from .exponential import Selection
 from .parameters import check_epsilon, run, whole
-from .process import Floats, Ints, Process, Seed, Size, State
-
-_MOST_SUBSETS = 2_000_000
+from .process import Floats, Ints, Process, Seed, Size, State, choose
+from .scalable import Scalable
+from .swaps import Swaps
 
 
 class Medians(Process[State]):
@@ -59,7 +58,7 @@ class Search(NamedTuple):
     visited: Ints  # (batch, solutions so far, k): F_1, ..., F_i, each sorted
 
 
-class KMedian(Medians[Search]):
+class KMedian(Medians[Search], Scalable[Search]):
     """Choice x·n + y swaps the x-th median for point y. The last step picks a visited solution."""
 
     def __init__(
@@ -123,6 +122,18 @@ class KMedian(Medians[Search]):
             log_states = min(log_states, math.log(solutions * visits))
         return Size(log_states, math.log(solutions), max(k * n, self.steps))
 
+    def sample_large(self, rng: np.random.Generator) -> Ints:
+        def pick(costs: Floats) -> int:
+            return int(choose(np.exp(self.step_epsilon * (costs.min() - costs))[None], rng)[0])
+
+        distances, counts = self._demanded
+        swaps = Swaps(distances.T, counts[:, 0], self.k)
+        visited = [np.sort(swaps.medians)]
+        for _ in range(self.steps - 1):
+            swaps.make(*divmod(pick(swaps.costs().ravel()), self.space.n))
+            visited.append(np.sort(swaps.medians))
+        return visited[pick(np.array([self.cost(medians)[0] for medians in visited]))]
+
     def present(self, output: Ints) -> list[Hashable]:
         return self.labelled(output)
 
@@ -144,16 +155,11 @@ class KMedianExponential(Medians[Any], Selection):
         self, instances: Sequence[Demands], *, epsilon: float, k: int | None = None
     ) -> None:
         super().__init__(instances, epsilon=epsilon, k=k)
-        self.count = math.comb(self.space.n, self.k)
-        if self.count > _MOST_SUBSETS:
-            raise InputError(
-                f"k-median-exponential weighs every {self.k} of {self.space.n:,} points, which is "
-                "too many; use k-median"
-            )
+        self.count = subsets.count(self.space.n, self.k, "k-median", "points")
 
     @cached_property
     def subsets(self) -> Ints:
-        return np.array(list(combinations(range(self.space.n), self.k)))
+        return subsets.of_size(self.space.n, self.k)
 
     def exponents(self) -> Floats:
         blocks = np.array_split(self.subsets, 1 + self.count * self.space.n // 10**7)
@@ -180,7 +186,8 @@ def k_median(
     """k points, by `steps` private swaps from the first k. The default is ⌈6k·ln n⌉.
 
     ε-private for one demand. With high probability the cost is at most
-    6·OPT + O(Δ·k²·log² n / ε), where Δ is the diameter (Theorem B.4).
+    6·OPT + O(Δ·k²·log² n / ε), where Δ is the diameter (Theorem B.4). A swap takes time n for
+    each demanded point whose two nearest medians change.
     """
     return run(KMedian([as_demands(distances, demands)], epsilon=epsilon, k=k, steps=steps), rng)
 

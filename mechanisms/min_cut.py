@@ -34,6 +34,10 @@ class MinCut(Process[Padded]):
         self.parameters = {"epsilon": self.epsilon}
         if self.n < 2:
             raise InputError("a cut needs two vertices; give a larger graph")
+        self.check_size()
+        self.target = 8 * math.log(self.n) / self.epsilon
+
+    def check_size(self) -> None:
         if self.n > _MOST_VERTICES:
             raise InputError(
                 f"min-cut weighs every cut, so it stops at {_MOST_VERTICES} vertices and this "
@@ -60,7 +64,7 @@ class MinCut(Process[Padded]):
     def log_weights(self, state: Padded, step: int) -> Floats:
         if step == 0:
             optimum = self.costs.min(axis=-1).T
-            gap = np.abs(optimum - 8 * math.log(self.n) / self.epsilon)
+            gap = np.abs(optimum - self.target)
             return np.broadcast_to(-self.epsilon * gap, (len(state.added), *gap.shape))
         return -self.epsilon * self.costs[state.added].astype(float)
 
@@ -75,7 +79,11 @@ class MinCut(Process[Padded]):
         return Size(math.log(indices + 1), math.log(cuts), max(cuts, indices))
 
     def present(self, output: Ints) -> tuple[set[Hashable], set[Hashable]]:
-        across = self.sides(output)[:, 0]
+        return self.partition(self.sides(output)[:, 0])
+
+    def partition(self, side: Bools) -> tuple[set[Hashable], set[Hashable]]:
+        """The side of vertex 0, and the other."""
+        across = side != side[0]
         near, far = ({*map(self.instances[0].label, np.flatnonzero(s))} for s in (~across, across))
         return near, far
 

@@ -1,6 +1,7 @@
 """Checks on the parameters of mechanisms."""
 
 import warnings
+from collections.abc import Sequence
 from numbers import Integral, Real
 from typing import Any
 
@@ -8,7 +9,7 @@ import numpy as np
 
 from neighbors.errors import InputError
 
-from .process import Process, Seed
+from .process import Floats, Process, Seed
 
 # Outside this range, rounding in float64 is no longer small beside the loss.
 EPSILON_RANGE = (1e-8, 1e4)
@@ -35,6 +36,15 @@ def check_delta(delta: Any) -> float:
     if not isinstance(delta, Real) or not 0 < float(delta) < 1:
         raise InputError(f"delta is {delta!r}; this mechanism needs one above 0 and below 1")
     return float(delta)
+
+
+def relative(name: str, values: Sequence[float] | None, count: int) -> Floats:
+    """Weights or costs, divided by the least. An instance with none has them all equal."""
+    if not values:
+        return np.ones(count)
+    if min(values) < max(values) / 1e100:
+        raise InputError(f"the {name} span over 100 orders of magnitude; bring them closer")
+    return np.array(values) / min(values)
 
 
 def run(process: Process[Any], rng: Seed) -> Any:

@@ -9,7 +9,8 @@ import numpy as np
 from neighbors.building import labelled_set_system
 from neighbors.instances import SetSystem
 
-from .covering import Cover, Covering
+from . import races
+from .covering import Cover, Covering, Gains
 from .parameters import run
 from .process import Floats, Ints, Seed
 
@@ -26,6 +27,13 @@ class SetCover(Covering):
     def advance(self, state: Cover, step: int, choices: Ints) -> Cover:
         return self.pick(state, np.arange(len(choices)), choices)
 
+    def sample_large(self, rng: np.random.Generator) -> Ints:
+        gains = Gains(self.instances[0])
+        race = races.by_falling_weight(
+            range(self.count), lambda index: self.step_epsilon * gains.of[index], rng
+        )
+        return np.array([gains.pick(index) for index in race])
+
 
 def set_cover(
     sets: Any,
@@ -38,7 +46,7 @@ def set_cover(
 
     `sets` is a list, or a mapping from labels to sets. (ε, δ)-private for one private element
     (Theorem A.7). The expected cover is O(ln n + ln m · ln(e/δ)/ε) times the optimum
-    (Theorem A.6).
+    (Theorem A.6). Takes near-linear time.
     """
     instance = labelled_set_system(sets, private)
     return run(SetCover([instance], epsilon=epsilon, delta=delta), rng)

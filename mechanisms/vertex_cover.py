@@ -3,16 +3,18 @@
 import math
 from collections.abc import Hashable, Sequence
 from functools import cached_property
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from neighbors.instances import Graph
 
-from . import graphs
+from . import graphs, races
 from .ordering import Ordering
 from .parameters import check_epsilon, run
 from .process import Bools, Floats, Ints, LinearProcess, Seed
+from .scalable import Scalable
 
 
 class Remaining(NamedTuple):
@@ -20,7 +22,7 @@ class Remaining(NamedTuple):
     degree: Ints  # (batch, graph, vertex): edges to the vertices that are left
 
 
-class VertexCover(Ordering[Remaining], LinearProcess[Remaining]):
+class VertexCover(Ordering[Remaining], LinearProcess[Remaining], Scalable[Remaining]):
     form = "graph"
     ignores_labels = True
 
@@ -28,6 +30,7 @@ class VertexCover(Ordering[Remaining], LinearProcess[Remaining]):
         self.instances = instances
         self.epsilon = check_epsilon(epsilon)
         self.count = self.steps = instances[0].n
+        self.rounds = self.count  # those that look at the graph
         self.guarantee = (self.epsilon, 0.0)
         self.parameters = {"epsilon": self.epsilon}
 
@@ -58,11 +61,17 @@ class VertexCover(Ordering[Remaining], LinearProcess[Remaining]):
     def twins(self) -> Ints:
         return graphs.twin_vertices(self.instances)
 
+    def sample_large(self, rng: np.random.Generator) -> Ints:
+        edges, left = self.instances[0].edge_array, bytearray([True]) * self.count
+        race = races.by_padded_degree(edges, np.ones(self.count), self.padding, left, rng)
+        drawn = np.fromiter(islice(race, self.rounds), np.intp)
+        return np.append(drawn, rng.permutation(np.flatnonzero(left)))
+
 
 def vertex_cover(graph: Any, epsilon: float = 1, rng: Seed = None) -> list[Hashable]:
     """An order of the vertices, in which each edge is covered by its earlier end.
 
     ε-private for one edge (Theorem 4.1). The expected cover is at most (2 + 16/ε) times the
-    optimum (Theorem 4.2).
+    optimum (Theorem 4.2). Takes near-linear time.
     """
     return run(VertexCover([graphs.as_graph(graph)], epsilon=epsilon), rng)

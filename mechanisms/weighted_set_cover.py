@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from neighbors.building import labelled_set_system
-from neighbors.errors import InputError
 from neighbors.instances import SetSystem
 
-from .covering import Cover, Covering
-from .parameters import number, run
+from . import races
+from .covering import Cover, Covering, Gains
+from .parameters import number, relative, run
 from .process import Bools, Floats, Ints, Seed
 
 
@@ -27,10 +27,7 @@ class WeightedSetCover(Covering):
         threshold: float | None = None,
     ) -> None:
         super().__init__(instances, epsilon=epsilon, delta=delta)
-        costs = np.array(instances[0].costs or (1.0,) * self.count)
-        if costs.min() < costs.max() / 1e100:
-            raise InputError("the costs span over 100 orders of magnitude; bring them closer")
-        self.costs = costs / costs.min()
+        self.costs = relative("costs", instances[0].costs, self.count)
         self.n = instances[0].n
 
         self.halvings = 0
@@ -68,6 +65,25 @@ class WeightedSetCover(Covering):
     def twins(self) -> Ints:
         return np.append(super().twins(), self.count)
 
+    def sample_large(self, rng: np.random.Generator) -> Ints:
+        gains, costs, rate = Gains(self.instances[0]), self.costs.tolist(), float(self.n)
+        halve, left = self.count, dict.fromkeys(range(self.count))
+
+        def log_weight(choice: int) -> float:
+            score = -self.threshold if choice == halve else gains.of[choice] - rate * costs[choice]
+            return self.step_epsilon * score
+
+        order = []
+        for _ in range(self.halvings):
+            # Halving raises the weights, so each rate has a race of its own.
+            for choice in races.by_falling_weight([*left, halve], log_weight, rng):
+                if choice == halve:
+                    break
+                order.append(gains.pick(choice))
+                del left[choice]
+            rate /= 2
+        return np.array([*order, *rng.permutation(list(left))])
+
 
 def weighted_set_cover(
     sets: Any,
@@ -82,7 +98,8 @@ def weighted_set_cover(
     """An order of the sets, in which each element is covered by the first set that holds it.
 
     (ε, δ)-private for one private element (Theorem 5.5). The cover costs O(T·log n) times the
-    optimum with high probability (Theorem 5.4), where T is `threshold`.
+    optimum with high probability (Theorem 5.4), where T is `threshold`. Takes near-linear time
+    for each of the log₂(nW) halvings, where W is the ratio of the greatest cost to the least.
     """
     instance = labelled_set_system(sets, private, costs)
     return run(WeightedSetCover([instance], epsilon=epsilon, delta=delta, threshold=threshold), rng)

@@ -1,0 +1,23 @@
+"""Mechanisms with a second, faster sampler for large inputs."""
+
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+
+from .process import Ints, Process, State
+
+_MOST_CHOICES_BY_DEFINITION = 32
+
+
+class Scalable(Process[State]):
+    """Small inputs run the definition. The tests hold `sample_large` to the definition's law."""
+
+    @abstractmethod
+    def sample_large(self, rng: np.random.Generator) -> Ints:
+        """One output for the first instance."""
+
+    def draw(self, rng: np.random.Generator) -> Any:
+        if self.size().choices <= _MOST_CHOICES_BY_DEFINITION:
+            return super().draw(rng)
+        return self.present(self.sample_large(rng))

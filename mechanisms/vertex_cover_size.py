@@ -1,0 +1,122 @@
+"""The size of the least vertex cover, with Laplace noise (Section 4)."""
+
+import math
+from collections.abc import Sequence
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from neighbors.errors import InputError
+from neighbors.instances import Graph
+
+from . import graphs, laplace
+from .exponential import Selection
+from .parameters import check_epsilon, relative, run
+from .process import Floats, Ints, Seed
+
+_MOST_WEIGHTED_VERTICES = 50
+_MOST_CUTS = 4096
+
+
+class VertexCoverSize(Selection):
+    """The real line is cut at every possible centre, and the choice is the cell of the estimate."""
+
+    form = "graph"
+    coarsened = True
+
+    def __init__(
+        self, instances: Sequence[Graph], *, epsilon: float, weighted: bool | None = None
+    ) -> None:
+        self.instances, n = instances, instances[0].n
+        epsilon = check_epsilon(epsilon)
+        if weighted not in (None, True, False):
+            raise InputError(f"weighted is {weighted!r}; give true or false")
+        self.weighted = bool(instances[0].weights) if weighted is None else bool(weighted)
+        self.guarantee = (epsilon, 0.0)
+        self.parameters = {"epsilon": epsilon, "weighted": self.weighted}
+        if self.weighted and n > _MOST_WEIGHTED_VERTICES:
+            raise InputError(
+                f"the weighted vertex-cover-size needs the exact optimum, so it stops at "
+                f"{_MOST_WEIGHTED_VERTICES} vertices and this graph has {n:,}; use "
+                "weighted-vertex-cover, or set weighted to false"
+            )
+        if self.weighted:
+            self.weights = instances[0].weights or (1.0,) * n
+            relative("weights", self.weights, n)
+            self.scale, cuts = max(self.weights, default=1) / epsilon, _subset_sums(self.weights)
+        else:
+            self.scale, cuts = 2 / epsilon, np.arange(0.0, n + 1, 2)
+        self.bounds = np.concatenate([[-np.inf], cuts, [np.inf]])
+        self.count = len(cuts) + 1
+
+    @cached_property
+    def centres(self) -> Floats:
+        if self.weighted:
+            return np.array([_least_cover(each, self.weights) for each in self.instances])
+        return np.array([2.0 * _greatest_matching(each) for each in self.instances])
+
+    def exponents(self) -> Floats:
+        low, high = self.bounds[:-1], self.bounds[1:]
+        return laplace.log_between(low, high, self.centres[:, None], self.scale)
+
+    def draw(self, rng: np.random.Generator) -> float:
+        return float(rng.laplace(self.centres[0], self.scale))
+
+    def present(self, output: Ints) -> tuple[float, float]:
+        return float(self.bounds[output[0]]), float(self.bounds[output[0] + 1])
+
+    def describe(self, output: Ints) -> str:
+        low, high = self.present(output)
+        limits = [f"above {low:g}"] * (low > -math.inf) + [f"at most {high:g}"] * (high < math.inf)
+        return f"the estimate is {' and '.join(limits)}"
+
+
+def _subset_sums(weights: Sequence[float]) -> Floats:
+    """Where they are too many, an even grid: the two outer cells still hold the greatest loss."""
+    sums = np.zeros(1)
+    for weight in weights:
+        sums = np.union1d(sums, sums + weight)
+        if len(sums) > _MOST_CUTS:
+            return np.linspace(0, math.fsum(weights), _MOST_CUTS)
+    return sums
+
+
+def _greatest_matching(graph: Graph) -> int:
+    import networkx as nx
+
+    network = nx.Graph(graph.edges)
+    # Some maximum matching uses any leaf's edge. This leaves little for the cubic algorithm.
+    size, leaves = 0, list(network)
+    while leaves:
+        if (leaf := leaves.pop()) in network and network.degree(leaf) == 1:
+            (partner,) = network[leaf]
+            leaves += network[partner]
+            network.remove_nodes_from([leaf, partner])
+            size += 1
+    parts = (network.subgraph(part).copy() for part in nx.connected_components(network))
+    return size + sum(len(nx.max_weight_matching(part, maxcardinality=True)) for part in parts)
+
+
+def _least_cover(graph: Graph, weights: Sequence[float]) -> float:
+    """All but the heaviest independent set. Whole numbers keep the search exact."""
+    import networkx as nx
+
+    exact = [Fraction(weight) for weight in weights]
+    unit = max((each.denominator for each in exact), default=1)
+    network = nx.complement(nx.Graph(graph.edges))
+    nx.set_node_attributes(network, {v: int(exact[v] * unit) for v in network}, "weight")
+    independent, _ = nx.max_weight_clique(network)
+    return math.fsum(weights[vertex] for vertex in set(network).difference(independent))
+
+
+def vertex_cover_size(
+    graph: Any, epsilon: float = 1, rng: Seed = None, *, weighted: bool | None = None
+) -> float:
+    """Twice the maximum matching, which is within twice the optimum, plus Laplace(2/ε).
+
+    Where the vertices have weights, it is the least weight of a cover plus Laplace(w_max/ε).
+    ε-private for one edge (Section 4). Takes cubic time, or exponential time with weights.
+    """
+    return run(VertexCoverSize([graphs.as_graph(graph)], epsilon=epsilon, weighted=weighted), rng)
