@@ -47,18 +47,23 @@ def certified_event(audit: Json) -> tuple[float, float] | None:
     return None if p_a is None or p_b is None else (p_a, p_b)
 
 
-def greatest_advantage(guarantees: Sequence[Guarantee]) -> float:
-    """(e^ε − 1 + 2δ) / (e^ε + 1), for the guarantee that makes it least."""
-    pure = [(math.tanh(epsilon / 2), delta) for epsilon, delta in guarantees]
-    return min((advantage + delta * (1 - advantage) for advantage, delta in pure), default=1)
+def claimed(claim: Json | None) -> list[Guarantee]:
+    return finite([(claim.get("epsilon"), claim.get("delta") or 0)]) if claim else []
+
+
+def greatest_advantage(epsilon: float, delta: float) -> float:
+    """(e^ε − 1 + 2δ) / (e^ε + 1)."""
+    return delta + (1 - delta) * math.tanh(epsilon / 2)
 
 
 def advantage(audit: Json, claim: Json | None) -> str:
     """One sentence. A lower bound shows that an attack exists, and never that none is better."""
     p_a, p_b = certified_event(audit) or (0, 0)
-    # δ falls as ε grows, so each lower bound on δ is one on δ(0), which is the advantage.
-    deltas = [each for each in (audit.get("profile") or {}).get("delta_lower") or [] if each]
-    least, most = max([0, p_a - p_b, *deltas]), greatest_advantage(guarantees(audit))
+    # The advantage is δ(0), where a profile starts. Sampled bounds hold one at a time, so we
+    # take the first of each kind and not the best.
+    deltas = (audit.get("profile") or {}).get("delta_lower") or [p_a - p_b]
+    least = max(deltas[0] or 0, 0)
+    most = next((greatest_advantage(*each) for each in guarantees(audit)), 1)
     low, high = percent(least, digits=3), percent(most, up=True, digits=3)
     if math.isclose(least, most, rel_tol=1e-9, abs_tol=1e-15):
         size = f"is {100 * most:.3g}%"
@@ -67,10 +72,9 @@ def advantage(audit: Json, claim: Json | None) -> str:
     else:
         size = f"is at least {low}, and may be more" if least else "is not known"
     text = f"On this pair the best attacker's advantage (hit rate minus false-alarm rate) {size}"
-    if not claim:
-        return f"{text}."
-    allowed = greatest_advantage(finite([(claim.get("epsilon"), claim.get("delta") or 0)]))
-    return f"{text}; the claim allows {100 * allowed:.3g}%."
+    for guarantee in claimed(claim):
+        text += f"; the claim allows {100 * greatest_advantage(*guarantee):.3g}%"
+    return f"{text}."
 
 
 def finite(points: Sequence[tuple[float | str | None, float | str | None]]) -> list[Guarantee]:

@@ -7,13 +7,14 @@ from typing import Any
 
 from . import attack, findings
 from .attack import finite
-from .plotting import Chart, Role, Trace
+from .plotting import Chart, Role, Trace, bar
 from .wording import Json, count, number
 
 # Denser near 0, where a large ε makes the curve steep.
 _FALSE_ALARMS = [(step / 120) ** 2 for step in range(121)]
 # A δ below this share of the curve's top cannot be told from 0 on a linear scale.
 _VISIBLE = 0.02
+_POINTWISE = "Sampled bounds hold point by point."
 
 
 def of(audit: Json) -> list[Chart]:
@@ -22,7 +23,7 @@ def of(audit: Json) -> list[Chart]:
     profile = audit.get("profile") or {}
     charts = [
         *map(_ledger, (audit.get("statement") or {}).get("plots") or []),
-        _delta_curve(profile, claim),
+        _delta_curve(profile, claim, findings.sampled(audit)),
         _loss_distribution(profile, claim),
         _trade_off(audit, claim) if claim or profile else None,
         _census(audit.get("census") or {}, audit.get("claim")),
@@ -34,16 +35,12 @@ def _points(x: Sequence[Any] | None, y: Sequence[Any] | None) -> tuple[tuple[flo
     return tuple(finite(list(zip(x or [], y or [], strict=False))))
 
 
-def _guarantee(claim: Json | None) -> list[attack.Guarantee]:
-    return finite([(claim.get("epsilon"), claim.get("delta") or 0)]) if claim else []
-
-
-def _delta_curve(profile: Json, claim: Json | None) -> Chart | None:
+def _delta_curve(profile: Json, claim: Json | None, sampled: bool) -> Chart | None:
     lower = _points(profile.get("epsilon"), profile.get("delta_lower"))
     upper = _points(profile.get("epsilon"), profile.get("delta_upper"))
     if not lower and not upper:
         return None
-    if lower == upper:
+    if lower == upper and not sampled:
         traces = [Trace("exact", "line", "measured", lower)]
         caption = "A claim holds for this pair if it lies on or above the curve."
     else:
@@ -55,10 +52,10 @@ def _delta_curve(profile: Json, claim: Json | None) -> Chart | None:
         readings = [
             "A claim below the lower bound fails." if lower else "",
             "A claim on or above the upper bound holds for this pair." if upper else "",
-            "Sampled bounds hold point by point." if lower else "",
+            _POINTWISE if sampled else "",
         ]
         caption = " ".join(filter(None, readings))
-    claimed = _guarantee(claim)
+    claimed = attack.claimed(claim)
     traces.append(Trace("claim", "point", "bound", tuple(claimed)))
     scale = _linear_below(lower or upper, *claimed[0]) if claimed else None
     label = "δ" if scale is None else "δ (log scale)"
@@ -81,7 +78,7 @@ def _loss_distribution(profile: Json, claim: Json | None) -> Chart | None:
     infinite = profile.get("infinite_loss_mass") or 0
     if not masses and not infinite:
         return None
-    limit = tuple((epsilon, 0.0) for epsilon, _ in _guarantee(claim))
+    limit = tuple((epsilon, 0.0) for epsilon, _ in attack.claimed(claim))
     traces = (
         Trace("finite loss" if infinite else "loss", "bars", "measured", masses),
         Trace("infinite loss", "infinite", "measured", ((0, infinite),) if infinite else ()),
@@ -106,24 +103,27 @@ def _trade_off(audit: Json, claim: Json | None) -> Chart | None:
     reached = ((0, 1), *found, (1, 0)) if found and not guarantees else ()
     traces = (
         Trace("guessing", "line", "guide", ((0, 1), (1, 0))),
-        Trace("no attack is below", "line", "measured", floor(guarantees)),
+        Trace("measured floor", "line", "measured", floor(guarantees)),
         Trace("attacks found", "line", "measured", reached),
-        Trace("claimed floor", "line", "bound", floor(_guarantee(claim))),
+        Trace("claimed floor", "line", "bound", floor(attack.claimed(claim))),
         Trace("the event", "point", "measured", found),
     )
-    caption = attack.advantage(audit, claim)
+    caption = f"A lower curve means a stronger attack. {attack.advantage(audit, claim)}"
+    if guarantees and findings.sampled(audit):
+        caption += f" {_POINTWISE}"
     return Chart("Attacker's trade-off", "false-alarm rate", "miss rate", traces, caption)
 
 
 def _census(census: Json, claim: Json | None) -> Chart | None:
-    middles = [(low + high) / 2 for low, high in pairwise(census.get("edges") or [])]
-    counts, infinite = _points(middles, census.get("counts")), census.get("infinite") or 0
+    bins = zip(pairwise(census.get("edges") or []), census.get("counts") or [], strict=False)
+    counts = tuple(finite([corner for (low, high), top in bins for corner in bar(low, high, top)]))
+    infinite = census.get("infinite") or 0
     if not counts and not infinite:
         return None
     traces = (
-        Trace("pairs", "bars", "measured", counts),
+        Trace("pairs", "outline", "measured", counts),
         Trace("infinite ε", "infinite", "measured", ((0, infinite),) if infinite else ()),
-        Trace("claimed ε", "rule", "bound", tuple(_guarantee(claim))),
+        Trace("claimed ε", "rule", "bound", tuple(attack.claimed(claim))),
     )
     return Chart("Census of pairs", "ε of a pair", "pairs", traces, "")
 

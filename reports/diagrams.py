@@ -13,7 +13,8 @@ from .wording import Json, number, printable
 
 Link = tuple[int, int]
 
-_MOST_NODES = 20
+_MOST_VERTICES = 20
+_MOST_POINTS = 12
 _MOST_IN_A_ROW = 9
 _LONGEST_LABEL = 3
 
@@ -33,16 +34,16 @@ def diagram(a: Any, b: Any) -> list[Block]:
 def _graph(a: Json, b: Json) -> list[Block]:
     edges = [_links(side.get("edges")) for side in (a, b)]
     every = list(edges[0] | edges[1])
-    shown = sorted(_nearest(_ends(_changed(*edges)), every, range(a["n"]), _MOST_NODES))
+    shown = sorted(_nearest(_ends(_changed(*edges)), every, range(a["n"]), _MOST_VERTICES))
     position = {vertex: at for at, vertex in enumerate(shown)}
     inside = [(position[u], position[v]) for u, v in every if u in position and v in position]
     places = dict(zip(shown, layout.of_graph(len(shown), inside), strict=True))
     names, key = _names(a.get("labels"), shown)
     nodes = {vertex: Node(places[vertex], names[vertex]) for vertex in shown}
     notes = [
-        _part(len(shown), a["n"], "vertices"),
+        _part(vertices=(len(shown), a["n"])),
         key,
-        _values("Weights", a.get("weights"), names),
+        _values("Weights of vertices", a.get("weights"), names),
     ]
     return _drawing([nodes, nodes], _states(*edges), notes, link="edge")
 
@@ -51,10 +52,10 @@ def _metric(a: Json, b: Json) -> list[Block]:
     distances = a["distances"]
     demands = [Counter(side.get("demands") or []) for side in (a, b)]
     pairs = [_links(side.get("terminals")) for side in (a, b)]
-    seeds = (_changed(*demands) + _ends(_changed(*pairs)))[:_MOST_NODES] or [0]
+    seeds = (_changed(*demands) + _ends(_changed(*pairs)))[:_MOST_POINTS] or [0]
     points = range(len(distances))
     by_distance = sorted(points, key=lambda point: min(distances[seed][point] for seed in seeds))
-    shown = sorted(_nearest(seeds, [], by_distance, _MOST_NODES))
+    shown = sorted(_nearest(seeds, [], by_distance, _MOST_POINTS))
     between = [[distances[u][v] for v in shown] for u in shown]
     places = dict(zip(shown, layout.of_distances(between), strict=True))
     names, key = _names(a.get("labels"), shown)
@@ -64,7 +65,7 @@ def _metric(a: Json, b: Json) -> list[Block]:
     ]
     widest = number(max(map(max, between)))
     scale = f"Positions only suggest the distances; the greatest here is {widest}."
-    notes = [_part(len(shown), len(distances), "points"), scale, key]
+    notes = [_part(points=(len(shown), len(distances))), scale, key]
     return _drawing(nodes, _states(*pairs), notes, node="demand", link="terminal pair")
 
 
@@ -92,12 +93,11 @@ def _set_system(a: Json, b: Json) -> list[Block]:
     links: dict[Link, State] = dict.fromkeys(members, "public")
     notes = [
         "Each set (a square) is joined to its elements (circles).",
-        _part(len(chosen), len(sets), "sets"),
-        _part(len(elements), n, "elements"),
+        _part(sets=(len(chosen), len(sets)), elements=(len(elements), n)),
         key,
-        _values("Costs", a.get("costs"), names),
+        _values("Costs of sets", a.get("costs"), names),
     ]
-    return _drawing(nodes, [links, links], notes, node="to be covered")
+    return _drawing(nodes, [links, links], notes, node="element to cover")
 
 
 def _links(given: Iterable[Sequence[int]] | None) -> Counter[Link]:
@@ -160,13 +160,12 @@ def _names(labels: Sequence[Any] | None, shown: Sequence[int]) -> tuple[dict[int
 def _values(title: str, values: Sequence[float] | None, names: dict[int, str]) -> str:
     if not values:
         return ""
-    return (
-        f"{title}: {'; '.join(f'{name} has {number(values[at])}' for at, name in names.items())}."
-    )
+    return f"{title} {', '.join(names.values())}: {', '.join(number(values[at]) for at in names)}."
 
 
-def _part(shown: int, total: int, noun: str) -> str:
-    return f"Shown: the {shown} of {total:,} {noun} nearest the difference." * (shown < total)
+def _part(**sizes: tuple[int, int]) -> str:
+    cut = [f"{some} of {total:,} {noun}" for noun, (some, total) in sizes.items() if some < total]
+    return f"Shown around the difference: {' and '.join(cut)}." if cut else ""
 
 
 def _drawing(
@@ -181,8 +180,8 @@ def _drawing(
         for side in links
     ]
     panels = [
-        Panel(f"Input {name}", sketch.draw(*side))
-        for name, *side in zip("ab", nodes, visible, strict=True)
+        Panel(f"Input {name}", sketch.draw(own_nodes, own_links))
+        for name, own_nodes, own_links in zip("ab", nodes, visible, strict=True)
     ]
     legend = sketch.legend(
         node,

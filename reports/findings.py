@@ -1,6 +1,7 @@
 """What a report says in words, in every format."""
 
 import json
+import math
 
 from . import wording
 from .blocks import Block, Code, Entry, Heading, Paragraph, facts, table
@@ -36,7 +37,7 @@ def failures_first(document: Json) -> list[Json]:
     def rank(audit: Json) -> int:
         return {"failed": 0, "error": 1}.get(wording.outcome(audit), 2)
 
-    audits = document.get("audits") or []
+    audits = _audits(document)
     if document.get("redacted"):
         audits = [_without_inputs(audit) for audit in audits]
     return sorted(audits, key=rank)
@@ -61,18 +62,18 @@ def entry(audit: Json) -> Entry:
 def opening(document: Json) -> list[Block]:
     """What a reader should know before the table."""
     blocks: list[Block] = [Paragraph(note) for note in document.get("notes") or []]
-    if (confidence := document.get("confidence")) is not None and confidence < 1:
+    if (confidence := document.get("confidence")) and any(map(sampled, _audits(document))):
         text = (
             f"The sampled bounds of all audits hold together with {percent(confidence)} confidence."
         )
         blocks.append(Paragraph(text, "aside"))
-    return blocks + data_warning(document)
+    return blocks + _data_warning(document)
 
 
-def data_warning(document: Json) -> list[Block]:
+def _data_warning(document: Json) -> list[Block]:
     if document.get("redacted"):
         return [Paragraph(_REDACTED, "aside")]
-    witnessed = any(audit.get("witness") for audit in document.get("audits") or [])
+    witnessed = any(audit.get("witness") for audit in _audits(document))
     return [Paragraph(_SENSITIVE, "warning")] if witnessed else []
 
 
@@ -88,7 +89,10 @@ def closing(document: Json) -> list[Block]:
 def conclusion(audit: Json) -> list[Block]:
     """What the verdict means, and what else a reviewer must know before the evidence."""
     statement = audit.get("statement") or {}
-    meanings = _MEANINGS if audit.get("claim") or not statement else _STATEMENT_MEANINGS
+    own_terms = statement.get("bound") is not None or (statement and not audit.get("claim"))
+    meaning = (_STATEMENT_MEANINGS if own_terms else _MEANINGS).get(audit.get("verdict", ""))
+    if meaning and sampled(audit):
+        meaning += f" The bounds come from samples, at {percent(audit['confidence'])} confidence."
     tightness = statement.get("tightness")
     rows = {
         "Statement": statement.get("text"),
@@ -96,11 +100,11 @@ def conclusion(audit: Json) -> list[Block]:
         "Measured": wording.measured(audit),
         "Measured ÷ bound": None if tightness is None else number(tightness),
         "Expected to fail": audit.get("expected_failure"),
-        "Reach of this budget": audit.get("sensitivity"),
+        "Power": audit.get("sensitivity"),
         "Since the baseline": audit.get("change"),
     }
     return [
-        Paragraph(meanings.get(audit.get("verdict", ""), _NO_VERDICT)),
+        Paragraph(meaning or _NO_VERDICT),
         *facts(rows),
         *_code("Error", audit.get("error")),
         *_code("Traceback", audit.get("traceback")),
@@ -109,7 +113,7 @@ def conclusion(audit: Json) -> list[Block]:
 
 def witnesses(audit: Json) -> list[tuple[str, Json]]:
     """The witness and the smallest pair, each under its title."""
-    titles = {"violated": "Witness", "verified": "Worst pair"}
+    titles = {"violated": "Witness", "verified": "Worst pair found"}
     title = titles.get(audit.get("verdict", ""), "Strongest evidence found")
     found = [(title, audit.get("witness")), ("Smallest pair", audit.get("smallest"))]
     return [(title, witness) for title, witness in found if witness]
@@ -127,6 +131,7 @@ def event(audit: Json, witness: Json) -> list[Block]:
         "Event": witness.get("event"),
         "Probability on a": _probability(witness, "a", "lower"),
         "Probability on b": _probability(witness, "b", "upper"),
+        "Allowed on a": _allowed(witness, held_to) if held_to else None,
         "Loss, ln(a ÷ b)": None if loss is None else number(loss) + " (estimate)" * estimated,
     }
     return facts(rows)
@@ -162,7 +167,7 @@ def breakdown(audit: Json) -> list[Block]:
 
 
 def coverage(audit: Json) -> list[Block]:
-    """What the verdict covers, and how to get it again."""
+    """What the verdict covers, and how it was reached."""
     parameters = (audit.get("parameters") or {}).items()
     method = [audit.get("method"), audit.get("engine")]
     budget = [(audit.get("pairs"), "pair"), (audit.get("samples"), "sampled run")]
@@ -177,11 +182,15 @@ def coverage(audit: Json) -> list[Block]:
         "Census": _census(audit["census"]) if audit.get("census") else None,
         "Method": ": ".join(dict.fromkeys(filter(None, method))),
         "Budget": ", ".join(count(amount, noun) for amount, noun in budget if amount),
-        "Confidence": percent(level) if (level := audit.get("confidence") or 1) < 1 else None,
         "Seed": audit.get("seed"),
     }
+    return [Heading("Scope and method"), *listed] if (listed := facts(rows)) else []
+
+
+def footnotes(audit: Json) -> list[Block]:
+    """The audit's notes, and the command that repeats it."""
     notes = [Paragraph(note, "aside") for note in audit.get("notes") or []]
-    return [*facts(rows), *notes, *_code("Repeat this audit", audit.get("command"))]
+    return [*notes, *_code("Repeat this audit", audit.get("command"))]
 
 
 def in_words(audit: Json) -> list[Block]:
@@ -189,7 +198,15 @@ def in_words(audit: Json) -> list[Block]:
     blocks = conclusion(audit)
     for title, witness in witnesses(audit):
         blocks += [Heading(title), *event(audit, witness)]
-    return [*blocks, Heading("Scope and method"), *coverage(audit)]
+    return blocks + coverage(audit) + footnotes(audit)
+
+
+def sampled(audit: Json) -> bool:
+    return (audit.get("confidence") or 1) < 1
+
+
+def _audits(document: Json) -> list[Json]:
+    return document.get("audits") or []
 
 
 def _without_inputs(audit: Json) -> Json:
@@ -213,6 +230,20 @@ def _probability(witness: Json, side: str, end: str) -> str:
     if (bound := witness.get(f"p_{side}_{end}")) is None:
         return value
     return f"about {value}; certified {bounds({end: bound})}"
+
+
+def _allowed(witness: Json, claim: Json) -> str | None:
+    """e^ε · p_b + δ, in logarithms. Where p_b is an estimate, its upper bound stands in."""
+    p_b, log_p_b = witness.get("p_b"), witness.get("log_p_b")
+    if witness.get("p_b_upper") is not None:
+        p_b, log_p_b = witness["p_b_upper"], None
+    if p_b is None or claim.get("epsilon") == "inf":
+        return None
+    if log_p_b is None:
+        log_p_b = math.log(p_b) if p_b else -math.inf
+    log_share, delta = min(claim.get("epsilon", 0) + float(log_p_b), 0), claim.get("delta") or 0
+    allowed = min(math.exp(log_share) + delta, 1)
+    return f"{wording.probability(allowed, None if delta else log_share)} at most, by the claim"
 
 
 def _census(census: Json) -> str:

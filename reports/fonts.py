@@ -33,10 +33,10 @@ def _stand_in(codes: Sequence[int], digits: Path) -> Any:
     Each character has a glyph of its own, so the PDF's text still reads as typed. With one
     "missing" glyph for all of them it would not.
     """
-    from fontTools.fontBuilder import FontBuilder
-    from fontTools.pens.transformPen import TransformPen
-    from fontTools.pens.ttGlyphPen import TTGlyphPen
-    from fontTools.ttLib import TTFont
+    from fontTools.fontBuilder import FontBuilder  # type: ignore[import-untyped]
+    from fontTools.pens.transformPen import TransformPen  # type: ignore[import-untyped]
+    from fontTools.pens.ttGlyphPen import TTGlyphPen  # type: ignore[import-untyped]
+    from fontTools.ttLib import TTFont  # type: ignore[import-untyped]
 
     with TTFont(digits) as source:
         shapes, names = source.getGlyphSet(), source.getBestCmap()

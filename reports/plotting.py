@@ -28,7 +28,7 @@ _COLOURS = {
     "bound": [svg.ORANGE, "#8a6100", "#a3245f"],
     "guide": [svg.FAINT],
 }
-_DASHES = {
+_DASHES: dict[Role, list[tuple[float, ...]]] = {
     "measured": [(), (1, 1.2), (5, 1, 1, 1)],
     "bound": [(3.5, 2), (6, 1.5, 1, 1.5), (1.8, 1.8), (8, 2)],
     "guide": [(1, 2)],
@@ -69,7 +69,7 @@ class Trace:
     """A `series` is a line with markers, and `infinite` is a bar beyond the end of the axis."""
 
     name: str
-    form: Literal["line", "series", "band", "bars", "infinite", "point", "rule"]
+    form: Literal["line", "series", "band", "bars", "outline", "infinite", "point", "rule"]
     role: Role
     points: tuple[tuple[float, float], ...]
     variant: int = 0  # tells traces of one role apart, by dashes and markers as well as colour
@@ -108,6 +108,11 @@ def figure(chart: Chart) -> Figure:
     named = [trace for trace in chart.traces if trace.name and trace.points]
     legend = [Key(_swatch(trace), trace.name) for trace in named]
     return Figure(chart.title, chart.x_label, chart.y_label, _draw(chart), legend, chart.caption)
+
+
+def bar(left: float, right: float, top: float) -> list[tuple[float, float]]:
+    """The corners of a bar. One outline for all bars draws many times quicker than a patch each."""
+    return [(left, 0), (left, top), (right, top), (right, 0)]
 
 
 def _cycle(choices: Sequence[Any], index: int) -> Any:
@@ -153,7 +158,7 @@ def _scale(
         decades = -round(math.log10(chart.linear_below))
         powers = [10.0**-power for power in range(0, decades, math.ceil(decades / 4))]
         axes.set_yscale("symlog", linthresh=chart.linear_below, linscale=max(1, decades / 8))
-        y_limits, y_ticks = (-chart.linear_below / 4, 1.0), _labelled([0, *powers])
+        y_limits, y_ticks = (-chart.linear_below / 4, 1.3), _labelled([0, *powers])
     else:
         axes.set_yscale("log" if chart.log_y else "linear")
         y_limits, y_ticks = _axis([0, *ys], chart.log_y)
@@ -179,7 +184,7 @@ def _axis(values: Sequence[float], log: bool) -> tuple[tuple[float, float], dict
     ticks: Any = MaxNLocator(5, steps=[1, 2, 5, 10], integer=log).tick_values(low, high)
     if log:
         wide = high - low > 2
-        low, high = 10**low, 10**high
+        low, high = 10.0**low, 10.0**high
         rounder = [first * 10.0**power for power in range(-307, 308) for first in (1, 3)]
         ticks = [10.0**each for each in ticks if abs(each) < 308] if wide else rounder
         if sum(low <= each <= high for each in ticks) < 2:
@@ -204,17 +209,14 @@ def _add(axes: Axes, trace: Trace, last_tick: float) -> None:
     match trace.form:
         case "band":
             # On a log scale, a bound of 0 runs to the edge.
-            x, y = [max(each, low) for each in x], [max(each, axes.get_ylim()[0]) for each in y]
-            axes.fill(x, y, color=trace.colour, alpha=0.16, linewidth=0)
+            edge = [(max(x, low), max(y, axes.get_ylim()[0])) for x, y in trace.points]
+            axes.fill(*zip(*edge, strict=True), color=trace.colour, alpha=0.16, linewidth=0)
+        case "outline":
+            axes.fill(x, y, facecolor=trace.colour, edgecolor=svg.WHITE, linewidth=0.4)
         case "bars":
             gap = min((b - a for a, b in pairwise(sorted(set(x)))), default=math.inf)
             half = max(0.45 * min(gap, (high - low) / 14), (high - low) / 300)
-            # One outline for all the bars is many times quicker than a patch for each.
-            corners = [
-                corner
-                for at, top in trace.points
-                for corner in [(at - half, 0), (at - half, top), (at + half, top), (at + half, 0)]
-            ]
+            corners = [each for at, top in trace.points for each in bar(at - half, at + half, top)]
             axes.fill(*zip(*corners, strict=True), color=trace.colour, linewidth=0)
         case "infinite":
             axes.bar(last_tick, y, (high - low) / 20, color=svg.WHITE, edgecolor=svg.INK, lw=1.2)
@@ -237,8 +239,8 @@ def _add(axes: Axes, trace: Trace, last_tick: float) -> None:
 
 
 def _swatch(trace: Trace) -> str:
-    if trace.form in ("bars", "infinite"):
-        fill, edge = (trace.colour, "none") if trace.form == "bars" else (svg.WHITE, svg.INK)
+    if trace.form in ("bars", "outline", "infinite"):
+        fill, edge = (svg.WHITE, svg.INK) if trace.form == "infinite" else (trace.colour, "none")
         return svg.swatch(element("rect", x=7, y=1, width=6, height=10, fill=fill, stroke=edge))
     parts = []
     if trace.form != "point":

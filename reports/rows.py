@@ -11,6 +11,7 @@ from .blocks import Block, Cell, Paragraph, Table
 
 _MOST_ROWS = 10
 _MOST_COLUMNS = 4
+_MOST_LISTED = 12
 _LONGEST_TEXT = 120
 _MOST_MATCHED = 500  # matching takes quadratic time
 _GAP = "…"
@@ -50,13 +51,15 @@ def text(value: Any) -> str:
             return value
         case {"$float": str(word)} | {"$repr": str(word)}:
             return word
+        case {"$tuple": list(members)}:
+            return f"({', '.join(map(text, members))})"
         case {"$bytes": str(digits)}:
             return f"0x{digits}"
     match _unwrapped(value):
-        case list() as members:
-            return f"[{', '.join(map(text, members))}]"
-        case dict() as members:
-            return "{" + ", ".join(f"{key}: {text(each)}" for key, each in members.items()) + "}"
+        case list(items):
+            return f"[{', '.join(map(text, items))}]"
+        case dict(entries):
+            return "{" + ", ".join(f"{key}: {text(each)}" for key, each in entries.items()) + "}"
     return repr(value)
 
 
@@ -203,5 +206,9 @@ def _table(labels: list[str], columns: list[str], lines: list[_Line]) -> list[Bl
         note += f" Shown: {len(shown)} of {len(lines):,} lines"
         note += "." if marked == sum(differs) else f"; in all, {sum(differs):,} differ."
     if len(kept) < len(columns):
-        note += f" Only {len(kept)} of {len(columns):,} columns are shown."
+        line = lines[differs.index(True) if any(differs) else 0]
+        hidden = [at for at in range(len(columns)) if at not in kept]
+        listed = [f"{columns[at]} = {line.cells[at]}" for at in hidden[:_MOST_LISTED]]
+        listed += [f"and {len(hidden) - len(listed):,} more"] * (len(hidden) > len(listed))
+        note += f" Other columns of row {', '.join(line.labels)}: {'; '.join(listed)}."
     return [Table([*labels, *(columns[each] for each in kept)], rows), Paragraph(note, "aside")]

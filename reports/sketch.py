@@ -1,5 +1,6 @@
 """Draws one side of a pair as SVG. Weight and dashes mark the difference, as well as colour."""
 
+import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Literal
@@ -14,10 +15,11 @@ State = Literal["public", "shared", "extra", "missing"]
 
 _RADIUS = 9
 _MARGIN = 21
+_BENDS = [0, 22, -22, 36, -36]
 _MEANINGS: dict[State, str] = {
-    "shared": "{}",
-    "extra": "only on this side",
-    "missing": "only on the other side",
+    "shared": "{} in both",
+    "extra": "extra {}",
+    "missing": "missing {}",
 }
 _DASHED = {"stroke": svg.ORANGE, "stroke_width": "1.2", "stroke_dasharray": "2.5 2.5"}
 _LINKS: dict[State, dict[str, str]] = {
@@ -46,21 +48,24 @@ class Node:
 def draw(nodes: Mapping[int, Node], links: Mapping[tuple[int, int], State]) -> str:
     crowded = len(nodes) > 8
     size = 170 if crowded else 125
-    at = {key: [_MARGIN + size * each for each in node.place] for key, node in nodes.items()}
+    at = {
+        key: complex(*node.place) * size + complex(_MARGIN, _MARGIN) for key, node in nodes.items()
+    }
+    corner = complex(size + 2 * _MARGIN, max(each.imag for each in at.values()) + _MARGIN)
     parts = []
     for state, style in _LINKS.items():
         for u, v in sorted(link for link in links if links[link] == state):
-            (x1, y1), (x2, y2) = at[u], at[v]
-            loop = element("circle", cx=x1, cy=y1 - _RADIUS, r=7, fill="none", **style)
-            parts.append(loop if u == v else element("line", x1=x1, y1=y1, x2=x2, y2=y2, **style))
+            others = [place for key, place in at.items() if key not in (u, v)]
+            route = _route(at[u], at[v], others, corner)
+            parts.append(element("path", d=route, fill="none", **style))
     for key, node in nodes.items():
-        x, y = at[key]
+        x, y = at[key].real, at[key].imag
         parts += _shape(x, y, _RADIUS, node.state, node.square)
         ink = svg.WHITE if node.state in ("shared", "extra") else svg.INK
         parts.append(_text(node.name, x, y, min(10, 24 / max(len(node.name), 1)), ink))
         if node.copies > 1:
             parts.append(_text(f"×{node.copies}", x, y - _RADIUS - 7, 8, svg.INK))
-    return svg.picture(size + 2 * _MARGIN, max(y for _, y in at.values()) + _MARGIN, parts)
+    return svg.picture(corner.real, corner.imag, parts)
 
 
 def legend(
@@ -75,6 +80,28 @@ def legend(
             line = element("path", d="M0 6H20", **_LINKS[state])
             keys.append(Key(svg.swatch(line), meaning.format(link)))
     return keys
+
+
+def _route(start: complex, end: complex, others: Collection[complex], corner: complex) -> str:
+    """A path that bends where a straight one would seem to join a third node."""
+    if start == end:
+        return f"M{start.real:.1f} {start.imag:.1f}c-24 -25 24 -25 0 0"
+
+    def clearance(control: complex) -> float:
+        steps = [step / 16 for step in range(1, 16)]
+        path = [(1 - t) ** 2 * start + 2 * t * (1 - t) * control + t**2 * end for t in steps]
+        if not all(
+            2 < each.real < corner.real - 2 and 2 < each.imag < corner.imag - 2 for each in path
+        ):
+            return -math.inf
+        return min([_RADIUS + 2, *(abs(each - other) for each in path for other in others)])
+
+    across = 1j * (end - start) / abs(end - start)
+    control = (start + end) / 2
+    if clearance(control) < _RADIUS + 2:
+        control = max((control + bend * across for bend in _BENDS), key=clearance)
+    points = [f"{each.real:.1f} {each.imag:.1f}" for each in (start, control, end)]
+    return "M{}Q{} {}".format(*points)
 
 
 def _shape(

@@ -29,8 +29,13 @@ def _section(audit: Json) -> Section:
     blocks = findings.conclusion(audit) + _evidence(audit)
     if figures := [figure(chart) for chart in charts.of(audit)]:
         blocks.append(Figures(figures))
-    scope = [Heading("Scope and method"), *findings.coverage(audit)]
-    return Section(findings.entry(audit), blocks + findings.breakdown(audit) + scope)
+    blocks += _side_by_side(findings.coverage(audit), findings.breakdown(audit))
+    return Section(findings.entry(audit), blocks + findings.footnotes(audit))
+
+
+def _side_by_side(*columns: list[Block]) -> list[Block]:
+    filled = [column for column in columns if column]
+    return [Columns(filled)] if len(filled) > 1 else [block for each in filled for block in each]
 
 
 def _evidence(audit: Json) -> list[Block]:
@@ -39,16 +44,10 @@ def _evidence(audit: Json) -> list[Block]:
         (Heading(title), _picture(witness), findings.event(audit, witness))
         for title, witness in findings.witnesses(audit)
     ]
-    if len(pairs) == 1:
+    if len(pairs) == 1 and pairs[0][1]:
         title, picture, event = pairs[0]
-        return (
-            [Columns([[title, *picture], [Heading("Event"), *event]])]
-            if picture
-            else [title, *event]
-        )
-    return (
-        [Columns([[title, *picture, *event] for title, picture, event in pairs])] if pairs else []
-    )
+        return _side_by_side([title, *picture], [Heading("What tells them apart"), *event])
+    return _side_by_side(*([title, *picture, *event] for title, picture, event in pairs))
 
 
 def _picture(witness: Json) -> list[Block]:

@@ -107,7 +107,8 @@ def measured(audit: Json) -> str:
     parts: list[str] = []
     for sign, name in [("ε", "epsilon"), ("δ", "delta")]:
         text = _against(audit, audit.get(name), promised.get(name))
-        if text != "-" and (name == "epsilon" or promised.get(name) or not parts):
+        adds_something = promised.get(name) and text != "≥ 0"
+        if text != "-" and (adds_something or not parts):
             relation = "" if text[0] in "≤≥" else "in " if text[0] == "[" else "= "
             parts.append(f"{sign} {relation}{text}")
     return ", ".join(parts) or "-"
@@ -156,19 +157,21 @@ def count(amount: int, noun: str) -> str:
 
 
 def _findings(audits: Sequence[Json]) -> str:
-    tally = Counter(
-        found if (found := verdict(each)) in _PREDICATES else "error" for each in audits
-    )
-    if not tally:
+    if not audits:
         return "no claim was audited"
-    if len(tally) == 1:
+    # Where some fail, the sentence is about those.
+    named = [each for each in audits if outcome(each) != "passed"] or audits
+    tally = Counter(found if (found := verdict(each)) in _PREDICATES else "error" for each in named)
+    others = len(audits) - len(named)
+    if len(tally) == 1 and not others:
         subject = {1: "the claim", 2: "both claims"}.get(len(audits), f"all {len(audits):,} claims")
         return f"{subject} {_PREDICATES[next(iter(tally))][len(audits) > 1]}"
-    *first, last = (
+    parts = [
         f"{tally[found]:,} {forms[tally[found] > 1]}"
         for found, forms in _PREDICATES.items()
         if found in tally
-    )
+    ]
+    *first, last = parts + [f"{others:,} {'pass' if others > 1 else 'passes'}"] * bool(others)
     return f"of {len(audits):,} claims, {', '.join(first)} and {last}"
 
 

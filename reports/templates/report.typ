@@ -12,6 +12,8 @@
 )
 #let tone(name) = tones.at(name, default: tones.error)
 
+#let continued = state("audit", none)
+
 #set document(title: report.title, date: none)
 #set text(font: "DejaVu Sans", size: 8pt, fill: rgb("#1c2430"), lang: "en", ligatures: false, kerning: false, overhang: false)
 #set par(leading: 0.7em, spacing: 1em)
@@ -21,6 +23,14 @@
   footer: context text(size: 7pt, fill: muted)[
     #report.title #h(1fr) #counter(page).display("1 / 1", both: true)
   ],
+  // A page that starts within an audit says which one.
+  header: context {
+    let name = continued.get()
+    if name != none {
+      let letters = name.clusters()
+      text(size: 7pt, fill: muted, if letters.len() > 55 { letters.slice(0, 55).join() + "…" } else { name } + ", continued")
+    }
+  },
 )
 #show heading.where(level: 1): set text(size: 11pt)
 #show heading.where(level: 2): set text(size: 8.5pt)
@@ -28,7 +38,7 @@
 
 // A word wider than its line may break anywhere. No character is added, so copied text is true.
 #let typed(string) = {
-  let long = regex("[^ ]{7,}")
+  let long = regex("[^ \n]{4,}")
   if not string.contains(long) { return string }
   layout(room => {
     show long: word => context {
@@ -69,7 +79,10 @@
   (calc.min(longest, 30) + 4) * 1fr
 })
 
-#let plot(figure) = block(breakable: false, {
+// Kept on one page, unless it is so tall that it might not fit on any.
+#let together(body) = layout(room => block(breakable: measure(body, width: room.width).height > 400pt, body))
+
+#let plot(figure) = together({
   block(above: 0pt, below: 7pt, text(weight: "bold", typed(figure.title)))
   aside(figure.y_label)
   block(above: 3pt, below: 2pt, picture(figure.svg, width: 100%))
@@ -97,7 +110,7 @@
     })
   } else if part.kind == "facts" {
     grid(
-      columns: (88pt, 1fr),
+      columns: (78pt, 1fr),
       column-gutter: 6pt,
       row-gutter: 6pt,
       ..part.rows.map(((label, value)) => (text(fill: muted, label), typed(value))).flatten(),
@@ -121,9 +134,7 @@
       legend(part.legend)
     })
   } else if part.kind == "columns" {
-    let row = grid(columns: (1fr, 1fr), gutter: 18pt, ..part.columns.map(show-blocks))
-    // Kept on one page, unless it is so tall that it might not fit on any.
-    block(above: 13pt, layout(room => block(breakable: measure(row, width: room.width).height > 400pt, row)))
+    block(above: 13pt, together(grid(columns: (1fr, 1fr), gutter: 18pt, ..part.columns.map(show-blocks))))
   }
 }
 
@@ -147,7 +158,7 @@
   )
   set text(size: 7.5pt)
   ruled(
-    (80pt, 1.2fr, 1fr, 1fr, 48pt, 28pt),
+    (90pt, 1fr, 1.1fr, 1fr, 48pt, 28pt),
     ("Verdict", "Audit", "Claim", "Measured", "Method", "Page"),
     entries.enumerate().map(row).flatten(),
     align: (x, _) => if x == 5 { right } else { left },
@@ -161,8 +172,10 @@
     show heading: it => block(below: 8pt, typed(section.entry.name))
     [#heading(section.entry.name)#anchor(index)]
     verdict(section.entry)
+    continued.update(section.entry.name)
   })
   show-blocks(section.blocks)
+  continued.update(none)
 }
 
 #if report.closing != () {
