@@ -1,0 +1,115 @@
+"""From the law of each input to the figures of each pair."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from neighbors.pairs import Pairs
+
+from ...claim import Claim
+from ...errors import OutOfReach
+from ...user_function import UserFunction
+from ..measurement import Budget, Explanation, Floats, Measurement
+from . import real_runs
+from .bounds import Comparison, explanation
+from .outputs import Outputs
+from .runner import Runner
+from .walk import Law, Walk
+
+# In calls of Python or native functions, over all inputs.
+_WORK = 8_000_000
+_PATIENCE = 100
+# One input may take this many times its even share of the work that is left.
+_UNEVENNESS = 2
+# The part of its share that an input spends on branches too rare to matter to δ.
+_GRACE = 1 / 16
+
+
+def measure(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -> Measurement:
+    """Exact bounds for every pair. Raises `OutOfReach` for what it cannot follow or finish."""
+    if budget.samples is not None and budget.samples < real_runs.FEWEST_RUNS:
+        raise OutOfReach(
+            f"an exact audit is checked against real runs; allow at least {real_runs.FEWEST_RUNS}"
+        )
+    runner, laws = _walk_all(subject, pairs, claim, budget, replays=True)
+    epsilon, delta = claim.for_pairs(pairs.steps)
+
+    def explain(pair: int, direction: int) -> Explanation:
+        a, b = pairs.index[pair, :: -1 if direction else 1]
+        return explanation(laws[a], laws[b], epsilon[pair], delta[pair], runner.outputs)
+
+    found = Measurement.unbounded("exact", "branching", pairs, explain)
+    coarse = np.array(runner.outputs.coarse)
+    figures = np.array(
+        [
+            [Comparison(laws[x], laws[y], coarse).figures(*own) for x, y in ((a, b), (b, a))]
+            for (a, b), *own in zip(pairs.index, epsilon, delta, strict=True)
+        ]
+    )
+    found.epsilon_lower, found.epsilon_upper, found.delta_lower, found.delta_upper = np.moveaxis(
+        figures, -1, 0
+    )
+    worst = (found.epsilon_lower.max(axis=1) - epsilon).argmax()
+    found.samples = real_runs.check(runner, pairs, laws, pairs.index[worst], budget)
+    if not runner.returned:
+        raise subject.failure(pairs[0][0], budget.rng(1))
+    settled = found.fails(claim, pairs).any() or found.holds(claim, pairs).all()
+    found.notes = _notes(laws, runner.outputs, bool(settled))
+    return found
+
+
+def score(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -> Floats:
+    """A lower bound on each pair's ε, with no check against real runs. It proves nothing."""
+    runner, laws = _walk_all(subject, pairs, claim, budget, replays=False)
+    coarse, deltas = np.array(runner.outputs.coarse), claim.for_pairs(pairs.steps)[1]
+    return np.array(
+        [
+            max(Comparison(laws[x], laws[y], coarse).epsilon_lower(d) for x, y in ((a, b), (b, a)))
+            for (a, b), d in zip(pairs.index, deltas, strict=True)
+        ]
+    )
+
+
+def _walk_all(
+    subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget, replays: bool
+) -> tuple[Runner, dict[int, Law]]:
+    work = _WORK * (_PATIENCE if budget.patient else 1)
+    runner = Runner(subject, Outputs(budget.float_bits), work // real_runs.FEWEST_RUNS * 10)
+    used = np.unique(pairs.index).tolist()
+    negligible = min(1e-15, claim.delta * 1e-6 or 1)
+    laws = {}
+    for done, which in enumerate(used):
+        budget.progress("walking the draws", done, len(used))
+        left = work - runner.work
+        if left <= 0 or (done >= 8 and runner.work / done * len(used) > _UNEVENNESS * work):
+            raise OutOfReach(
+                f"{len(used):,} inputs are too many to walk; try fewer or smaller ones"
+            )
+        share = left / (len(used) - done)
+        walk = Walk(runner, pairs.instances[which], replays)
+        laws[which] = walk.law(share, _UNEVENNESS, share * _GRACE, negligible)
+    return runner, laws
+
+
+def _notes(laws: dict[int, Law], outputs: Outputs, settled: bool) -> list[str]:
+    notes = []
+    if (unexplored := max(law.log_unexplored for law in laws.values())) > -math.inf:
+        power = math.ceil(unexplored / math.log(10))
+        notes.append(
+            f"Paths with probability at most 1e{power} in all were not walked, and the bounds "
+            "allow for them. So a claim with δ = 0 cannot be verified, but one with a larger δ can."
+        )
+    elif not settled and len(outputs.texts) < len(outputs.coarse):
+        notes.append(
+            "Some outputs differ only in the last digits of a float, or in the order in which a "
+            "set iterates, and the claim turns on that. Round floats and return sets as sorted "
+            "lists, or use --float-bits to count the digits as a leak."
+        )
+    elif not settled:
+        notes.append(
+            "The claim turns on a probability that is within rounding error, such as that of a "
+            "draw falling past cumulative weights that should sum to 1."
+        )
+    return notes

@@ -1,0 +1,142 @@
+"""Runs the function along one path, or for real, and refuses when a run cannot be trusted."""
+
+from __future__ import annotations
+
+import contextlib
+import copy
+import pickle
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from neighbors.instances import Instance
+
+from ...errors import OutOfReach
+from ...subject import Raised
+from ...user_function import UserFunction
+from .generator import StandInGenerator, bypassed, follow
+from .outputs import Outputs
+from .path import UNSTEADY, Path, Replay, Stop
+from .reals import StandIn, unfollowed
+from .watch import Watch, blame
+
+# Work is counted in calls, of Python or native functions. These are the charges for the rest.
+_WORK_PER_RUN = 100
+_BYTES_COPIED_PER_WORK = 100
+_WATCHED_VALUES_PER_WORK = 25
+
+
+class Runner:
+    """`use` an input, and then run the function on it."""
+
+    def __init__(self, subject: UserFunction, outputs: Outputs, longest_call: int) -> None:
+        self.subject, self.outputs, self._longest_call = subject, outputs, longest_call
+        self.work = self._unchecked_work = 0
+        self.returned = False  # some run did not raise
+        self._generator, self._watch = StandInGenerator(), Watch()
+        self._watch.surroundings.add(subject.name, subject.function)
+        for name, value in subject.parameters.items():
+            self._watch.surroundings.add(f"the parameter {name}", value)
+
+    def use(self, instance: Instance) -> None:
+        self._call = self._calls(self._watched, instance, self._generator, 1)
+        self._work_per_run = _WORK_PER_RUN
+        with contextlib.suppress(Exception):
+            self._work_per_run += len(pickle.dumps(instance)) // _BYTES_COPIED_PER_WORK
+
+    def run(self, path: Path) -> int | None:
+        """The number of the path's output, or None if the path was paused."""
+        output = self._follow(path)
+        if path.stopped:
+            return None
+        if not path.finished():
+            raise OutOfReach(UNSTEADY)
+        if self._watch.tests_types and path.draws:
+            raise OutOfReach("the function tests a type(), which a stand-in fails; use isinstance")
+        return self.outputs.number(output)
+
+    def replay(self, path: Path, number: int) -> None:
+        """Checks that plain numbers in place of the path's draws give the same output."""
+        replay = Replay(path)
+        output = self._follow(replay)
+        if replay.stopped or not replay.finished() or self.outputs.number(output) != number:
+            self.check_state()
+            used = unfollowed("used in a way whose result differs for a real float")
+            raise OutOfReach(used if path.variables else UNSTEADY)
+
+    def real(self, instance: Instance, rng: np.random.Generator, count: int) -> list[int]:
+        """The numbers of `count` real outputs. A batched function makes them in one call."""
+        size = count if self.subject.batched else 1
+        call = self._calls(partial(_outcome, self.subject.function), instance, rng, size)
+        rows = (row for _ in range(count // size) for row in self._rows(call(), size))
+        return [self.outputs.number(row) for row in rows]
+
+    def check_state(self) -> None:
+        self._unchecked_work = 0
+        if reason := self._watch.surroundings.change():
+            raise OutOfReach(reason)
+
+    def _calls(
+        self, function: Callable[..., Any], instance: Instance, rng: Any, size: int
+    ) -> Callable[[], Any]:
+        """Calls of another function, with the arguments that the subject's would get."""
+        subject = copy.copy(self.subject)
+        subject.function = function
+        return subject._calls(instance, rng, size)
+
+    def _watched(self, /, *args: Any, **kwargs: Any) -> Any:
+        call = partial(_outcome, self.subject.function, *args, **kwargs)
+        return self._watch.call(self._path, self._longest_call, call)
+
+    def _follow(self, path: Path) -> Any:
+        self._path = path
+        follow(self._generator, path)
+        result = None
+        with contextlib.suppress(Stop):
+            result = self._call()
+        if bypassed(self._generator):
+            path.refusal = "the function goes round rng's own methods; call them on rng itself"
+        if type(result) is _Failure:
+            blame(path, result.error)
+        if path.refusal:
+            raise OutOfReach(path.refusal)
+        self._charge(self._watch.events + self._work_per_run)
+        if path.stopped:
+            return None
+        self.returned |= type(result) is not _Failure
+        return self._rows(result, 1)[0]
+
+    def _charge(self, work: int) -> None:
+        self.work += work
+        self._unchecked_work += work
+        # After every run, unless there is so much to compare that it would take most of the time.
+        if self._unchecked_work * _WATCHED_VALUES_PER_WORK >= self._watch.surroundings.size:
+            self.check_state()
+
+    def _rows(self, result: Any, size: int) -> Any:
+        if type(result) is _Failure:
+            name = type(result.error).__name__
+            if size > 1:
+                raise OutOfReach(f"a batch raised {name}, so single calls say little about it")
+            return [Raised(name)]
+        if not self.subject.batched or isinstance(result, StandIn):
+            return [result]
+        return self.subject._checked(result, size)
+
+
+class _Failure(NamedTuple):
+    error: BaseException
+
+
+def _outcome(function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Any:
+    try:
+        output = function(*args, **kwargs)
+        # A generator does its work only when it is read.
+        return list(output) if hasattr(type(output), "__next__") else output
+    except (RecursionError, MemoryError) as error:
+        # These depend on how the function is run, so they are no output of its own.
+        raise OutOfReach(f"the function raises {type(error).__name__}") from None
+    except (Exception, SystemExit) as error:
+        return _Failure(error)

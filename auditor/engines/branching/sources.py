@@ -1,0 +1,116 @@
+"""Which code is known to be a plain function of its arguments, and which is not."""
+
+from __future__ import annotations
+
+import datetime
+import functools
+import os
+import random
+import sys
+import types
+from typing import Any
+
+import numpy as np
+
+# Their Python code is watched as it runs, but their private caches and native code are trusted.
+_PACKAGES = frozenset(
+    {"numpy", "scipy", "pandas", "networkx", "pydantic", "pydantic_core", "neighbors"}
+)
+# These keep seeds of their own, in native code.
+_DISTRUSTED = ("scipy.sparse.linalg", "scipy.linalg._interpolative")
+_PURE_STANDARD = frozenset(
+    """abc array binascii bisect blake2 builtins cmath codecs collections contextvars copyreg csv
+    datetime decimal functools hashlib heapq itertools json math md5 operator pickle re sha1 sha2
+    sha256 sha3 sha512 sre statistics string struct sys types typing unicodedata warnings weakref
+    zlib""".split()  # noqa: SIM905
+)
+_HEAP_TYPE = 1 << 9
+_STANDARD_FOLDER = os.path.dirname(os.__file__)
+
+_ONLY_RNG = "draw only from the rng argument"
+RANDOM = f"the function draws from Python's random module; {_ONLY_RNG}"
+NUMPY = f"the function draws from a numpy generator of its own, or the global one; {_ONLY_RNG}"
+_SYSTEM = (
+    "the function takes randomness from the operating system (os.urandom, secrets, uuid, or a "
+    f"generator made with no seed); {_ONLY_RNG}"
+)
+_CLOCK = "the function reads the clock, so its output may depend on more than its input and rng"
+
+
+def is_library(module: str | None) -> bool:
+    """Whether a module is Python's own, or of a package that we trust."""
+    top = (module or "").partition(".")[0]
+    return top in _PACKAGES or is_standard(top)
+
+
+def is_standard(module: str) -> bool:
+    top = module.partition(".")[0]
+    if top not in sys.stdlib_module_names:
+        return False
+    # A user's own module may have the name of a standard one.
+    file = getattr(sys.modules.get(top), "__file__", None) or _STANDARD_FOLDER
+    return file.startswith(_STANDARD_FOLDER) or not file.endswith(".py")
+
+
+def is_native(kind: type) -> bool:
+    written_in_c = (types.WrapperDescriptorType, types.MethodDescriptorType)
+    return not kind.__flags__ & _HEAP_TYPE or any(
+        isinstance(each, written_in_c) and each.__objclass__ is kind for each in vars(kind).values()
+    )
+
+
+def is_foreign(kind: type) -> bool:
+    """Whether a class leads to native code whose calls no hook reports."""
+    module = kind.__module__
+    # A class made by an extension that names no module says that it is built in.
+    nameless = module == "builtins" and bool(kind.__flags__ & _HEAP_TYPE)
+    is_ctypes = module.lstrip("_").startswith("ctypes")
+    return is_ctypes or (is_native(kind) and (nameless or not is_library(module)))
+
+
+def native(name: str) -> str:
+    return (
+        f"the function uses {name}, which is native code or reaches outside Python, and may hide "
+        "randomness or state"
+    )
+
+
+def objection(function: Any) -> str | None:
+    """Why a call of this native function cannot be part of an exact audit, if it cannot."""
+    owner, name = getattr(function, "__self__", None), function.__name__
+    if owner is None or isinstance(owner, types.ModuleType):
+        module = getattr(function, "__module__", None) or getattr(owner, "__name__", "builtins")
+    else:
+        kind = owner if isinstance(owner, type) else type(owner)
+        if issubclass(kind, random.Random.__mro__[1]):
+            return RANDOM
+        if issubclass(kind, np.random.Generator | np.random.RandomState | np.random.BitGenerator):
+            return NUMPY
+        if issubclass(kind, datetime.date) and name in ("now", "utcnow", "today"):
+            return _CLOCK
+        module = _definer(kind, name).__module__
+        if module == "_thread" and "RLock" in kind.__name__:
+            return None
+    if name in ("urandom", "getrandom") or module == "_uuid":
+        return _SYSTEM
+    if module == "time":
+        return _CLOCK
+    if name != "input" and is_pure(module):
+        return None
+    return native(f"{module.lstrip('_')}.{name}")
+
+
+@functools.cache
+def is_pure(module: str) -> bool:
+    """Whether the native code of a module is trusted."""
+    top = module.partition(".")[0]
+    trusted = top in _PACKAGES or top.lstrip("_") in _PURE_STANDARD
+    return trusted and not module.startswith(_DISTRUSTED)
+
+
+def _definer(kind: type, name: str) -> type:
+    """The class whose native method this is. Python subclasses may override it, and call up."""
+    for base in reversed(kind.__mro__):
+        if name in vars(base):
+            return base
+    return type

@@ -1,0 +1,268 @@
+"""Everything outside one call that the function can reach, and whether any of it has changed."""
+
+from __future__ import annotations
+
+import array
+import contextvars
+import dis
+import functools
+import gc
+import logging
+import operator
+import pickle
+import random
+import sys
+import types
+import weakref
+import zlib
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from importlib.machinery import EXTENSION_SUFFIXES
+from typing import Any
+
+import numpy as np
+
+from ...errors import OutOfReach
+from . import sources
+from .outputs import exact_key
+
+_ATOMS = frozenset({type(None), bool, int, float, complex, str, bytes, range, types.CodeType})
+# Python and networkx write these for themselves.
+_CACHES = frozenset(
+    {"__warningregistry__", "__slotnames__", "__annotations__", "__networkx_cache__"}
+)
+_LOOKUPS = frozenset({"globals", "getattr", "setattr", "vars", "__dict__", "eval", "modules"})
+_LARGEST = 3_000_000
+
+
+class Surroundings:
+    """Only what running code names is looked into, so the rest of a notebook does not matter."""
+
+    def __init__(self) -> None:
+        self.size = 0  # about how many values one comparison reads
+        self.objection: str | None = None  # to something that was found
+        self._seen: dict[int, Any] = {}
+        self._readings: list[tuple[str, Callable[[], Any], Any]] = []
+        self._attributes: set[str] = set()
+        self._assigned: set[str] = set()
+        self._modules: list[types.ModuleType] = []
+        self._imports: set[str] = set()
+        self._namespaces: set[int] = set()
+        self._queue: list[tuple[str, Any]] = []
+        self._read(sources.RANDOM, random.getstate)
+        self._read(sources.NUMPY, lambda: pickle.dumps(np.random.get_state(legacy=False)))
+
+    def change(self) -> str | None:
+        """What has changed since it was first seen, as a reason to refuse."""
+        for reason, read, before in self._readings:
+            now = read()
+            if not (_same_parts(before, now) if type(before) is list else before == now):
+                return reason
+        return None
+
+    def add(self, name: str, value: Any) -> None:
+        self._queue.append((name, value))
+        while self._queue and not self.objection:
+            name, value = self._queue.pop()
+            if type(value) not in _ATOMS and id(value) not in self._seen:
+                self._seen[id(value)] = value
+                self._visit(name, value)
+            if self.size > _LARGEST:
+                self.objection = f"the function can reach too much data to watch, through {name}"
+
+    def add_code(self, code: types.CodeType, namespace: dict[str, Any]) -> None:
+        """Call this before the code first runs."""
+        named: dict[str, set[str]] = defaultdict(set)
+        for each in dis.get_instructions(code):
+            if each.opcode in dis.hasname:
+                named[each.opname].add(each.argval)
+        # Code that looks names up by text may mean any of its texts.
+        texts = {each for each in code.co_consts if isinstance(each, str)}
+        texts = texts if _LOOKUPS.intersection(code.co_names) else set()
+        variables = texts | named.pop("LOAD_GLOBAL", set()) | named.pop("LOAD_NAME", set())
+        self._watch_names(namespace)
+        self._queue += [(name, namespace[name]) for name in sorted(variables & namespace.keys())]
+        for name in named.pop("IMPORT_NAME", ()):
+            relative = f"{namespace.get('__package__')}.{name}"
+            self._imports |= {name, name.partition(".")[0], relative}
+        fresh = texts.union(*named.values()) - self._attributes
+        self._attributes |= fresh
+        self._assigned |= texts | named["STORE_ATTR"]
+        for module in self._modules:
+            self._look_into(module, fresh | named["STORE_ATTR"])
+        self.add_imports()
+
+    def add_imports(self) -> None:
+        """Takes in the modules that the code imports, as far as they are loaded."""
+        self._queue += [(name, sys.modules.get(name)) for name in self._imports]
+        self.add("", None)
+
+    def _read(self, reason: str, read: Callable[[], Any], size: int = 200) -> Any:
+        """A list is compared part by part, and anything else with ==."""
+        before = read()
+        self._readings.append((reason, read, before))
+        self.size += 20 + (len(before) if type(before) is list else size)
+        return before
+
+    def _hold(self, name: str, read: Callable[[], list[Any]]) -> None:
+        self._queue += [(name, part) for part in self._read(_kept(name), read)]
+
+    def _watch_names(self, namespace: dict[str, Any]) -> None:
+        if id(namespace) not in self._namespaces:
+            self._namespaces.add(id(namespace))
+            name = f"a global variable of {namespace.get('__name__', 'its module')}"
+            self._read(_kept(name), lambda: _entries(namespace))
+
+    def _look_into(self, module: types.ModuleType, attributes: set[str]) -> None:
+        namespace = vars(module)
+        if assigned := attributes & self._assigned:
+            self._read(_kept(module.__name__), lambda: list(map(namespace.get, assigned)))
+        found = {name: namespace[name] for name in sorted(attributes & namespace.keys())}
+        self._queue += [(f"{module.__name__}.{name}", value) for name, value in found.items()]
+
+    def _visit(self, name: str, value: Any) -> None:
+        kind = type(value)
+        if value is sys.modules or issubclass(kind, logging.Logger | np.ufunc | np.dtype):
+            return
+        if issubclass(kind, types.ModuleType):
+            self._visit_module(value)
+        elif issubclass(kind, type):
+            self._visit_class(value)
+        elif issubclass(kind, random.Random):
+            if not issubclass(kind, random.SystemRandom):
+                self._read(sources.RANDOM, value.getstate)
+        elif issubclass(kind, _NUMPY_SOURCES):
+            self._read(sources.NUMPY, lambda: _numpy_state(value))
+        elif issubclass(kind, types.MethodType):
+            self._queue += [(name, value.__self__), (name, value.__func__)]
+        elif issubclass(kind, types.BuiltinFunctionType) or "cython_function" in kind.__name__:
+            self._visit_native(name, value)
+        elif callable(value) and _belongs_to_library(value):
+            return
+        elif kind is types.FunctionType:
+            self._hold(name, lambda: _function_parts(value))
+        elif issubclass(kind, Iterator) and sources.is_native(kind) and not hasattr(kind, "write"):
+            self.objection = _kept(f"the iterator {name}")
+        else:
+            self._visit_object(name, value)
+
+    def _visit_module(self, module: types.ModuleType) -> None:
+        if not sources.is_library(module.__name__):
+            if str(vars(module).get("__file__")).endswith(tuple(EXTENSION_SUFFIXES)):
+                self.objection = sources.native(module.__name__)
+            self._watch_names(vars(module))
+        self._modules.append(module)
+        self._look_into(module, self._attributes)
+
+    def _visit_class(self, kind: type) -> None:
+        module = kind.__module__
+        if sources.is_foreign(kind):
+            self.objection = sources.native(f"{module}.{kind.__name__}")
+        elif not sources.is_library(module):
+            self._hold(f"the class {kind.__name__}", lambda: _entries(vars(kind)))
+            self._queue += [(kind.__name__, base) for base in kind.__bases__]
+
+    def _visit_native(self, name: str, function: Any) -> None:
+        # It can be called where no hook sees, as by `map`. A generator's state still shows that.
+        reason = sources.objection(function)
+        if reason not in (None, sources.RANDOM, sources.NUMPY):
+            self.objection = reason
+        if not isinstance(owner := getattr(function, "__self__", None), types.ModuleType):
+            self._queue.append((name, owner))
+
+    def _visit_object(self, name: str, value: Any) -> None:
+        kind = type(value)
+        self._queue.append((name, kind))
+        if kind is tuple or kind is frozenset:
+            self._queue += [(name, each) for each in value]
+        elif kind is dict:
+            self._hold(name, lambda: _entries(value))
+        elif issubclass(kind, np.ndarray) and value.dtype.hasobject:
+            self._hold(name, lambda: list(value.flat))
+        elif issubclass(kind, np.ndarray | bytearray | array.array | memoryview):
+            size = np.asarray(value).nbytes // 256
+            self._read(_kept(name), lambda: zlib.crc32(np.asarray(value).tobytes()), size)
+        elif kind.__module__.startswith("pandas") and hasattr(kind, "to_numpy"):
+            try:
+                self._read(_kept(name), lambda: exact_key(value), 20 * np.size(value))
+            except OutOfReach:
+                self.objection = f"the function uses {name}, whose contents cannot be watched"
+        elif kind is contextvars.ContextVar:
+            self._hold(name, lambda: [value.get(None)])
+        elif issubclass(kind, weakref.ref):
+            self._queue.append((name, value()))
+        else:
+            self._visit_instance(name, value)
+
+    def _visit_instance(self, name: str, value: Any) -> None:
+        kind = type(value)
+        try:
+            attributes = object.__getattribute__(value, "__dict__")
+        except AttributeError:
+            attributes = getattr(value, "__dict__", None) if sources.is_native(kind) else None
+        if attributes is not None:
+            ignored = _CACHES | _library_caches(kind)
+            self._hold(name, lambda: _entries(attributes, ignored))
+        # Slots, the items of a container, and what a cell, a partial or an lru_cache holds.
+        self._hold(name, lambda: [e for e in gc.get_referents(value) if e is not attributes])
+
+
+_NUMPY_SOURCES = (
+    np.random.Generator,
+    np.random.RandomState,
+    np.random.BitGenerator,
+    np.random.SeedSequence,
+)
+
+
+def _numpy_state(source: Any) -> bytes:
+    if isinstance(source, np.random.RandomState):
+        return pickle.dumps(source.get_state(legacy=False))
+    bits = getattr(source, "bit_generator", source)
+    spawned = getattr(getattr(bits, "seed_seq", None), "n_children_spawned", 0)
+    return pickle.dumps((bits.state, spawned))
+
+
+def _kept(name: str) -> str:
+    return f"the function keeps state between calls, in {name}; make each call stand alone"
+
+
+def _entries(mapping: Any, ignored: frozenset[str] = _CACHES) -> list[Any]:
+    if any(map(mapping.__contains__, ignored)):
+        mapping = {key: value for key, value in mapping.items() if key not in ignored}
+    return [*mapping, *mapping.values()]
+
+
+def _same_parts(before: list[Any], now: list[Any]) -> bool:
+    if len(before) != len(now):
+        return False
+    return all(map(operator.is_, before, now)) or all(
+        a is b or (type(a) is type(b) and type(a) in _ATOMS and repr(a) == repr(b))
+        for a, b in zip(before, now, strict=True)
+    )
+
+
+def _function_parts(function: types.FunctionType) -> list[Any]:
+    held = function.__closure__, function.__defaults__, function.__kwdefaults__
+    return [function.__code__, *held, *_entries(vars(function))]
+
+
+def _belongs_to_library(value: Any) -> bool:
+    """Whether a library defines this, as opposed to wrapping something of the user's in it."""
+    module = getattr(value, "__module__", None)
+    if not isinstance(module, str) or not sources.is_library(module):
+        return False
+    found = sys.modules.get(module)
+    for part in str(getattr(value, "__qualname__", "")).split("."):
+        found = getattr(found, part, None)
+    return found is value
+
+
+def _library_caches(kind: type) -> set[str]:
+    return {
+        name
+        for base in kind.__mro__
+        if sources.is_library(base.__module__)
+        for name, member in vars(base).items()
+        if isinstance(member, functools.cached_property)
+    }

@@ -1,0 +1,158 @@
+"""Walks the tree of one input's draws, likeliest part first, and sums the law of its outputs."""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from neighbors.instances import Instance
+
+from ...errors import OutOfReach
+from ..laws import log_sum
+from ..measurement import Floats
+from .path import Path, Step
+from .runner import Runner
+
+# With more probability than this unexplored, the bounds are not worth having.
+_USEFUL = 1e-3
+# Runs before the tree's size is first estimated.
+_FIRST_LOOK = 64
+# Paths of discrete draws that are run twice. Every path with a continuous draw is.
+_REPLAYS = 4
+# A logarithm is known to a few units in its last place, which shows when it is huge.
+_LOG_ERROR, _HUGE_LOG = 4e-16, 1e3
+
+
+@dataclass(frozen=True)
+class Law:
+    """Each output's probability is at least `log_lower`, and at most `log_upper` plus its share
+    of the unexplored mass. That mass may also go to outputs that were never seen."""
+
+    outputs: NDArray[np.intp]
+    log_lower: Floats
+    log_upper: Floats
+    log_unexplored: float
+    work_per_run: float
+
+
+class _Branch(NamedTuple):
+    """The outcomes from `rank` on, of the choice that `steps` makes at `depth`."""
+
+    priority: float  # minus their log-probability
+    order: int
+    steps: list[Step]
+    depth: int
+    rank: int
+    log_above: float  # of the choices before
+
+
+class Walk:
+    def __init__(self, runner: Runner, instance: Instance, replays: bool) -> None:
+        self._runner, self._instance, self._replays = runner, instance, replays
+        self._tables: dict[Any, Any] = {}
+        self._frontier: list[_Branch] = []
+        self._order = itertools.count()
+        self._sure: dict[int, list[float]] = defaultdict(list)
+        self._possible: dict[int, list[float]] = defaultdict(list)
+        self._unwalkable: list[float] = []
+        self._runs, self._start = 0, runner.work
+
+    def law(self, share: float, stretch: float, grace: float, negligible: float) -> Law:
+        """Spends its `share` of work, or `stretch` times that while much is unexplored.
+
+        Once only `negligible` mass is left it spends `grace` more, since the rest may be finite.
+        """
+        self._runner.use(self._instance)
+        self._run([], 0.0)
+        allowance = limit = share * stretch
+        look = min(_FIRST_LOOK * self._work, allowance / 16)
+        while self._frontier and self._work < limit:
+            self._advance(heapq.heappop(self._frontier))
+            if self._work >= look:
+                look = self._work * 9 / 8
+                unexplored = math.exp(self._log_unexplored())
+                if unexplored <= negligible:
+                    limit = min(limit, self._work + grace)
+                if unexplored <= _USEFUL**2:
+                    limit = min(limit, share)
+                elif unexplored > _USEFUL and self._hopeless(unexplored, allowance):
+                    break
+        self._runner.check_state()
+        if (unexplored := math.exp(self._log_unexplored())) > _USEFUL:
+            raise OutOfReach(
+                f"its draws have too many outcomes to walk ({self._runs:,} paths of one input "
+                f"cover {max(1 - unexplored, 0):.2%} of the probability); try smaller or fewer "
+                "inputs"
+            )
+        outputs = sorted(self._possible)
+        return Law(
+            np.array(outputs, dtype=np.intp),
+            np.array([_total(self._sure[each], -1) for each in outputs]),
+            np.array([_total(self._possible[each], +1) for each in outputs]),
+            self._log_unexplored(),
+            self._work / self._runs,
+        )
+
+    @property
+    def _work(self) -> int:
+        return self._runner.work - self._start
+
+    def _log_unexplored(self) -> float:
+        logs = [-branch.priority for branch in self._frontier] + self._unwalkable
+        return float(log_sum(np.array(logs)))
+
+    def _hopeless(self, unexplored: float, allowance: float) -> bool:
+        """The likeliest paths come first, so the rest will be no quicker than these."""
+        if self._work > allowance * (1 - unexplored) and unexplored > 0.5:
+            return True
+        # Each outcome of a choice that was already met needs a run of its own.
+        widths = (each.steps[each.depth][0].width - each.rank for each in self._frontier)
+        waiting = sum(width if width < _FIRST_LOOK else 1 for width in widths)
+        return self._work > allowance / 4 and self._work * (1 + waiting / self._runs) > allowance
+
+    def _advance(self, branch: _Branch) -> None:
+        _, _, steps, depth, rank, log_above = branch
+        options = steps[depth][0]
+        plan = [*steps[:depth], (options, rank)]
+        self._postpone(plan, depth, rank + 1, log_above)
+        self._run(plan, log_above + options.log_mass(rank))
+
+    def _postpone(self, steps: list[Step], depth: int, rank: int, log_above: float) -> None:
+        options = steps[depth][0]
+        log_rest = log_above + options.log_rest(rank)
+        if rank < options.width:
+            branch = _Branch(-log_rest, next(self._order), steps, depth, rank, log_above)
+            heapq.heappush(self._frontier, branch)
+        elif log_rest > -math.inf:
+            self._unwalkable.append(log_rest)
+
+    def _run(self, plan: list[Step], log_mass: float) -> None:
+        path = Path(plan, self._tables)
+        output = self._runner.run(path)
+        self._runs += 1
+        for depth in range(len(plan), len(path.steps)):
+            paused_here = output is None and depth == len(path.steps) - 1
+            self._postpone(path.steps, depth, 0 if paused_here else 1, log_mass)
+            log_mass += path.steps[depth][0].log_mass(0)
+        if output is not None:
+            self._possible[output].append(log_mass)
+            if not any(variable.interval.sliver for variable in path.variables):
+                self._sure[output].append(log_mass)
+                if self._replays and (path.variables or self._runs <= _REPLAYS):
+                    self._runner.replay(path, output)
+
+
+def _total(logs: list[float], direction: int) -> float:
+    """ln Σ exp, rounded down or up."""
+    if not logs:
+        return -math.inf
+    top = max(logs)
+    total = top + math.log(math.fsum(math.exp(each - top) for each in logs))
+    return total * (1 - direction * _LOG_ERROR) if total < -_HUGE_LOG else total

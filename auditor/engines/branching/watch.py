@@ -1,0 +1,157 @@
+"""Hooks that see every call that the function makes, and count them as its work."""
+
+from __future__ import annotations
+
+import enum
+import sys
+from collections.abc import Callable
+from types import CodeType, FrameType, ModuleType
+from typing import Any
+
+import numpy as np
+
+from . import sources
+from .path import Path
+from .reals import unfollowed
+from .surroundings import Surroundings
+
+# No method of these reaches outside its object.
+_PLAIN = frozenset({list, dict, set, frozenset, tuple, str, int, float, np.ndarray, np.ufunc})
+# These use files, locks and the clock, but hand nothing of that back.
+_MUTED = {
+    ("importlib._bootstrap", "_find_and_load"),
+    ("_frozen_importlib", "_find_and_load"),
+    ("logging", "_log"),
+    ("logging", "isEnabledFor"),
+    ("logging", "getLogger"),
+    ("warnings", "_showwarnmsg"),
+}
+_TYPE_NAMES = frozenset({"float", "float64", "ndarray", "Generator"})
+
+
+class _Role(enum.Enum):
+    OURS = enum.auto()
+    LIBRARY = enum.auto()
+    USERS = enum.auto()
+    MUTED = enum.auto()
+
+
+_MUTE = _Role.MUTED  # Looking up a member is slow, and the hook runs on every call.
+
+
+class Watch:
+    def __init__(self) -> None:
+        self.surroundings = Surroundings()
+        self.events = 0  # of the last call
+        self.tests_types = False  # some code may compare type(x) with the type of a draw
+        self._roles: dict[int, _Role] = {}
+        self._codes: list[CodeType] = []  # kept alive, so that their ids stay theirs
+        self._cleared: set[Any] = set()
+        self._muted: tuple[FrameType, tuple[str, ...]] | None = None  # until one of these events
+
+    def call(self, path: Path, limit: float, function: Callable[[], Any]) -> Any:
+        """Calls the function. Whatever an exact audit cannot allow ends up in `path.refusal`."""
+        self.events = 0
+        profile, trace = self._profiler(path, limit), self._tracer(path)
+        before = sys.getprofile(), sys.gettrace()
+        sys.settrace(trace)
+        sys.setprofile(profile)
+        try:
+            return function()
+        finally:
+            self._muted = None
+            intact = sys.getprofile() is profile and sys.gettrace() is trace
+            sys.setprofile(None)
+            sys.settrace(before[1])
+            _resume(before[0])
+            if not (intact or path.stopped):
+                path.refusal = "the function recurses too deeply, or sets a profiler or a tracer"
+            path.refusal = path.refusal or self.surroundings.objection
+
+    def _profiler(self, path: Path, limit: float) -> Callable[[FrameType, str, Any], None]:
+        roles, cleared, ours = self._roles, self._cleared, _Role.OURS
+
+        def profile(frame: FrameType, event: str, called: Any) -> None:
+            if self._muted is not None:
+                self._listen(frame, event)
+            elif event == "call":
+                self.events += 1
+                if (roles.get(id(frame.f_code)) or self._admit(frame)) is _MUTE:
+                    self._muted = frame, ("return",)
+                elif self.events > limit and not path.stopped:
+                    path.refuse("one call of the function takes too long to repeat for every path")
+            elif event == "c_call":
+                self.events += 1
+                if type(called.__self__) in _PLAIN or called in cleared:
+                    return
+                if roles.get(id(frame.f_code), ours) is not ours:
+                    path.refusal = path.refusal or self._objection(frame, called)
+
+        return profile
+
+    def _tracer(self, path: Path) -> Callable[[FrameType, str, Any], Any]:
+        """Sees errors that a stand-in causes, even those that the function goes on to catch."""
+
+        def trace(frame: FrameType, event: str, raised: Any) -> Any:
+            if event == "call":
+                if not frame.f_code.co_exceptiontable:
+                    return None
+                frame.f_trace_lines = False
+            elif event == "exception" and self._roles.get(id(frame.f_code)) is _Role.USERS:
+                blame(path, raised[1])
+            return trace
+
+        return trace
+
+    def _listen(self, frame: FrameType, event: str) -> None:
+        if self._muted and frame is self._muted[0] and event in self._muted[1]:
+            self._muted = None
+            self.surroundings.add_imports()
+
+    def _admit(self, frame: FrameType) -> _Role:
+        code, module = frame.f_code, str(frame.f_globals.get("__name__"))
+        if module.startswith(f"{__package__}."):
+            role = _Role.OURS
+        elif (module, code.co_name) in _MUTED:
+            role = _Role.MUTED
+        elif sources.is_library(module):
+            role = _Role.LIBRARY
+        else:
+            role = _Role.USERS
+            self.surroundings.add_code(code, frame.f_globals)
+            for name, value in list(frame.f_locals.items()):
+                if not type(value).__module__.startswith(f"{__package__}."):
+                    self.surroundings.add(name, type(value))
+            self.tests_types |= "type" in code.co_names and bool(_TYPE_NAMES & {*code.co_names})
+        self._roles[id(code)] = role
+        self._codes.append(code)
+        return role
+
+    def _objection(self, frame: FrameType, called: Any) -> str | None:
+        if called is print:
+            self._muted = frame, ("c_return", "c_exception")
+        elif called is id or called is hash:
+            if self._roles[id(frame.f_code)] is _Role.USERS and frame.f_code.co_name != "__hash__":
+                return f"the function calls {called.__name__}(), which differs from run to run"
+        elif reason := sources.objection(called):
+            return reason
+        elif isinstance(called.__self__, ModuleType):
+            self._cleared.add(called)
+        return None
+
+
+def blame(path: Path, error: BaseException) -> None:
+    """Refuses the path if a stand-in may have caused this error."""
+    if path.stopped or path.refusal:
+        return
+    named = any(isinstance(each, str) and "StandIn" in each for each in error.args)
+    if named or (path.variables and isinstance(error, TypeError)):
+        path.refusal = unfollowed(f"used in a way that raises {type(error).__name__}")
+
+
+def _resume(profiler: Any) -> None:
+    if callable(profiler) or profiler is None:
+        sys.setprofile(profiler)
+    else:
+        # cProfile, whose hook is native.
+        profiler.enable()

@@ -1,0 +1,43 @@
+"""Runs the branching engine on a plain function."""
+
+import math
+
+import numpy as np
+
+from auditor.claim import Claim
+from auditor.engines import branching
+from auditor.engines.branching.outputs import Outputs
+from auditor.engines.branching.runner import Runner
+from auditor.engines.branching.walk import Walk
+from auditor.engines.measurement import Budget
+from auditor.user_function import UserFunction
+from neighbors.instances import Plain
+from neighbors.pairs import Pairs, listed
+
+
+def subject_of(function):
+    return UserFunction(function, "the function", {}, {})
+
+
+def measured(function, pairs=((0, 1),), epsilon=1.0, delta=0.0, **budget):
+    """The measurement, with the verdict that it supports as `.verdict`."""
+    pairs = pairs if isinstance(pairs, Pairs) else listed(pairs)
+    claim = Claim(epsilon, delta)
+    found = branching.measure(
+        subject_of(function), pairs, claim, Budget(**{"samples": 400} | budget)
+    )
+    holds, fails = found.holds(claim, pairs), found.fails(claim, pairs)
+    assert not (holds & fails).any()
+    found.verdict = "violated" if fails.any() else "verified" if holds.all() else "not-refuted"
+    return found
+
+
+def log_law(draw):
+    """The log-probability of each output of `draw(rng)`, by its text."""
+    outputs = Outputs(float_bits=True)
+    runner = Runner(subject_of(lambda data, rng: draw(rng)), outputs, 10**6)
+    law = Walk(runner, Plain(0), replays=True).law(10**6, 1, 10**3, 1e-13)
+    texts = [outputs.text(each) for each in law.outputs]
+    assert len(set(texts)) == len(texts)
+    assert math.isclose(np.exp(law.log_lower).sum(), 1, rel_tol=1e-9)
+    return dict(zip(texts, law.log_lower.tolist(), strict=True))
