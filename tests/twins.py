@@ -1,12 +1,16 @@
-"""A broken twin of each mechanism: one slip that an audit must catch."""
+"""A broken twin of each mechanism: one slip that an audit on its hard family must catch."""
+
+import numpy as np
 
 from auditor.builtin import Builtin
-from mechanisms.exponential import Exponential
-from mechanisms.k_median import KMedian, KMedianExponential
-from mechanisms.min_cut import MinCut
-from mechanisms.set_cover import SetCover
+from auditor.catalogue import BUILTINS
+from mechanisms.boosting import Boosting
+from mechanisms.facility_location import FacilityLocation
+from mechanisms.steiner_forest import SteinerForest
 from mechanisms.vertex_cover import VertexCover
-from mechanisms.weighted_set_cover import WeightedSetCover
+from mechanisms.vertex_cover_size import VertexCoverSize
+from mechanisms.vertex_cover_two_phase import TwoPhaseVertexCover
+from mechanisms.weighted_vertex_cover import WeightedVertexCover
 
 
 class ConstantPadding(VertexCover):
@@ -16,8 +20,61 @@ class ConstantPadding(VertexCover):
         return 0.25
 
 
-def scaled(definition, factor):
+class HalfTheNoise(VertexCoverSize):
+    """Forgets that the matching is doubled."""
+
+    def __init__(self, instances, *, epsilon):
+        super().__init__(instances, epsilon=epsilon)
+        self.scale /= 2
+
+
+class LittlePadding(TwoPhaseVertexCover):
+    """Adds ε/10 to each degree, not 1/ε."""
+
+    def padding(self, step):
+        return self.epsilon / 10
+
+
+class FewHallucinatedEdges(WeightedVertexCover):
+    """Hallucinates only enough to avoid dividing by zero."""
+
+    def padding(self, step):
+        return 1e-9
+
+
+class ThirdOfTheNoise(FacilityLocation):
+    """Gives each level more than all of ε."""
+
+    def __init__(self, instances, *, epsilon, facility_cost=None):
+        super().__init__(instances, epsilon=epsilon, facility_cost=facility_cost)
+        self.epsilon *= 3
+
+
+class PeekingTree(SteinerForest):
+    """Favours the trees in which the terminals are near their parents."""
+
+    def exponents(self):
+        to_parent = self.space.distances[np.arange(self.space.n), self.law[0]]
+        ends = [[end for pair in each.terminals for end in pair] for each in self.instances]
+        return super().exponents() - [to_parent[:, each].sum(axis=1) for each in ends]
+
+
+class BestOfTheRuns(Boosting):
+    """Returns the highest score among the runs, with no dummies, and breaks ties by index."""
+
+    def exponents(self):
+        laws = []
+        for instance in self.instances:
+            law, scores = (np.array(instance.value[key]) for key in ("law", "scores"))
+            order = np.argsort(-scores, kind="stable")
+            none_better = self.plan.runs * np.log(np.cumsum(law[order][::-1])[::-1])
+            laws.append(np.append(none_better[np.argsort(order)], -np.inf))
+        return np.array(laws)
+
+
+def scaled(name, factor):
     """The definition with every exponent too large, as when ε is not divided among the steps."""
+    definition = BUILTINS[name].definition
 
     def log_weights(self, state, step):
         return factor * definition.log_weights(self, state, step)
@@ -25,15 +82,30 @@ def scaled(definition, factor):
     return type(f"Scaled{definition.__name__}", (definition,), {"log_weights": log_weights})
 
 
-TWINS = {
-    name: Builtin(f"broken-{name}", definition)
-    for name, definition in {
-        "exponential": scaled(Exponential, 3),
-        "min-cut": scaled(MinCut, 10),
-        "vertex-cover": ConstantPadding,
-        "set-cover": scaled(SetCover, 30),
-        "weighted-set-cover": scaled(WeightedSetCover, 30),
-        "k-median": scaled(KMedian, 50),
-        "k-median-exponential": scaled(KMedianExponential, 4),
-    }.items()
+_FACTORS = {
+    "exponential": 3,
+    "min-cut": 10,
+    "min-cut-efficient": 10,
+    "set-cover": 30,
+    "set-cover-exponential": 4,
+    "weighted-set-cover": 30,
+    "weighted-set-cover-scaled": 50,
+    "weighted-set-cover-exponential": 20,
+    "k-median": 50,
+    "k-median-exponential": 4,
+    "public-projects": 100,
+    "public-projects-pure": 4,
+    "public-projects-exponential": 4,
 }
+
+_DEFINITIONS = {name: scaled(name, factor) for name, factor in _FACTORS.items()} | {
+    "vertex-cover": ConstantPadding,
+    "vertex-cover-size": HalfTheNoise,
+    "vertex-cover-two-phase": LittlePadding,
+    "weighted-vertex-cover": FewHallucinatedEdges,
+    "facility-location": ThirdOfTheNoise,
+    "steiner-forest": PeekingTree,
+    "boosting": BestOfTheRuns,
+}
+
+TWINS = {name: Builtin(f"broken-{name}", definition) for name, definition in _DEFINITIONS.items()}
