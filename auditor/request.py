@@ -107,7 +107,8 @@ def request_from(options: Mapping[str, Any]) -> Request:
     given["bounds"] = parse_bounds(options.get("bounds"))
     if isinstance(samples, float) and samples.is_integer():
         given["samples"] = int(samples)
-    return Request(**given | {"read": ReadOptions(**known(ReadOptions))})
+    given["read"] = ReadOptions(**known(ReadOptions))
+    return Request(**given)
 
 
 def _changed(options: Any) -> Iterable[tuple[str, Any]]:

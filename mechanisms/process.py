@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar, final
@@ -197,6 +198,21 @@ class LinearProcess(Process[State]):
 
 def choose(weights: Floats, rng: np.random.Generator) -> Ints:
     """One column of each row, with probability proportional to its weight."""
+    rows, columns = weights.shape
+    if columns < 64 or rows < 16:
+        return _choose_by_running_sum(weights, rng)
+    # A running sum is slow, so first choose a block of columns by its plain sum.
+    width = math.isqrt(columns)
+    whole = columns // width * width
+    blocks = np.einsum("rbw->rb", weights[:, :whole].reshape(rows, -1, width))
+    blocks = np.column_stack([blocks, np.einsum("rw->r", weights[:, whole:])])
+    first = _choose_by_running_sum(blocks, rng) * width
+    within = first[:, None] + np.arange(width)
+    inside = weights[np.arange(rows)[:, None], np.minimum(within, columns - 1)]
+    return first + _choose_by_running_sum(inside * (within < columns), rng)
+
+
+def _choose_by_running_sum(weights: Floats, rng: np.random.Generator) -> Ints:
     running = np.cumsum(weights, axis=-1)
     # In (0, total], so that a choice of weight 0 is never made.
     mark = (1 - rng.random(len(weights))) * running[:, -1]

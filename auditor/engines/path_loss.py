@@ -50,8 +50,8 @@ def worst_path(graph: StateGraph, top: int) -> WorstPath:
         ahead = np.maximum.reduceat(lengths[-1], layer.starts)
     state, choices, log_p = 0, [], np.zeros(2)
     for layer, length in zip(graph.layers, reversed(lengths), strict=True):
-        first, end = np.searchsorted(layer.source, np.array([state, state + 1], dtype=np.int32))
-        edge = first + length[first:end].argmax()
+        first, *end = layer.starts[state : state + 2]
+        edge = first + length[first : end[0] if end else None].argmax()
         choices.append(layer.choice[edge])
         log_p += layer.log_p[edge]
         state = layer.target[edge]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,7 @@ from .rows import group_rows, group_values
 
 Indices = NDArray[np.integer[Any]]
 
-_MERGES_CHECKED = 64
+_STEPS_CHECKED, _MERGES_CHECKED = 32, 64
 
 
 @dataclass(frozen=True)
@@ -30,10 +31,11 @@ class Layer:
     log_ways: Floats | float  # an edge may stand for several interchangeable choices
     targets: int
 
-    @property
+    @cached_property
     def starts(self) -> Indices:
         """Each source's first edge."""
-        return np.flatnonzero(np.diff(self.source, prepend=-1))
+        edges = np.bincount(self.source)
+        return edges.cumsum() - edges
 
 
 @dataclass(frozen=True)
@@ -110,7 +112,7 @@ def unfold(process: Definition, pools: Pools | None = None) -> StateGraph:
             state = process.advance(process.take(before, source[first]), step, choice[first])
         narrow = (each.astype(np.int32) for each in (source, choice, target))
         layers.append(Layer(*narrow, log_p, log_ways, len(first)))  # type: ignore[call-arg, arg-type]
-        if pools is not None:
+        if pools is not None and step % (1 + process.steps // _STEPS_CHECKED) == 0:
             _check_merges(process, step, before, state, layers[-1])
     return StateGraph(layers, process.result(state))
 

@@ -53,7 +53,7 @@ class Checker:
             return None
         pair = int(fails.any(axis=1).argmax())
         witness, _ = witness_of(found, pairs, pair, int(fails[pair].argmax()))
-        return witness and (pair, witness)
+        return None if witness is None else (pair, witness)
 
 
 def shrink(pair: Pair, witness: Witness, domain: Domain, checker: Checker) -> Witness:

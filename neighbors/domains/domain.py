@@ -17,7 +17,7 @@ Pair = tuple[Any, Any]
 
 
 def pick(options: Sequence[Any], rng: np.random.Generator) -> Any:
-    return options[rng.integers(len(options))]
+    return options[int(rng.integers(len(options)))]
 
 
 def without(items: Sequence[Any], index: int) -> tuple[Any, ...]:
@@ -133,13 +133,13 @@ class ItemDomain(Domain):
             bits = 1 << np.arange(len(universe))
             base, bit = np.nonzero((np.arange(len(collections))[:, None] & bits) == 0)
             return collections, np.column_stack([base, base | bits[bit]])
-        positions, index = {(): 0}, []  # type: ignore[var-annotated]
-        for base, items in enumerate(collections):
+        positions, index = {(): 0}, []
+        for smaller, items in enumerate(collections):
             for item in universe if len(items) < self.most_items else ():
                 grown: Any = tuple(sorted((*items, item)))
                 if positions.setdefault(grown, len(collections)) == len(collections):
                     collections.append(grown)
-                index.append((base, positions[grown]))
+                index.append((smaller, positions[grown]))
         return collections, np.array(index)
 
     def random(self, rng: np.random.Generator) -> Pair:

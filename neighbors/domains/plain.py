@@ -63,7 +63,7 @@ class Vectors(Domain):
         for first, row in enumerate(levels):
             gaps = np.abs(levels[first + 1 :] - row)
             near = (gaps.max(axis=1) if self.everywhere else gaps.sum(axis=1)) == 1
-            index += [(first, first + 1 + other) for other in np.flatnonzero(near)]
+            index += [(first, first + 1 + other) for other in np.flatnonzero(near).tolist()]
         scope = f"all {self.noun} that are each 0, {self.unit:g} or {2 * self.unit:g}"
         return self._pairs([Plain(row) for row in (levels * self.unit).tolist()], index, scope)
 

@@ -23,7 +23,7 @@ def _power(base: float, exponent: float) -> float:
 
 
 def _replaced(values: Sequence[Any], rng: np.random.Generator, value: Any) -> tuple[Any, ...]:
-    index = rng.integers(len(values))
+    index = int(rng.integers(len(values)))
     return (*values[:index], value, *values[index + 1 :])
 
 
