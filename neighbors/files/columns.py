@@ -3,13 +3,15 @@
 import re
 from collections.abc import Sequence
 
-_VERTEX = "(?:node|vertex|nid|n|v|end|user)"
+_VERTEX = "(?:node|vertex|nid|end|user)"
 _ENDS = [
-    (rf"(?:source|src|from|start|tail|origin){_VERTEX}?(?:id)?",
-     rf"(?:target|tgt|dst|dest|destination|to|end|head){_VERTEX}?(?:id)?"),
-    (rf"(?:{_VERTEX}|id|{_VERTEX}id)[1a]|{_VERTEX}1id", rf"(?:{_VERTEX}|id|{_VERTEX}id)[2b]|{_VERTEX}2id"),
+    (
+        f"(?:source|src|from|start|tail|origin){_VERTEX}?(?:id)?",
+        f"(?:target|tgt|dst|dest|destination|to|end|head){_VERTEX}?(?:id)?",
+    ),
+    (f"{_VERTEX}(?:id)?[1a](?:id)?|id1|v1|n1", f"{_VERTEX}(?:id)?[2b](?:id)?|id2|v2|n2"),
     ("u", "v"),
-]  # fmt: skip
+]
 LENGTH = "weight|w|length|distance|dist|cost"
 LABEL = "label|name|id|point|city|site|node|"
 VERTEX = "(?:node|vertex)(?:id)?|nodes|vertices|id|labels?|names?"

@@ -3,8 +3,6 @@
 import re
 from itertools import islice
 
-import numpy as np
-
 from ..errors import InputError
 from . import columns
 from .edge_lists import end_columns
@@ -23,7 +21,8 @@ _SIGNS = {
     "stp": r"^[ \t]*(33d32945 |section[ \t]+(graph|comments?)[ \t]*$)",
     "tsplib": r"^[ \t]*(edge_weight_type\b|(node_coord|edge_weight)_section\b)",
     "pace": r"^[ \t]*p[ \t;]+(td|tw|vc|ds|cep|tww)[ \t;]+\S+[ \t;]+\S",
-    "dimacs": r"^[ \t]*p[ \t;]+([a-z]+[ \t;]+\d+[ \t;]+\d|(edges?|col)[ \t;]+-?\d)|^e \d+ \d+\ne \d",
+    "dimacs": r"^[ \t]*p[ \t;]+([a-z]+[ \t;]+\d+[ \t;]+\d|(edges?|col)[ \t;]+\S+[ \t;]+\S)"
+    r"|^e \d+ \d+\ne \d",
 }
 
 
@@ -50,9 +49,15 @@ def marked_format(source: Source) -> str | None:
 def table_format(grid: Grid, takes_records: bool) -> str:
     """What a table holds. The form that the caller wants settles some doubts."""
     form = grid.source.form
-    if columns.edge_ends(grid.header) or grid.source.options.vertices is not None:
+    if grid.source.options.vertices is not None:
         return "edge-list"
-    if not grid.lines:
+    # Records may have columns such as start and end, or V1 and V2, among others.
+    if columns.edge_ends(grid.header) and not (takes_records and _has_fractions(grid)):
+        if takes_records and len(grid.columns) > 4:
+            raise _either("records")
+        if form in (None, "graph") or not _has_fractions(grid):
+            return "edge-list"
+    if not grid.lines or not grid.columns:
         return "records" if takes_records else "edge-list"
     if _is_matrix(grid, takes_records):
         return "matrix"
@@ -77,7 +82,11 @@ def table_format(grid: Grid, takes_records: bool) -> str:
         return "points"  # too few edges to join so many vertices
     elif len(grid.columns) == 3 and _is_connected_and_simple(grid):
         return "edge-list"
-    raise InputError(
+    raise _either(other)
+
+
+def _either(other: str) -> InputError:
+    return InputError(
         f"the rows may be edges or {other}; give --format edge-list or --format {other}"
     )
 
@@ -113,25 +122,26 @@ def _is_set_cover(source: Source, sample: list[list[str]]) -> bool:
     return True
 
 
-def _is_matrix(grid: Grid, strict: bool) -> bool:
-    margin = matrix_margin(grid)
-    if margin is None or columns.coordinates(grid.header):
+def _is_matrix(grid: Grid, takes_records: bool) -> bool:
+    """A damaged matrix counts too, since it is better refused than read as points."""
+    if columns.coordinates(grid.header):
         return False
-    square = grid.columns[margin:]
-    zeros = sum(
-        bool(re.fullmatch(r"0([.,]0*)?(e.0+)?", cells[at])) for at, cells in enumerate(square)
-    )
+    names = {name.casefold() for name in grid.header or () if name}
+    for cells in (grid.columns[0], grid.columns[-1]):
+        if len(names.intersection(map(str.casefold, cells[:1000]))) > max(1, len(names) // 2):
+            return True
+    margin = matrix_margin(grid)
+    block = grid.columns[margin or 0 :]
+    n = min(len(block), len(grid.lines))
+    zeros = sum(bool(re.fullmatch(r"0([.,]0*)?(e.0+)?", block[at][at])) for at in range(n))
+    mirrored = all(block[0][at] == block[at][0] for at in range(n))
     if len(grid.columns) <= 3 and not grid.header and grid.source.form in (None, "graph"):
-        rows = [list(row) for row in zip(*square, strict=True)]
-        return not margin and len(square) == 3 == zeros and rows == square
-    if zeros == len(square) > 1:
-        return True
-    labelled = bool(grid.header) and list(grid.header or ())[margin:] == grid.columns[0]
-    return labelled or (
-        not strict
-        and len(square) > 2
-        and (2 * zeros > len(square) or (not margin and len(square) > 3 and not grid.header))
-    )
+        return margin == 0 and zeros == 3 and mirrored  # or else a short list of edges
+    if takes_records:
+        return margin is not None and zeros == n > 1 and mirrored
+    if margin is None:
+        return zeros == n > 2 and mirrored and len(grid.lines) < 2 * len(block) < 4 * n
+    return zeros == n > 1 or 2 * zeros > n > 2 or (not margin and n > 3 and not grid.header)
 
 
 def _has_fractions(grid: Grid) -> bool:
@@ -155,6 +165,5 @@ def _may_be_edges(grid: Grid) -> bool:
 def _is_connected_and_simple(grid: Grid) -> bool:
     import networkx as nx
 
-    ends = np.array([grid.columns[at] for at in end_columns(grid)]).T.tolist()
-    graph = nx.Graph(map(tuple, ends))
+    graph = nx.Graph(zip(*(grid.columns[at] for at in end_columns(grid)), strict=True))
     return nx.is_connected(graph) and not nx.number_of_selfloops(graph)

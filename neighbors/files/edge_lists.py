@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,9 +9,11 @@ from .. import limits
 from ..errors import InputError
 from . import columns
 from .faults import at_line, shown
-from .grid import HEADER_FIX, Grid, require_rows
+from .grid import Grid, require_rows
+from .headers import HEADER_FIX
 from .labels import Label, typed, whole_number
 from .network import Network
+from .numerals import is_missing
 from .options import ReadOptions
 from .source import Source
 from .splitting import split
@@ -41,6 +42,8 @@ def parse_edge_list(grid: Grid) -> Network:
 
     label = typed({*sides[0], *sides[1], *(public or ())})
     _refuse_counts_as_edge(grid, sides, label)
+    if public is None and all(map(grid.is_numeric, at)):
+        _check_odd_labels(grid, sides, label)
     # Sorted, since the order of first appearance would give away the private edges.
     names = sorted(set(label.values())) if public is None else [label[word] for word in public]
     limits.within(limits.VERTICES, len(names), "vertices")
@@ -74,17 +77,33 @@ def _holds_numbers(grid: Grid, column: int) -> bool:
     return column < len(grid.columns) and grid.is_numeric(column)
 
 
+def _check_odd_labels(grid: Grid, sides: list[list[str]], label: dict[str, Label]) -> None:
+    """A word among numbered vertices may be damage."""
+    odd = {word for word, name in label.items() if name == word and whole_number(word) is None}
+    noted = False
+    for line, *ends in zip(grid.lines, *sides, strict=True) if odd else ():
+        for word in filter(odd.__contains__, ends):
+            if is_missing(word) or word.lower().lstrip("+-") in ("inf", "infinity"):
+                raise at_line(line, f"an end of the edge is {shown(word)}; give a vertex")
+            if not noted:
+                noted = True
+                grid.source.notes.append(
+                    f"labels are read as text, since {shown(word)} on line {line} is no plain number"
+                )
+
+
 def _refuse_counts_as_edge(grid: Grid, sides: list[list[str]], label: dict[str, Label]) -> None:
     """Some lists open with the numbers of vertices and edges."""
     if grid.header or grid.source.options.header is not None or len(grid.lines) < 4:
         return
     n, m = (whole_number(cells[0]) for cells in sides)
-    if n is not None and m == len(grid.lines) - 1 and isinstance(label[sides[0][0]], int):
-        if all(int(label[word]) <= n for cells in sides for word in cells[1:]):
-            raise at_line(
-                grid.lines[0],
-                f"the first row may count the vertices and edges, or be an edge; {HEADER_FIX}",
-            )
+    if n is None or m != len(grid.lines) - 1 or not isinstance(label[sides[0][0]], int):
+        return
+    if all(int(label[word]) <= n for cells in sides for word in cells[1:]):
+        raise at_line(
+            grid.lines[0],
+            f"the first row may count the vertices and edges, or be an edge; {HEADER_FIX}",
+        )
 
 
 def _public_vertices(options: ReadOptions) -> Sequence[str]:
@@ -95,7 +114,7 @@ def _public_vertices(options: ReadOptions) -> Sequence[str]:
             return [str(vertex) for vertex in range(low, high)]
     if span or given is None or isinstance(given, int):
         raise InputError(f"--vertices is {given!r}; give a count above 0, a range 1..N or a file")
-    source = Source.open(given, replace(options, vertices=None))
+    source = Source.open(given, options)
     # One label a line, so no mark splits a line.
     words = [cells[0] for _, cells in split(source.content.split("\n"), "\x1f")[0]]
     if words and options.header is not False and columns.find(words[:1], columns.VERTEX) == 0:

@@ -6,12 +6,12 @@ from collections.abc import Iterable
 
 Label = int | str
 
-_WHOLE = re.compile(r"(0|-?[1-9]\d{0,29})(\.0*)?|\d(\.\d{1,18})?[eE]\+?[01]?\d")
+_WHOLE = re.compile(r"(0|-?[1-9]\d{0,29})(\.0*)?|\d(\.\d{1,18})?[eE]\+?[01]?\d", re.ASCII)
 
 
 def whole_number(word: str) -> int | None:
     """Of `12`, `12.0` and `1.2e1`, but not of a code such as `012`."""
-    if not (found := _WHOLE.fullmatch(word)):
+    if not (found := _WHOLE.fullmatch(word := unicodedata.normalize("NFKC", word))):
         return None
     if found[1]:
         return int(found[1])

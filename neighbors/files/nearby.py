@@ -154,7 +154,8 @@ def _edges(graph: Graph) -> _Items:
         removals += _ends_of(held[touching], degree[ends[touching]].sum(axis=1))[:1]
         additions += _least_absent(score, present)
     count = _pair_number(0, graph.n)
-    extremes = removals, additions
+    # Two pairs already reach both extremes. The lowest degree is an addition's, if any is 0.
+    extremes = (removals, additions[::-1]) if degree.all() else (removals[::-1], additions)
     return _Items(graph.n, count, _numbered_pair, held, extremes, "the extreme degrees")
 
 

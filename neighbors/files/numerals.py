@@ -16,7 +16,8 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
 
 _WRITTEN_WITH = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _NOT_FINITE = re.compile(r"[-+]?(nan|inf|infinity)", re.IGNORECASE)
-_MISSING = {"", "na", "n/a", "#n/a", "null", "nan", "?"}
+SPREADSHEET_ERRORS = ("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!")
+_MISSING = {"", "-", "?", "na", "n/a", "nan", "null", *map(str.lower, SPREADSHEET_ERRORS)}
 
 
 def _plain(word: str) -> str:

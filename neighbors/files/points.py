@@ -59,9 +59,11 @@ def parse_matrix(grid: Grid) -> Space | Network:
     if grid.header:
         word = typed(grid.header[margin:])
         above = [word[name] for name in grid.header[margin:]]
-        if labels and labels != above:
+        if labels and [str(each).casefold() for each in labels] != [
+            str(each).casefold() for each in above
+        ]:
             raise InputError("the rows and columns have different labels; give both in one order")
-        labels = above
+        labels = labels or above
     matrix = np.array([grid.reals(margin + at, "a distance") for at in range(n)]).T
     if grid.source.form == "graph" and np.isin(matrix, (0, 1)).all():
         grid.source.notes.append("read the matrix of 0s and 1s as an adjacency matrix")

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError
-from .faults import counted, in_file, shown
+from .faults import at_line, counted, in_file, shown
 from .grid import Grid, read_grid, require_rows
-from .numerals import is_missing
+from .numerals import is_missing, is_text
 from .options import DEFAULTS, FilePath, ReadOptions
 from .source import Source
 
@@ -38,6 +38,14 @@ def table_of(grid: Grid) -> Table:
     if names and len(set(names)) < len(names):
         repeated = next(name for name in names if names.count(name) > 1)
         raise InputError(f"two columns are named {shown(repeated)}; rename one")
+    numeric = [cells[0] for at, cells in enumerate(grid.columns) if grid.is_numeric(at)]
+    if (
+        names
+        and numeric
+        and all(cell == "-" or is_text(cell) for cell in numeric)
+        and not re.search(r"\d", "".join(numeric))
+    ):
+        raise at_line(grid.lines[0], "this row holds units or names, not numbers; remove it")
     typed = [_typed(grid, column) for column in range(len(grid.columns))]
     return Table(names, list(zip(*typed, strict=True)), tuple(notes))
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from .faults import at_line
+from .numerals import SPREADSHEET_ERRORS
 from .options import ReadOptions
 from .source import COMMENT_MARKS
 
@@ -51,12 +52,9 @@ def split(lines: list[str], delimiter: str) -> tuple[list[Row], list[tuple[int, 
         if _is_comment(line):
             comments.append((number, line.strip()))
             continue
-        if " #" in line or "\t#" in line:
-            line = re.sub(r'\s#\s[^"]*$', "", line) if separator is None else line
-        if '"' in line:
-            cells = _quoted(number, line, numbered, delimiter)
-        else:
-            cells = line.split(separator)
+        if separator is None and "#" in line:
+            line = re.sub(r'\s#\s[^"]*$', "", line)
+        cells = _quoted(number, line, numbered, delimiter) if '"' in line else line.split(separator)
         if any(row := tuple(map(str.strip, cells))):
             rows.append((number, row))
     return rows, comments
@@ -68,7 +66,7 @@ def usual_width(rows: list[Row]) -> int:
 
 
 def _is_comment(line: str) -> bool:
-    return line.lstrip().startswith(COMMENT_MARKS)
+    return line.lstrip().startswith(COMMENT_MARKS) and not line.startswith(SPREADSHEET_ERRORS)
 
 
 def _quoted(number: int, line: str, rest: Iterator[tuple[int, str]], delimiter: str) -> list[str]:
