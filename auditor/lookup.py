@@ -12,6 +12,7 @@ from neighbors.families import FAMILIES
 from . import siblings
 from .builtin import Builtin
 from .catalogue import BUILTINS
+from .ledger import STATEMENTS
 
 
 def builtin_of(function: Any) -> Builtin | None:
@@ -39,4 +40,5 @@ def listing() -> dict[str, dict[str, str]]:
     }
     families["all"] = "Every neighbouring pair of SIZE."
     families["search"] = "Climbs towards the worst pair of SIZE, then shrinks it."
-    return {"Mechanisms": mechanisms, "Pair families": families}
+    claims = {name: entry.text for name, entry in STATEMENTS.items()}
+    return {"Mechanisms": mechanisms, "Pair families": families, "Claims": claims}

@@ -14,12 +14,15 @@ import typer
 
 from .. import __version__
 from ..errors import AuditError
-from . import listing, mechanism, report
+from . import claims, gate, listing, mechanism, replay, report
 
 app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
 
 _COMMANDS: dict[str, tuple[Any, str | None]] = {
     "mechanism": (mechanism.mechanism, mechanism.EXAMPLES),
+    "claims": (claims.claims, claims.EXAMPLES),
+    "gate": (gate.gate, gate.EXAMPLES),
+    "replay": (replay.replay, replay.EXAMPLES),
     "report": (report.report, None),
     "list": (listing.list_all, None),
 }
