@@ -52,6 +52,7 @@ _STYLE = {
     "axes.spines.right": False,
     "axes.spines.left": False,
     "axes.edgecolor": svg.FAINT,
+    "axes.titley": 1,
     "axes.grid": True,
     "axes.grid.axis": "y",
     "axes.axisbelow": True,
@@ -148,7 +149,10 @@ def _scale(
     """Sets the limits and ticks of both axes, and gives the ticks with their labels."""
     xs = [x for trace in traces if trace.form != "infinite" for x, _ in trace.points]
     ys = [y for trace in traces if trace.form != "rule" for _, y in trace.points]
-    axes.set_xscale("log" if chart.log_x else "linear")
+    if chart.log_x:
+        axes.set_xscale("log")
+    if chart.log_y:
+        axes.set_yscale("log")
     x_limits, x_ticks = _axis(xs, chart.log_x)
     if any(trace.form == "infinite" for trace in traces):
         span = x_limits[1] - x_limits[0]
@@ -160,9 +164,10 @@ def _scale(
         axes.set_yscale("symlog", linthresh=chart.linear_below, linscale=max(1, decades / 8))
         y_limits, y_ticks = (-chart.linear_below / 4, 1.3), _labelled([0, *powers])
     else:
-        axes.set_yscale("log" if chart.log_y else "linear")
         y_limits, y_ticks = _axis([0, *ys], chart.log_y)
     axes.minorticks_off()
+    for axis in (axes.xaxis, axes.yaxis):
+        axis.set_label_coords(0, 0)  # spares matplotlib measuring ticks to place an empty label
     axes.set_xticks(list(x_ticks), list(x_ticks.values()))
     axes.set_yticks(list(y_ticks), list(y_ticks.values()))
     axes.set(xlim=x_limits, ylim=y_limits)

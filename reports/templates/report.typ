@@ -37,14 +37,15 @@
 #show heading.where(level: 2): set block(above: 13pt, below: 7pt)
 
 // A word wider than its line may break anywhere. No character is added, so copied text is true.
-#let typed(string) = {
-  let long = regex("[^ \n]{4,}")
-  if not string.contains(long) { return string }
+#let typed(string) = if string.len() < 5 { string } else {
   layout(room => {
-    show long: word => context {
-      if measure(word).width <= room.width { word } else { word.text.clusters().map(box).join() }
+    let sure-to-fit = room.width / (1.2 * text.size)
+    let fitted(word) = if word.len() <= sure-to-fit or measure(word).width <= room.width {
+      word
+    } else {
+      word.clusters().chunks(1 + int(sure-to-fit / 8)).map(piece => box(piece.join())).join()
     }
-    string
+    string.split("\n").map(line => line.split(" ").map(fitted).join(" ")).join("\n")
   })
 }
 

@@ -24,7 +24,7 @@ def squeezed(text):
 
 def font_names(reader):
     used = [font for page in reader.pages for font in page["/Resources"]["/Font"].values()]
-    return " ".join(font["/BaseFont"] for font in used)
+    return " ".join(font.get_object()["/BaseFont"] for font in used)
 
 
 def test_the_verdicts_are_in_the_text():
@@ -83,7 +83,13 @@ def test_a_long_name_wraps_and_loses_nothing():
     found = text_of(read(everywhere(name)))
     # The page's width holds about 115 of the narrowest type that the report uses.
     assert max(map(len, re.findall("W+", found))) < 120
-    assert f"Event{name}" in squeezed(found)
+    assert f"{name}✗violated" in squeezed(found)
+
+
+def test_a_long_traceback_runs_over_pages():
+    message = "\n".join(f"line {at} has several ordinary words" for at in range(200))
+    found = text_of(read(document(crashed("x") | {"traceback": message})))
+    assert set(message.splitlines()) <= set(found.splitlines())
 
 
 @pytest.mark.parametrize("write", [reports.pdf, reports.html])
