@@ -7,6 +7,7 @@ misses the rest of the probability on a, and its advantage is 1 minus both.
 import math
 from collections.abc import Sequence
 
+from .findings import estimated
 from .wording import Json, percent
 
 Guarantee = tuple[float, float]  # (ε, δ)
@@ -40,10 +41,8 @@ def guarantees(audit: Json) -> list[Guarantee]:
 def certified_event(audit: Json) -> tuple[float, float] | None:
     """At least how likely the witness event is on a, and at most how likely on b."""
     witness = audit.get("witness") or {}
-    p_a, p_b = witness.get("p_a_lower"), witness.get("p_b_upper")
-    exact = witness.get("log_p_a") is not None or audit.get("method") == "exact"
-    if p_a is None and p_b is None and exact:
-        p_a, p_b = witness.get("p_a"), witness.get("p_b")
+    keys = ("p_a_lower", "p_b_upper") if estimated(audit, witness) else ("p_a", "p_b")
+    p_a, p_b = map(witness.get, keys)
     return None if p_a is None or p_b is None else (p_a, p_b)
 
 

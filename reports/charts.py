@@ -14,7 +14,6 @@ from .wording import Json, count, number
 _FALSE_ALARMS = [(step / 120) ** 2 for step in range(121)]
 # A δ below this share of the curve's top cannot be told from 0 on a linear scale.
 _VISIBLE = 0.02
-_POINTWISE = "Sampled bounds hold point by point."
 
 
 def of(audit: Json) -> list[Chart]:
@@ -24,7 +23,7 @@ def of(audit: Json) -> list[Chart]:
     charts = [
         *map(_ledger, (audit.get("statement") or {}).get("plots") or []),
         _delta_curve(profile, claim, findings.sampled(audit)),
-        _loss_distribution(profile, claim),
+        _loss_distribution(profile, claim, findings.sampled(audit)),
         _trade_off(audit, claim) if claim or profile else None,
         _census(audit.get("census") or {}, audit.get("claim")),
     ]
@@ -52,12 +51,12 @@ def _delta_curve(profile: Json, claim: Json | None, sampled: bool) -> Chart | No
         readings = [
             "A claim below the lower bound fails." if lower else "",
             "A claim on or above the upper bound holds for this pair." if upper else "",
-            _POINTWISE if sampled else "",
+            "Sampled bounds hold point by point." if sampled else "",
         ]
         caption = " ".join(filter(None, readings))
     claimed = attack.claimed(claim)
     traces.append(Trace("claim", "point", "bound", tuple(claimed)))
-    scale = _linear_below(lower or upper, *claimed[0]) if claimed else None
+    scale = _linear_below(lower + upper, *claimed[0]) if claimed else None
     label = "δ" if scale is None else "δ (log scale)"
     return Chart("δ(ε) curve", "ε", label, tuple(traces), caption, linear_below=scale)
 
@@ -73,7 +72,7 @@ def _linear_below(
     return 10.0 ** max(math.floor(math.log10(smallest)) - 1, -100)
 
 
-def _loss_distribution(profile: Json, claim: Json | None) -> Chart | None:
+def _loss_distribution(profile: Json, claim: Json | None, sampled: bool) -> Chart | None:
     masses = _points(profile.get("loss"), profile.get("loss_mass"))
     infinite = profile.get("infinite_loss_mass") or 0
     if not masses and not infinite:
@@ -87,6 +86,8 @@ def _loss_distribution(profile: Json, claim: Json | None) -> Chart | None:
     caption = "How much likelier an output of a is on a than on b, as a logarithm."
     if infinite:
         caption += f" With probability {number(infinite)}, it is impossible on b."
+    if sampled:
+        caption += " Estimated from samples."
     return Chart("Privacy-loss distribution", "loss", "probability on a", traces, caption)
 
 
@@ -109,8 +110,9 @@ def _trade_off(audit: Json, claim: Json | None) -> Chart | None:
         Trace("the event", "point", "measured", found),
     )
     caption = f"A lower curve means a stronger attack. {attack.advantage(audit, claim)}"
-    if guarantees and findings.sampled(audit):
-        caption += f" {_POINTWISE}"
+    profile = audit.get("profile") or {}
+    if guarantees and (not profile or profile.get("delta_lower") != profile.get("delta_upper")):
+        caption += " The measured floor is from upper bounds; the true curve may lie higher."
     return Chart("Attacker's trade-off", "false-alarm rate", "miss rate", traces, caption)
 
 

@@ -124,17 +124,24 @@ def event(audit: Json, witness: Json) -> list[Block]:
     steps, loss = witness.get("steps") or 1, witness.get("loss")
     held_to = claim_for(audit, witness)
     group = f"the group bound, {wording.promise(held_to)}" if held_to else "the group bound"
-    estimated = witness.get("p_a_lower") is not None or witness.get("p_b_upper") is not None
+    about = "about " * estimated(audit, witness)
     rows = {
         "Difference": witness.get("difference"),
         "Distance": f"{steps:,} steps, so held to {group}" if steps > 1 else None,
         "Event": witness.get("event"),
-        "Probability on a": _probability(witness, "a", "lower"),
-        "Probability on b": _probability(witness, "b", "upper"),
-        "Allowed on a": _allowed(witness, held_to) if held_to else None,
-        "Loss, ln(a ÷ b)": None if loss is None else number(loss) + " (estimate)" * estimated,
+        "Probability on a": about + _probability(witness, "a", "lower"),
+        "Probability on b": about + _probability(witness, "b", "upper"),
+        "Allowed on a": _allowed(witness, held_to, about) if held_to else None,
+        "Loss, ln(a ÷ b)": None if loss is None else about + number(loss),
     }
     return facts(rows)
+
+
+def estimated(audit: Json, witness: Json) -> bool:
+    """Whether the event's probabilities are estimates. Exact ones come with their logarithms."""
+    if witness.get("p_a_lower") is not None or witness.get("p_b_upper") is not None:
+        return True
+    return witness.get("log_p_a") is None and (sampled(audit) or audit.get("method") != "exact")
 
 
 def claim_for(audit: Json, witness: Json) -> Json | None:
@@ -229,21 +236,21 @@ def _probability(witness: Json, side: str, end: str) -> str:
     value = wording.probability(witness.get(f"p_{side}"), witness.get(f"log_p_{side}"))
     if (bound := witness.get(f"p_{side}_{end}")) is None:
         return value
-    return f"about {value}; certified {bounds({end: bound})}"
+    return f"{value}; certified {bounds({end: bound})}"
 
 
-def _allowed(witness: Json, claim: Json) -> str | None:
+def _allowed(witness: Json, claim: Json, about: str) -> str | None:
     """e^ε · p_b + δ, in logarithms. Where p_b is an estimate, its upper bound stands in."""
     p_b, log_p_b = witness.get("p_b"), witness.get("log_p_b")
     if witness.get("p_b_upper") is not None:
-        p_b, log_p_b = witness["p_b_upper"], None
+        p_b, log_p_b, about = witness["p_b_upper"], None, ""
     if p_b is None or claim.get("epsilon") == "inf":
         return None
     if log_p_b is None:
         log_p_b = math.log(p_b) if p_b else -math.inf
     log_share, delta = min(claim.get("epsilon", 0) + float(log_p_b), 0), claim.get("delta") or 0
     allowed = min(math.exp(log_share) + delta, 1)
-    return f"{wording.probability(allowed, None if delta else log_share)} at most, by the claim"
+    return f"{about}{wording.probability(allowed, None if delta else log_share)}, by the claim"
 
 
 def _census(census: Json) -> str:

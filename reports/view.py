@@ -3,7 +3,7 @@
 from typing import Any
 
 from . import charts, findings, wording
-from .blocks import Block, Columns, Figures, Heading, Report, Section, as_json
+from .blocks import Block, Columns, Figures, Heading, Paragraph, Report, Section, as_json
 from .diagrams import diagram
 from .plotting import figure
 from .rows import compare
@@ -29,6 +29,12 @@ def _section(audit: Json) -> Section:
     blocks = findings.conclusion(audit) + _evidence(audit)
     if figures := [figure(chart) for chart in charts.of(audit)]:
         blocks.append(Figures(figures))
+    if (
+        audit.get("method") == "sampling"
+        and (profile := audit.get("profile"))
+        and not profile.get("loss")
+    ):
+        blocks.append(Paragraph("Outputs alone do not give the distribution of the loss.", "aside"))
     blocks += _side_by_side(findings.coverage(audit), findings.breakdown(audit))
     return Section(findings.entry(audit), blocks + findings.footnotes(audit))
 

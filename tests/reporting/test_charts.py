@@ -54,6 +54,8 @@ def test_an_estimate_with_no_bounds_is_not_drawn_as_an_attack():
     audit = sampled("x")
     audit["witness"] |= {"p_a_lower": None, "p_b_upper": None}
     assert [chart.title for chart in charts.of(audit)] == ["δ(ε) curve"]
+    shown = dict(findings.event(audit, audit["witness"])[0].rows)
+    assert shown["Probability on a"] == "about 0.71095"
 
 
 def test_a_group_is_plotted_against_the_group_bound():
@@ -67,7 +69,7 @@ def test_a_group_is_plotted_against_the_group_bound():
 
 def test_what_the_claim_allows_of_the_event():
     def allowed(audit):
-        return dict(findings.event(audit, audit["witness"])[0].rows)["Allowed on a"].split()[0]
+        return dict(findings.event(audit, audit["witness"])[0].rows)["Allowed on a"].split(",")[0]
 
     assert float(allowed(randomised_response("x", math.log(9)))) == pytest.approx(math.e / 10, 1e-5)
     assert float(allowed(sampled("x"))) == pytest.approx(math.e * 0.295 + 1e-6, 1e-5)
