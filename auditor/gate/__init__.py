@@ -1,0 +1,1 @@
+"""The gate: the audits that a config lists, each run where it cannot harm the rest."""

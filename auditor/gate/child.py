@@ -1,0 +1,84 @@
+"""The process in which audits run. It reads one job a line, and answers each with one line."""
+
+from __future__ import annotations
+
+import faulthandler
+import importlib
+import json
+import os
+import queue
+import sys
+import threading
+import traceback
+import warnings
+from contextlib import suppress
+from typing import IO, Any
+
+from neighbors.errors import InputError
+
+from .. import siblings
+from ..document import Audit
+from ..errors import AuditError
+from ..results import errored
+from .job import Job
+from .sandbox import end_tree
+from .tasks import perform
+from .traces import Pristine
+
+
+def serve() -> None:
+    # The audited code gets other streams, so nothing that it prints or reads is part of a message.
+    orders, answers = (
+        os.fdopen(os.dup(0), encoding="ascii"),
+        os.fdopen(os.dup(1), "w", encoding="ascii"),
+    )
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)
+    faulthandler.enable()
+    greeting = json.loads(orders.readline())
+    lines: queue.SimpleQueue[str] = queue.SimpleQueue()
+    threading.Thread(target=_listen, args=(orders, lines), daemon=True).start()
+
+    def answer(**message: Any) -> None:
+        answers.write(f"\n{greeting['token']}{json.dumps(message)}\n")
+        answers.flush()
+
+    _load(greeting["libraries"])
+    pristine = Pristine()
+    answer(packages=sorted(pristine.packages))
+    while True:
+        job = Job(**json.loads(lines.get()))
+        with pristine.borrowed():
+            audit = _attempt(job)
+            for stream in (sys.stdout, sys.stderr):
+                with suppress(Exception):
+                    stream.flush()
+            answer(audit=audit.model_dump(warnings=False))
+        answer(intact=pristine.intact, wanted=pristine.wanted)
+
+
+def _listen(orders: IO[str], lines: queue.SimpleQueue[str]) -> None:
+    for line in orders:
+        lines.put(line)
+    # The parent is gone, perhaps killed, and nobody else would end this process.
+    end_tree(os.getpid())
+
+
+def _load(libraries: list[str]) -> None:
+    with siblings.ours(), warnings.catch_warnings(action="ignore"):
+        for name in libraries:
+            with suppress(Exception):  # some names in sys.modules cannot be imported
+                importlib.import_module(name)
+
+
+def _attempt(job: Job) -> Audit:
+    try:
+        os.chdir(job.folder)
+        sys.path[:0] = map(os.path.abspath, job.pythonpath)
+        return perform(job)
+    except (AuditError, InputError) as error:
+        fault: Exception = error
+    except BaseException as error:
+        cause = " ".join(f"{type(error).__name__}: {error}".split())[:200]
+        fault = AuditError(f"the audit stopped on {cause}", traceback.format_exc())
+    return errored(job.name, job.subject, fault, seed=job.seed)

@@ -1,0 +1,46 @@
+"""Tells a project's own code from everything else that a document could name."""
+
+from __future__ import annotations
+
+import inspect
+import sys
+import sysconfig
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from .. import siblings
+from ..targets import Target
+
+
+def is_own(file: Path, project: Path) -> bool:
+    """Whether the file lies in the project, and not in an environment that is kept there."""
+    file = file.resolve()
+    installed = not {"site-packages", "dist-packages"}.isdisjoint(file.parts)
+    standard = file.is_relative_to(Path(sysconfig.get_path("stdlib")).resolve())
+    foreign = installed or standard or siblings.is_ours(str(file))
+    return file.is_relative_to(project.resolve()) and not foreign
+
+
+def file_of(target: Target, pythonpath: list[str]) -> Path | None:
+    """The source file that the target names, found without importing anything."""
+    if target.file:
+        return target.file
+    for root in [*(target.folder / each for each in [".", *pythonpath]), *map(Path, sys.path)]:
+        stem = root.joinpath(*target.module.split("."))
+        for file in (stem / "__init__.py", Path(f"{stem}.py")):
+            if file.is_file():
+                return file
+    return None
+
+
+def is_defined_in(function: Any, project: Path) -> bool:
+    """False for `mine.py:system`, where mine.py has only imported it from os."""
+    function = inspect.unwrap(function)
+    if isinstance(function, partial):
+        return is_defined_in(function.func, project)
+    if not inspect.isroutine(function):
+        function = type(function).__call__
+    code = getattr(function, "__code__", None)
+    file = Path(code.co_filename) if code else None
+    return file is not None and file.is_file() and is_own(file, project)

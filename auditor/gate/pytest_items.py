@@ -1,0 +1,74 @@
+"""A gate config as pytest sees it: a file with one test for each audit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import chdir
+from pathlib import Path
+from typing import Any
+
+import pytest
+
+from neighbors.errors import InputError
+
+from ..document import Audit
+from ..storage import Outputs, as_document
+from ..summary import printable, summary
+from .plan import Overrides, Planned, plan_for
+from .reading import PROJECT_FILE, has_section
+from .run import Run
+from .sandbox import Sandbox
+
+
+class ConfigFile(pytest.File):
+    def collect(self) -> Iterator[AuditItem]:
+        # Commands and paths are told from where pytest was started, wherever a test has moved to.
+        self.start = self.config.invocation_params.dir
+        inside = self.path.is_relative_to(self.start)
+        path = self.path.relative_to(self.start) if inside else self.path
+        try:
+            with chdir(self.start):
+                if path.name == PROJECT_FILE and not has_section(path):
+                    return
+                plan = plan_for(path, Overrides())
+                plan.check_outputs(Outputs())
+        except InputError as error:
+            raise self.CollectError(printable(error)) from None
+        self.run, self.sandbox = Run(plan), Sandbox(plan.quiet)
+        self.config.add_cleanup(self.sandbox.close)
+        for planned in plan.audits:
+            yield AuditItem.from_parent(self, name=printable(planned.name), planned=planned)
+
+    def teardown(self) -> None:
+        with chdir(self.start):
+            self.run.write_own_outputs()
+
+
+class AuditItem(pytest.Item):
+    parent: ConfigFile
+    audit: Audit
+
+    def __init__(self, *, planned: Planned, **node: Any) -> None:
+        super().__init__(**node)
+        self.planned = planned
+        self.add_marker("dp_audit")
+
+    def setup(self) -> None:
+        # pytest calls a fault in this phase an error, and one in `runtest` a failure.
+        with chdir(self.parent.start):
+            self.audit = self.parent.run.audit(self.planned, self.parent.sandbox)
+        if self.audit.outcome == "error":
+            pytest.fail(self._evidence(), pytrace=False)
+
+    def runtest(self) -> None:
+        if self.audit.outcome == "failed":
+            pytest.fail(self._evidence(), pytrace=False)
+        if self.audit.expected_failure:
+            pytest.xfail(printable(self.audit.expected_failure))
+
+    def _evidence(self) -> str:
+        result = self.parent.run.result([self.planned], [self.planned.name])
+        return summary(as_document(result))
+
+    def reportinfo(self) -> tuple[Path, int, str]:
+        return self.path, 0, f"audit: {self.name}"

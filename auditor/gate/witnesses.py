@@ -1,0 +1,109 @@
+"""Tries a stored witness on today's code: exactly, or else its event on fresh samples."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from neighbors import values
+from neighbors.documents import from_document, to_document
+from neighbors.domains.domain import Domain, Pair
+from neighbors.domains.plain import Records, Vectors
+from neighbors.pairs import Pairs, distance, listed
+
+from ..document import Audit, Witness
+from ..engines import choice
+from ..engines.measurement import Budget, Measurement
+from ..errors import OutOfReach
+from ..preparing import Mechanism, Setup
+from ..request import Request
+from ..sources import SEARCHES, pairs_for
+from ..verdict import judge
+
+# No engine draws from this block, so these samples played no part in choosing the event.
+_FRESH = 0x5EED
+_MOST_TO_LIST = 20_000
+
+OLD_PAIR = "the pair of the baseline's witness"
+
+
+def holds_inputs(witness: Witness | None) -> bool:
+    return witness is not None and not (witness.a is None and witness.b is None)
+
+
+def stored_pair(witness: Witness) -> Pair:
+    return from_document(witness.a), from_document(witness.b)
+
+
+def recheck(setup: Setup, witness: Witness, method: choice.Method, budget: Budget) -> Audit:
+    """The audit of the setup's one pair, whose first side is the witness's `a`."""
+    fresh = replace(budget, seed=int(budget.rng(_FRESH).integers(2**62)))
+    findings = judge(_measured(setup, witness.test, method, fresh), setup.claim, setup.pairs)
+    findings["notes"] = [*setup.notes, *findings["notes"]]
+    return Audit(
+        id=setup.subject.name,
+        mechanism=setup.subject.name,
+        parameters={name: values.encode(value) for name, value in setup.parameters.items()},
+        confidence=1 - budget.error if findings.pop("sampled") else 1.0,
+        seed=budget.seed,
+        **findings,
+    )
+
+
+def _measured(setup: Setup, test: Any, method: choice.Method, budget: Budget) -> Measurement:
+    subject, pairs, claim = setup.subject, setup.pairs, setup.claim
+    if test is None or method in ("exact", "likelihood"):
+        return choice.measure(subject, pairs, claim, method, budget)
+    if method == "auto" and not budget.float_bits:
+        with suppress(OutOfReach):
+            found = choice._exact(subject, pairs, claim, budget)
+            if found.holds(claim, pairs).all() or found.fails(claim, pairs).any():
+                return found
+    from ..engines import sampling
+
+    return sampling.recheck(subject, pairs, test, claim, budget)
+
+
+def as_todays_pair(witness: Witness, mechanism: Mechanism, request: Request) -> Pairs | None:
+    """The witness's pair, if it is one that this request is about."""
+    if request.pairs not in SEARCHES:
+        return _among(pairs_for(request), witness)
+    from ..search.audits import _domain
+
+    domain = _domain(mechanism, request)
+    if not all(map(domain.contains, pair := stored_pair(witness))):
+        return None
+    if request.pairs == "all":
+        small = domain.count(False) <= _MOST_TO_LIST
+        return _among(domain.every(False), witness) if small else None
+    if not _are_neighbours(domain, *pair):
+        return None
+    return listed([pair], relation=domain.relation, parameters=domain.parameters)
+
+
+def _among(pairs: Pairs, witness: Witness) -> Pairs | None:
+    documents = [to_document(each) for each in pairs.instances]
+    sides = np.array([[each == witness.a, each == witness.b] for each in documents])
+    for order in (slice(None), slice(None, None, -1)):
+        index = pairs.index[:, order]
+        if (matches := np.flatnonzero(sides[index[:, 0], 0] & sides[index[:, 1], 1])).size:
+            return replace(pairs, index=index, notes=()).select(matches[:1])
+    return None
+
+
+def _are_neighbours(domain: Domain, a: Any, b: Any) -> bool:
+    if isinstance(domain, Vectors):
+        moves = np.abs(np.subtract(a.value, b.value))
+        few = domain.everywhere or np.count_nonzero(moves) == 1
+        return bool(few and moves.max() <= domain.unit * (1 + 1e-12))
+    if isinstance(domain, Records):
+        short, long = sorted([a.value, b.value], key=len)
+        if not all(domain.landmarks[0] <= row <= domain.landmarks[-1] for row in short + long):
+            return False
+        if domain.replacing:
+            return len(short) == len(long) and np.count_nonzero(np.subtract(short, long)) == 1
+        return any(long[:row] + long[row + 1 :] == short for row in range(len(long)))
+    return domain.form != "plain" and distance(a, b) == 1
