@@ -109,7 +109,7 @@ def audit(
     Raises `InputError` for bad input, and `AuditError` when the audit cannot be done.
     """
     fresh_seed = int.from_bytes(os.urandom(6)) if seed is None else seed
-    request = request_from(dict(locals(), param=params, seed=fresh_seed))
+    request = request_from(dict(locals(), param=params, seed=fresh_seed, delta=delta or None))
     with start_workers(jobs, scheduler) as workers:
         found = run_audit(request, workers=workers)
     return AuditResult.model_construct(**dict(gather([found]).audits[0]))

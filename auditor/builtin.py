@@ -27,7 +27,6 @@ class Builtin:
     source: str = ""
     claim: str = ""
     family: str = ""
-    kind: str = ""  # what `all` and `search` go through, where the form does not say
 
     @property
     def parameter_names(self) -> list[str]:
@@ -45,7 +44,9 @@ class Builtin:
         for name in parameters or {}:
             if name not in known:
                 raise unknown_name(f"parameter of {self.name}", name, known)
-        offered = {**(defaults or {}), "epsilon": epsilon, "delta": delta or DEFAULT_DELTA}
+        offered = {**(defaults or {}), "epsilon": epsilon, "delta": delta}
+        if delta is None:
+            offered["delta"] = DEFAULT_DELTA
         chosen = {name: value for name, value in offered.items() if name in known}
         return BuiltinSubject(self, chosen | dict(parameters or {}))
 

@@ -40,6 +40,7 @@ def recipe_for(request: Request, default_size: int) -> Recipe:
     return Recipe(
         size=default_size if request.size is None else request.size,
         seed=request.seed,
+        epsilon=request.epsilon,
         sensitivity=sensitivity if isinstance(sensitivity, int | float) else 1.0,
         relation=request.relation,
         bounds=request.bounds,

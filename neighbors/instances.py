@@ -5,6 +5,7 @@ The constructors trust their arguments. Input from outside goes through `buildin
 
 from __future__ import annotations
 
+import zlib
 from abc import ABC, abstractmethod
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field, replace
@@ -118,6 +119,13 @@ class Space:
 
     def label(self, point: int) -> Hashable:
         return _label(self.labels, point)
+
+    @cached_property
+    def _hash(self) -> int:
+        return zlib.crc32(np.ascontiguousarray(self.distances[:64] + 0.0).data)
+
+    def __hash__(self) -> int:
+        return self._hash
 
     def __eq__(self, other: object) -> bool:
         return self is other or (

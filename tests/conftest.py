@@ -1,4 +1,7 @@
+import shlex
+import sys
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
@@ -14,3 +17,20 @@ def shared():
     if not folder.is_dir():
         pytest.skip("the folder ../shared, with reference figures and public data, is absent")
     return folder
+
+
+@pytest.fixture
+def audit(capsys, tmp_path, monkeypatch):
+    """Runs a command line in this process, in an empty folder."""
+    from auditor.cli.main import run
+
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(sys, "path", list(sys.path))
+    monkeypatch.delenv("COLUMNS", raising=False)
+
+    def command(line):
+        status = run(shlex.split(line))
+        shown = capsys.readouterr()
+        return SimpleNamespace(status=status, out=shown.out, err=shown.err)
+
+    return command

@@ -6,6 +6,7 @@ from the true mean μ, with probability at most exp(−n·KL(m ‖ μ)).
 
 import math
 from collections.abc import Callable
+from functools import lru_cache
 
 
 def _divergence(m: float, mu: float) -> float:
@@ -19,12 +20,13 @@ def _first_past(start: float, end: float, past: Callable[[float], bool]) -> floa
     """The point between `start` and `end` where `past` begins, erring towards `end`."""
     if not past(end):
         return None
-    for _ in range(100):
+    while abs(end - start) > 1e-10 * max(start, end, 1e-290):
         middle = (start + end) / 2
         start, end = (start, middle) if past(middle) else (middle, end)
     return end
 
 
+@lru_cache(maxsize=256)
 def bound(mean: float, draws: int, error: float, upper: bool) -> float:
     """One side of an interval around the true mean, wrong with probability at most `error`."""
     limit, end = -math.log(error) / draws, float(upper)

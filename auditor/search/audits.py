@@ -77,7 +77,8 @@ def _domain(mechanism: Mechanism, request: Request) -> Domain:
 
 def _evident_kind(mechanism: Mechanism) -> str:
     if isinstance(mechanism, Builtin):
-        return mechanism.kind or mechanism.definition.form.replace("plain", "vectors")
+        kinds = (kind for kind, domain in DOMAINS.items() if mechanism.family in domain.families)
+        return next(kinds, mechanism.definition.form)
     try:
         first = next(iter(inspect.signature(mechanism.call).parameters.values()))
     except (StopIteration, ValueError):

@@ -1,6 +1,6 @@
 """The kinds of instance that can be listed in full or searched, by name."""
 
-from . import plain, structured
+from . import base_laws, plain, structured
 from .domain import Domain
 
 DOMAINS: dict[str, type[Domain]] = {
@@ -13,4 +13,5 @@ DOMAINS: dict[str, type[Domain]] = {
     "agents": structured.AgentProfiles,
     "vectors": plain.Vectors,
     "records": plain.Records,
+    "base-mechanism": base_laws.BaseLaws,
 }

@@ -35,7 +35,7 @@ def _finite_numbers(instance: Instance) -> bool:
 
 class Vectors(Domain):
     form = "plain"
-    families = ("vectors",)
+    families = ("vectors", "scores")
     default_sizes = (3, 5)
 
     def __init__(self, recipe: Recipe) -> None:

@@ -100,13 +100,14 @@ class Graphs(ItemDomain):
 
 
 class WeightedGraphs(Graphs):
+    families = ("weighted-star",)
     default_sizes = (3, 5)
     weights = (1.0, 2.0, 4.0)
 
 
 class SetSystems(ItemDomain):
     form = "set-system"
-    families = ("lone-element",)
+    families: ClassVar[tuple[str, ...]] = ("lone-element", "random-sets")
     default_sizes = (3, 4)
     costs: ClassVar[tuple[float, ...]] = ()
 
@@ -170,13 +171,14 @@ class SetSystems(ItemDomain):
 
 
 class WeightedSetSystems(SetSystems):
+    families = ("random-weighted-sets", "lone-element")
     default_sizes = (2, 4)
     costs = (1.0, 3.0)
 
 
 class Metrics(ItemDomain):
     form = "metric"
-    families: ClassVar[tuple[str, ...]] = ("k-median-grid",)
+    families: ClassVar[tuple[str, ...]] = ("k-median-grid", "uniform-metric")
     default_sizes = (3, 4)
     least_size = 2
     repeats = True
@@ -237,6 +239,7 @@ def shortest_paths(lengths: Any) -> Space:
 
 class TerminalPairs(Metrics):
     form = "terminals"
+    families = ("terminal-pairs",)
     holder = Terminals
 
     @property
@@ -253,6 +256,7 @@ class TerminalPairs(Metrics):
 
 class AgentProfiles(ItemDomain):
     form = "agents"
+    families = ("coverage-agents",)
     default_sizes = (3, 5)
     least_size = 2
     repeats = True

@@ -13,6 +13,7 @@ class Recipe:
 
     size: int
     seed: int = 0
+    epsilon: float = 1.0  # for instances that are themselves mechanisms
     sensitivity: float = 1.0
     relation: str | None = None  # for families with more than one idea of neighbours
     bounds: tuple[float, float] | None = None  # the range that a record is meant to lie in
