@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import (
     BaseModel,
+    BeforeValidator,
     ConfigDict,
     Field,
     RootModel,
@@ -15,6 +16,14 @@ from pydantic import (
 from .errors import InputError, unknown_name
 
 
+def _without_point(value: Any) -> Any:
+    return int(value) if type(value) is float and value.is_integer() else value
+
+
+# JSON does not tell 3 from 3.0.
+_Whole = Annotated[StrictInt, BeforeValidator(_without_point)]
+
+
 class _Document(BaseModel):
     model_config = ConfigDict(extra="forbid", defer_build=True)
 
@@ -23,29 +32,29 @@ class _Document(BaseModel):
 
 class GraphDocument(_Document):
     kind: Literal["graph"]
-    n: StrictInt
-    edges: list[tuple[StrictInt, StrictInt]]
+    n: _Whole
+    edges: list[tuple[_Whole, _Whole]]
     weights: list[StrictFloat] | None = None
 
 
 class SetSystemDocument(_Document):
     kind: Literal["set-system"]
-    n: StrictInt
-    sets: list[list[StrictInt]]
-    private: list[StrictInt]
+    n: _Whole
+    sets: list[list[_Whole]]
+    private: list[_Whole]
     costs: list[StrictFloat] | None = None
 
 
 class MetricDocument(_Document):
     kind: Literal["metric"]
     distances: list[list[StrictFloat]]
-    demands: list[StrictInt] | None = None
-    terminals: list[tuple[StrictInt, StrictInt]] | None = None
+    demands: list[_Whole] | None = None
+    terminals: list[tuple[_Whole, _Whole]] | None = None
 
 
 class AgentsDocument(_Document):
     kind: Literal["agents"]
-    m: StrictInt
+    m: _Whole
     agents: list[list[StrictFloat]]
 
 
@@ -80,11 +89,11 @@ class PairsFile(RootModel[PairDocument | Annotated[list[PairDocument], Field(min
 
 
 def parse_instance(document: dict[str, Any]) -> InstanceDocument:
-    kind = document["kind"]
-    if not isinstance(kind, str) or kind not in KINDS:
-        raise unknown_name("kind of instance", str(kind), KINDS)
+    kind = str(document["kind"]).strip().lower()
+    if kind not in KINDS:
+        raise unknown_name("kind of instance", str(document["kind"]), KINDS)
     try:
-        return KINDS[kind].model_validate(document)
+        return KINDS[kind].model_validate(document | {"kind": kind})
     except ValidationError as error:
         raise explain(error, KINDS[kind], f"a {kind} instance") from None
 

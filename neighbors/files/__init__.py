@@ -5,6 +5,7 @@ from .options import FORMATS, ReadOptions
 from .pairing import read_pairs
 from .reading import Loaded, read_instance
 from .records import Table, read_table
+from .scores import read_value
 from .text import Text, read_text
 
 __all__ = [
@@ -19,4 +20,5 @@ __all__ = [
     "read_table",
     "read_text",
     "read_toml",
+    "read_value",
 ]

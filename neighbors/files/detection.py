@@ -16,7 +16,7 @@ from .source import Source
 _HEAD = 1 << 18
 _SIGNS = {
     "graphml": r"^[ \t]*<(\?xml|graphml)",
-    "json": r"\A\s*((//|/\*).*\s+)*+(\{|\[\s*[-\[\]{\"\d]|\[\s*\Z)",
+    "json": r"\A\s*((//|/\*).*\s+)*+(\{|\[\s*([-\[\]{\"\d]|nan\b|null|true|false)|\[\s*\Z)",
     "gml": r"(^|\")[ \t]*graph\s*\[",
     "stp": r"^[ \t]*(33d32945 |section[ \t]+(graph|comments?)[ \t]*$)",
     "tsplib": r"^[ \t]*(edge_weight_type\b|(node_coord|edge_weight)_section\b)",

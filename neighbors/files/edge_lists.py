@@ -88,7 +88,7 @@ def _check_odd_labels(grid: Grid, sides: list[list[str]], label: dict[str, Label
             if not noted:
                 noted = True
                 grid.source.notes.append(
-                    f"labels are read as text, since {shown(word)} on line {line} is no plain number"
+                    f"labels are read as text, since {shown(word)} on line {line} is not a number"
                 )
 
 

@@ -37,7 +37,7 @@ def parse_points(grid: Grid) -> Space | Demands:
         matrix, kind = norms(points), "Euclidean"
     grid.source.notes.append(f"distances are {kind} over {', '.join(map(grid.name, axes))}")
     grid.note_unused([*axes, label, demand])
-    space = building.space(matrix, None if label is None else _labels(grid, label))
+    space = building.space(matrix, None if label is None else row_labels(grid, label))
     return space if demand is None else _demands(grid, demand, space)
 
 
@@ -55,7 +55,7 @@ def parse_matrix(grid: Grid) -> Space | Network:
             f"{len(grid.columns):,}; give one row for each point, or check --format and --header"
         )
     n = limits.within(limits.POINTS, len(grid.lines), "points")
-    labels = _labels(grid, 0) if margin else None
+    labels = row_labels(grid, 0) if margin else None
     if grid.header:
         word = typed(grid.header[margin:])
         above = [word[name] for name in grid.header[margin:]]
@@ -91,14 +91,14 @@ def _label_column(grid: Grid, axes: Sequence[int]) -> int | None:
     return None
 
 
-def _labels(grid: Grid, column: int) -> list[Label]:
+def row_labels(grid: Grid, column: int) -> list[Label]:
     label = typed(grid.columns[column])
     seen: dict[Label, int] = {}
     for line, word in zip(grid.lines, grid.columns[column], strict=True):
         if not word:
-            raise at_line(line, "the point has no label; give it one")
+            raise at_line(line, "the row has no label; give it one")
         if seen.setdefault(label[word], line) != line:
-            raise at_line(line, f"the label {shown(word)} is given twice; give each point its own")
+            raise at_line(line, f"the label {shown(word)} is given twice; give each row its own")
     return list(seen)
 
 

@@ -1,0 +1,78 @@
+"""`audit solve`."""
+
+from __future__ import annotations
+
+import json as json_module
+import shutil
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from . import options as shared
+from .options import option
+
+EXAMPLES = """Examples:
+
+audit solve vertex-cover friends.csv --epsilon 1 --vertices people.txt
+
+audit solve k-median cities.tsp --epsilon 1 --param k=4 --evaluate
+"""
+
+
+def solve(
+    name: Annotated[str, typer.Argument(metavar="NAME", help="A mechanism from `audit list`.")],
+    file: Annotated[
+        str, typer.Argument(metavar="FILE", help="A graph, set system, metric or list of scores.")
+    ],
+    epsilon: Annotated[float | None, option("--epsilon", "The mechanism's ε.", metavar="E")] = None,
+    delta: Annotated[
+        float | None, option("--delta", "1e-6 for a mechanism that needs one.", metavar="D")
+    ] = None,
+    param: shared.Param = None,
+    seed: Annotated[
+        int | None, option("--seed", "Repeats the run, and voids privacy if known.", metavar="S")
+    ] = None,
+    evaluate: Annotated[
+        bool, option("--evaluate", "Also show the cost and the optimum, which are not private.")
+    ] = False,
+    time_limit: Annotated[
+        float, option("--time-limit", "For the search for the optimum.", metavar="SECONDS")
+    ] = 5.0,
+    json: Annotated[
+        Path | None, option("--json", "Write the output as JSON; - for stdout.", metavar="F")
+    ] = None,
+    format: shared.Format = None,
+    encoding: shared.Encoding = None,
+    vertices: shared.Vertices = None,
+    header: shared.Header = None,
+    delimiter: shared.Delimiter = None,
+    decimal: shared.Decimal = None,
+) -> None:
+    """Run a mechanism on a file, and print its private output and the guarantee spent."""
+    from ..request import parse_parameters
+    from ..solving import presenting, solution
+    from ..storage import STANDARD_OUTPUT, Outputs, write_whole
+    from ..summary import printable
+
+    Outputs(json=json).check()
+    solved = solution.solve(
+        name,
+        file,
+        solution.ReadOptions(encoding, format, vertices, header, delimiter, decimal),
+        epsilon=epsilon,
+        delta=delta,
+        parameters=parse_parameters(param),
+        seed=seed,
+        evaluation_seconds=time_limit if evaluate else None,
+    )
+    for kind, messages in [("note (not private)", solved.notes), ("warning", solved.warnings)]:
+        for message in messages:
+            print(f"{kind}: {printable(message)}", file=sys.stderr)
+    text = presenting.as_text(solved, shutil.get_terminal_size().columns)
+    print(text, file=sys.stderr if json == STANDARD_OUTPUT else sys.stdout, flush=True)
+    if json:
+        write_whole(
+            json, json_module.dumps(presenting.as_document(solved), ensure_ascii=False) + "\n"
+        )

@@ -1,0 +1,120 @@
+"""One run of a built-in on a user's file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from neighbors.errors import InputError, unknown_name
+from neighbors.files import ReadOptions, read_instance, read_value
+from neighbors.instances import Instance, Plain
+from neighbors.pairs import relation_of
+
+from ..builtin import Builtin
+from ..catalogue import BUILTINS
+from .problems import Evaluation, evaluator
+
+__all__ = ["ReadOptions", "Solution", "solve"]
+
+
+@dataclass(frozen=True)
+class Solution:
+    mechanism: str
+    parameters: Mapping[str, Any]
+    guarantee: tuple[float, float]
+    protects: str
+    output: Any
+    # Why the guarantee may not hold. These depend on nothing private.
+    warnings: tuple[str, ...]
+    # The rest is not private.
+    notes: tuple[str, ...]
+    evaluation: Evaluation | None
+
+
+def solve(
+    name: str,
+    path: str,
+    options: ReadOptions,
+    *,
+    epsilon: float | None,
+    delta: float | None = None,
+    parameters: Mapping[str, Any],
+    seed: int | None = None,
+    evaluation_seconds: float | None = None,
+) -> Solution:
+    """With no `seed`, the randomness comes from the operating system."""
+    if name not in BUILTINS:
+        raise unknown_name("mechanism", name, BUILTINS)
+    builtin = BUILTINS[name]
+    _check(builtin, epsilon, delta, parameters, seed, evaluation_seconds)
+    evaluate = None if evaluation_seconds is None else evaluator(name)
+    instance, defaults, notes = _read(path, options, builtin.definition.form)
+    process = builtin.configured(epsilon or 0, delta, parameters, defaults).process([instance])
+    output = process.draw(np.random.default_rng(seed))
+
+    for needed in {"k", "facility_cost"}.intersection(process.parameters):
+        if needed not in {**defaults, **parameters}:
+            value = process.parameters[needed]
+            notes.append(f"{needed} is {value:g} by default; set it with --param {needed}=VALUE")
+    has_weights = getattr(instance, "weights", None) or getattr(instance, "costs", None)
+    if has_weights and not (name.startswith("weighted") or process.parameters.get("weighted")):
+        notes.append(f"{name} takes no account of the file's weights")
+    # A caveat on what audits cover does not bear on a run.
+    warnings = [caveat for caveat in process.caveats if "audit" not in caveat]
+    # Vertices that come from the edges weaken the guarantee, so that note goes with the output.
+    warnings += [note for note in notes if "--vertices" in note]
+    if seed is not None:
+        warnings.append("whoever knows or guesses the seed can undo the noise, which voids privacy")
+    return Solution(
+        name,
+        process.parameters,
+        process.guarantee,
+        _protects(instance, process.parameters),
+        output,
+        tuple(warnings),
+        tuple(note for note in notes if note not in warnings),
+        evaluate(instance, output, process.parameters, evaluation_seconds or 0)
+        if evaluate
+        else None,
+    )
+
+
+def _check(
+    builtin: Builtin,
+    epsilon: float | None,
+    delta: float | None,
+    parameters: Mapping[str, Any],
+    seed: int | None,
+    seconds: float | None,
+) -> None:
+    if epsilon is None and "epsilon" in builtin.parameter_names:
+        raise InputError(f"{builtin.name} needs a privacy budget; give --epsilon")
+    if epsilon is not None and not epsilon >= 0:
+        raise InputError(f"epsilon is {epsilon:g}; give a number above 0")
+    if delta is not None and not 0 <= delta < 1:
+        raise InputError(f"delta is {delta:g}; give a number from 0 to below 1")
+    if delta == 0 and "delta" in builtin.parameter_names:
+        raise InputError(f"{builtin.name} needs a delta above 0; give one, such as 1e-6")
+    for budget in {"epsilon", "delta"}.intersection(parameters):
+        raise InputError(f"{budget} is not set with --param; give --{budget}")
+    if seed is not None and seed < 0:
+        raise InputError(f"the seed is {seed}; give a whole number, at least 0")
+    if seconds is not None and not 0 <= seconds <= 1e6:
+        raise InputError(f"--time-limit is {seconds:g}; give seconds from 0 to 1e6")
+
+
+def _read(
+    path: str, options: ReadOptions, form: str
+) -> tuple[Instance, Mapping[str, Any], list[str]]:
+    if form == Plain.form:
+        notes: list[str] = []
+        return Plain(read_value(path, options, notes=notes)), {}, notes
+    loaded = read_instance(path, options, form=form)
+    return loaded.instance, loaded.parameters, [f"read as {loaded.format}", *loaded.notes]
+
+
+def _protects(instance: Instance, parameters: Mapping[str, Any]) -> str:
+    if isinstance(instance, Plain):
+        return f"a change of at most {parameters.get('sensitivity', 1):g} in every score"
+    return f"{relation_of(instance)}; the {instance.public_name} are taken as public"

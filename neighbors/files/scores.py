@@ -1,0 +1,36 @@
+"""The input of a mechanism that takes a plain value, such as the scores of candidates."""
+
+from typing import Any
+
+from ..errors import InputError
+from .detection import marked_format
+from .faults import in_file
+from .grid import read_grid, require_rows
+from .json_toml import parse_json
+from .options import DEFAULTS, FilePath, ReadOptions
+from .points import row_labels
+from .source import Source
+
+
+def read_value(
+    path: FilePath, options: ReadOptions = DEFAULTS, *, notes: list[str] | None = None
+) -> Any:
+    """A JSON value, a column of scores as a list, or candidates and scores as a mapping."""
+    source = Source.open(path, options)
+    with in_file(path):
+        is_json = (options.format or marked_format(source)) == "json"
+        value = parse_json(source.content) if is_json else _scores(source)
+    if notes is not None:
+        notes.extend(source.notes)
+    return value
+
+
+def _scores(source: Source) -> Any:
+    grid = read_grid(source)
+    require_rows(grid)
+    if len(grid.columns) == 1:
+        return grid.reals(0, "the score")
+    if len(grid.columns) > 2:
+        raise InputError("the table has over two columns; give a candidate and a score in each row")
+    label, score = (0, 1) if grid.is_numeric(1) else (1, 0)
+    return dict(zip(row_labels(grid, label), grid.reals(score, "the score"), strict=True))
