@@ -63,15 +63,19 @@ _GROWTH = [
 ]
 
 
+def _vertex_covers(edges):
+    graph = _graph(edges)
+    baseline = _seconds(nx.approximation.min_weighted_vertex_cover, graph, "weight")
+    for name in "vertex_cover", "vertex_cover_two_phase", "weighted_vertex_cover":
+        ours = _seconds(partial(getattr(mechanisms, name), rng=0), graph)
+        title = f"{name.replace('_', ' ')}, {edges:,} edges, against networkx"
+        yield title, ours, baseline, "s", "at most 10 times"
+
+
 def figures():
     """Yields (name, ours, baseline, unit, target)."""
-    for edges in 100_000, 1_000_000:
-        graph = _graph(edges)
-        baseline = _seconds(nx.approximation.min_weighted_vertex_cover, graph, "weight")
-        for name in "vertex_cover", "vertex_cover_two_phase", "weighted_vertex_cover":
-            ours = _seconds(partial(getattr(mechanisms, name), rng=0), graph)
-            title = f"{name.replace('_', ' ')}, {edges:,} edges, against networkx"
-            yield title, ours, baseline, "s", "at most 10 times"
+    yield from _vertex_covers(100_000)
+    yield from _vertex_covers(1_000_000)
     for name, measure, size, items, target in _GROWTH:
         title = f"{name}, {10 * size:,} {items} against {size:,}"
         yield title, measure(10 * size), measure(size), "s", target

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -26,19 +27,25 @@ class Gains:
     """|S ∩ R_i| for every set of one large instance, kept up to date as sets are picked."""
 
     def __init__(self, instance: SetSystem) -> None:
-        self._sets = instance.sets
-        self._holders: dict[int, list[int]] = {element: [] for element in instance.private}
-        self.of = [0] * len(instance.sets)
-        for index, members in enumerate(instance.sets):
-            for element in members:
-                if element in self._holders:
-                    self._holders[element].append(index)
-                    self.of[index] += 1
+        m = len(instance.sets)
+        self._uncovered = np.isin(np.arange(instance.n), instance.private)
+        elements = np.fromiter(chain.from_iterable(instance.sets), np.intp)
+        holders = np.repeat(np.arange(m), [len(each) for each in instance.sets])
+        elements, holders = (each[self._uncovered[elements]] for each in (elements, holders))
+        self._gains = np.bincount(holders, minlength=m)
+        self._members = np.split(elements, np.cumsum(self._gains))
+        self._holders = holders[np.argsort(elements)]
+        self._starts = np.append(0, np.cumsum(np.bincount(elements)))
+
+    def of(self, index: int) -> int:
+        return self._gains.item(index)
 
     def pick(self, index: int) -> int:
-        for element in self._sets[index]:
-            for holder in self._holders.pop(element, ()):
-                self.of[holder] -= 1
+        if self.of(index):
+            members = self._members[index]
+            for element in members[self._uncovered[members]].tolist():
+                self._gains[self._holders[self._starts[element] : self._starts[element + 1]]] -= 1
+            self._uncovered[members] = False
         return index
 
 
@@ -81,6 +88,9 @@ class Covering(Ordering[Cover], Scalable[Cover]):
         counts = chosen.reshape(len(elements) * len(self.private), -1).astype(np.float32)
         counts = counts @ self.members[:, columns].T.astype(np.float32)
         return counts.astype(np.int32).reshape(len(elements), len(self.private), self.count)
+
+    def cells(self) -> int:
+        return self.count * self.instances[0].n
 
     def start(self) -> Cover:
         uncovered = np.ones((1, len(self._columns)), dtype=bool)

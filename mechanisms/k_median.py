@@ -15,7 +15,7 @@ from . import subsets
 from .exponential import Selection
 from .parameters import check_epsilon, run, whole
 from .process import Floats, Ints, Process, Seed, Size, State, choose
-from .scalable import Scalable
+from .scalable import Scalable, choices_within_reach
 from .swaps import Swaps
 
 
@@ -120,7 +120,8 @@ class KMedian(Medians[Search], Scalable[Search]):
         if solutions < 10**4:
             visits = math.comb(max(swaps - 1, 0) + solutions, solutions)
             log_states = min(log_states, math.log(solutions * visits))
-        return Size(log_states, math.log(solutions), max(k * n, self.steps))
+        choices = choices_within_reach(max(k * n, self.steps), k * n * n)
+        return Size(log_states, math.log(solutions), choices)
 
     def sample_large(self, rng: np.random.Generator) -> Ints:
         def pick(costs: Floats) -> int:

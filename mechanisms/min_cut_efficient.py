@@ -13,6 +13,7 @@ from . import graphs, near_cuts, padded_graph
 from .min_cut import MinCut, Padded
 from .parameters import check_delta, run
 from .process import Bools, Floats, Seed, Size
+from .scalable import PAST_COUNTING
 
 _MOST_VERTICES = 10_000
 # Up to here a draw is quick even where the weight is spread over all cuts.
@@ -60,7 +61,7 @@ class EfficientMinCut(MinCut):
 
     def size(self) -> Size:
         if self.large:
-            return Size(2 * math.log(self.n), (self.n - 1) * math.log(2), 1e300)
+            return Size(2 * math.log(self.n), (self.n - 1) * math.log(2), PAST_COUNTING)
         return super().size()
 
     def sample_large(self, rng: np.random.Generator) -> Bools:
@@ -81,6 +82,6 @@ def min_cut_efficient(
     """The two sides of a cut that costs O(ln n / ε) more than the least (Theorem 3.2).
 
     (3ε, δ)-private for one edge (Remark 3.4). Takes polynomial time for δ = 1/poly(n), unless the
-    added edges leave the minimum cut below 4·ln n / ε, which has probability at most 1/n².
+    added edges leave the minimum cut below 4·ln n / ε, which is rare for ε ≥ 8·ln n / (n − 1).
     """
     return run(EfficientMinCut([graphs.as_graph(graph)], epsilon=epsilon, delta=delta), rng)

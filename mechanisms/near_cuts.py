@@ -5,7 +5,6 @@ degrees and eigenvalues bound the costs well, rejection gives the exact law much
 """
 
 import math
-from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -19,7 +18,8 @@ ENUMERATED = 16
 _PROPOSALS_IN_BATCH = 64
 _FEW_PROPOSALS = 20_000
 _PROPOSALS_FOR_ONE_ROUND = 100
-_MOST_CELLS = 8_000_000
+_MOST_CELLS = 2_000_000
+_MOST_BLOCKS = 20
 
 
 class Search(NamedTuple):
@@ -77,42 +77,52 @@ def by_contraction(search: Search, rounds: int, kept: int, rng: np.random.Genera
 class Envelope(NamedTuple):
     """Lower bounds on a cut's cost, from how many vertices of each block lie on one side."""
 
-    blocks: list[Ints]  # the hubs come first
-    bounds: Ints  # an axis for each block
+    blocks: list[Ints]  # the hubs come last
+    counts: Ints  # (cell, block), for every cell that may hold a near cut
+    bounds: Ints
     log_masses: Floats  # of the sides in each cell, if all met the bound, beside a minimum cut's
     log_proposals: float  # at least the expected number that rejection makes
 
     @classmethod
-    def of(cls, search: Search, blocks: list[Ints], inner: list[Ints]) -> "Envelope":
-        """`inner` bounds the edges within each block but the hubs, for each count."""
-        counts = np.ix_(*(np.arange(len(block) + 1) for block in blocks))
-        bounds = search.graph.hub_costs(counts[0], reduce(np.add, counts))
-        bounds = np.maximum(bounds + reduce(np.add.outer, inner), search.optimum)
-        log_sides = reduce(np.add.outer, [_log_binomials(len(block)) for block in blocks])
+    def of(cls, search: Search, blocks: list[Ints], inner: list[Ints]) -> "Envelope | None":
+        """`blocks` leave out the hubs, and `inner` bounds their own edges. None if too large."""
+        graph = search.graph
+        counts = np.zeros((1, 0), dtype=np.int16)
+        bounds, log_sides = np.zeros(1, dtype=np.int64), np.zeros(1)
+        for number, block in enumerate(blocks := [*blocks, np.arange(graph.hubs)]):
+            if number > 1 and len(counts) * (len(block) + 1) > _MOST_CELLS:
+                return None
+            if number < len(inner):
+                grown = bounds[:, None] + inner[number]
+            else:
+                hubs = np.arange(graph.hubs + 1)
+                grown = bounds[:, None] + graph.hub_costs(hubs, hubs + counts.sum(axis=1)[:, None])
+            cell, count = np.nonzero(grown <= search.limit)
+            counts = np.column_stack([counts[cell], count.astype(np.int16)])
+            bounds = grown[cell, count]
+            log_sides = log_sides[cell] + _log_binomials(len(block))[count]
+        bounds = np.maximum(bounds, search.optimum)
         log_masses = log_sides - search.epsilon * (bounds - search.optimum)
-        log_masses.flat[[0, -1]] = -np.inf  # an empty side is no cut
-        return cls(blocks, bounds, log_masses, float(np.logaddexp.reduce(log_masses, axis=None)))
+        log_masses[[0, -1]] = -np.inf  # an empty side is no cut
+        return cls(blocks, counts, bounds, log_masses, float(np.logaddexp.reduce(log_masses)))
 
 
 def best_envelope(search: Search) -> Envelope:
-    """Tries degrees, then eigenvalues, then splits the loosest block while that is affordable."""
+    """Tries degrees, then eigenvalues, and then splits the loosest block again and again."""
     graph = search.graph
-    hubs, others = np.split(np.arange(graph.n), [graph.hubs])
+    others = np.arange(graph.hubs, graph.n)
     degrees = np.bincount(graph.edges.ravel(), minlength=graph.n)[others]
-    best = Envelope.of(search, [hubs, others], [_by_degrees(degrees)])
-    if best.log_proposals <= math.log(_FEW_PROPOSALS):
-        return best
-    blocks = [Block.of(graph, others)]
-    while True:
-        members = [hubs, *(block.members for block in blocks)]
-        if math.prod(len(each) + 1 for each in members) > _MOST_CELLS and len(blocks) > 1:
-            return best
-        envelope = Envelope.of(search, members, [block.inner for block in blocks])
-        best = min(best, envelope, key=lambda each: each.log_proposals)
-        loosest = blocks.pop(np.argmin([block.connectivity for block in blocks]))
-        if best.log_proposals <= math.log(_FEW_PROPOSALS) or len(loosest.members) < 4:
-            return best
-        blocks += [Block.of(graph, half) for half in loosest.halves]
+    best = Envelope.of(search, [others], [_by_degrees(degrees)])
+    assert best is not None  # one block is never too large
+    blocks: list[Block] = []
+    parts: list[Ints] = [others]
+    while parts and best.log_proposals > math.log(_FEW_PROPOSALS) and len(blocks) < _MOST_BLOCKS:
+        blocks += [Block.of(graph, part) for part in parts]
+        envelope = Envelope.of(search, [b.members for b in blocks], [b.inner for b in blocks])
+        if envelope is not None and envelope.log_proposals < best.log_proposals:
+            best = envelope
+        parts = blocks.pop(np.argmin([block.connectivity for block in blocks])).halves
+    return best
 
 
 class Block(NamedTuple):
@@ -159,12 +169,11 @@ def by_rejection(search: Search, envelope: Envelope, rng: np.random.Generator) -
     running = np.cumsum(np.exp(envelope.log_masses - envelope.log_proposals))
     while True:
         cells = np.searchsorted(running, (1 - rng.random(_PROPOSALS_IN_BATCH)) * running[-1])
-        counts = np.unravel_index(cells, envelope.bounds.shape)
         sides = np.empty((len(cells), search.graph.n), dtype=bool)
-        for block, count in zip(envelope.blocks, counts, strict=True):
+        for block, count in zip(envelope.blocks, envelope.counts[cells].T, strict=True):
             sides[:, block] = rng.permuted(np.arange(len(block)) < count[:, None], axis=1)
         costs = search.graph.costs(sides)
-        excess = search.epsilon * (costs - envelope.bounds[counts])
+        excess = search.epsilon * (costs - envelope.bounds[cells])
         accepted = (rng.standard_exponential(len(cells)) >= excess) & (costs <= search.limit)
         if accepted.any():
             return sides[accepted.argmax()]

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .process import Ints, Process, Size, State
+from .scalable import choices_within_reach
 
 
 class Ordering(Process[State]):
@@ -18,9 +19,14 @@ class Ordering(Process[State]):
     def repeats(self) -> Ints:
         return np.ones(self.count, dtype=np.intp)
 
+    def cells(self) -> int:
+        """In the definition's largest array, for one instance."""
+        return self.count**2
+
     def size(self) -> Size:
         repeats = self.repeats()
-        return Size(float(np.log1p(repeats).sum()), math.lgamma(self.count + 1), len(repeats))
+        choices = choices_within_reach(len(repeats), self.cells())
+        return Size(float(np.log1p(repeats).sum()), math.lgamma(self.count + 1), choices)
 
     def present(self, output: Ints) -> list[Hashable]:
         return [self.instances[0].label(index) for index in output.tolist()]

@@ -8,6 +8,14 @@ import numpy as np
 from .process import Ints, Process, State
 
 _MOST_CHOICES_BY_DEFINITION = 32
+_MOST_CELLS = 1e9
+# As a number of choices, this tells the auditor to call `draw` and leave the definition alone.
+PAST_COUNTING = 1e300
+
+
+def choices_within_reach(choices: int, cells: float) -> float:
+    """For `Size`: past counting where the definition's arrays would not fit in memory."""
+    return choices if cells <= _MOST_CELLS else PAST_COUNTING
 
 
 class Scalable(Process[State]):

@@ -30,7 +30,7 @@ class SetCover(Covering):
     def sample_large(self, rng: np.random.Generator) -> Ints:
         gains = Gains(self.instances[0])
         race = races.by_falling_weight(
-            range(self.count), lambda index: self.step_epsilon * gains.of[index], rng
+            range(self.count), lambda index: self.step_epsilon * gains.of(index), rng
         )
         return np.array([gains.pick(index) for index in race])
 

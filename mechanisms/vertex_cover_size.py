@@ -2,8 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from fractions import Fraction
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
@@ -100,15 +99,24 @@ def _greatest_matching(graph: Graph) -> int:
 
 
 def _least_cover(graph: Graph, weights: Sequence[float]) -> float:
-    """All but the heaviest independent set. Whole numbers keep the search exact."""
-    import networkx as nx
+    """Exact, by branching. A solver's tolerance would add to the sensitivity."""
+    around = [{u + v - end for u, v in graph.edges if end in (u, v)} for end in range(graph.n)]
 
-    exact = [Fraction(weight) for weight in weights]
-    unit = max((each.denominator for each in exact), default=1)
-    network = nx.complement(nx.Graph(graph.edges))
-    nx.set_node_attributes(network, {v: int(exact[v] * unit) for v in network}, "weight")
-    independent, _ = nx.max_weight_clique(network)
-    return math.fsum(weights[vertex] for vertex in set(network).difference(independent))
+    @cache
+    def least(left: frozenset[int]) -> float:
+        if len(left) < 2:
+            return 0.0
+        busiest = max(left, key=lambda vertex: len(around[vertex] & left))
+        part = {busiest}
+        while more := left.intersection(set().union(*(around[vertex] for vertex in part))) - part:
+            part |= more
+        if part != left:
+            return least(frozenset(part)) + least(left - part)
+        others, near = left - {busiest}, around[busiest] & left
+        without = sum(weights[vertex] for vertex in near) + least(others - near)
+        return min(without, weights[busiest] + least(others))
+
+    return least(frozenset(range(graph.n)))
 
 
 def vertex_cover_size(

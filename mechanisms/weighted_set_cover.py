@@ -70,7 +70,7 @@ class WeightedSetCover(Covering):
         halve, left = self.count, dict.fromkeys(range(self.count))
 
         def log_weight(choice: int) -> float:
-            score = -self.threshold if choice == halve else gains.of[choice] - rate * costs[choice]
+            score = -self.threshold if choice == halve else gains.of(choice) - rate * costs[choice]
             return self.step_epsilon * score
 
         order = []

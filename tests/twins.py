@@ -6,6 +6,7 @@ from auditor.builtin import Builtin
 from auditor.catalogue import BUILTINS
 from mechanisms.boosting import Boosting
 from mechanisms.facility_location import FacilityLocation
+from mechanisms.min_cut_efficient import EfficientMinCut
 from mechanisms.steiner_forest import SteinerForest
 from mechanisms.vertex_cover import VertexCover
 from mechanisms.vertex_cover_size import VertexCoverSize
@@ -18,6 +19,16 @@ class ConstantPadding(VertexCover):
 
     def padding(self, step):
         return 0.25
+
+
+class TrueMinimumCut(EfficientMinCut):
+    """Adds no edges, and keeps no cut that costs more than the least."""
+
+    def margin(self, optimum):
+        return 0
+
+    def advance(self, state, step, choices):
+        return super().advance(state, step, np.zeros_like(choices))
 
 
 class HalfTheNoise(VertexCoverSize):
@@ -85,7 +96,6 @@ def scaled(name, factor):
 _FACTORS = {
     "exponential": 3,
     "min-cut": 10,
-    "min-cut-efficient": 10,
     "set-cover": 30,
     "set-cover-exponential": 4,
     "weighted-set-cover": 30,
@@ -99,6 +109,7 @@ _FACTORS = {
 }
 
 _DEFINITIONS = {name: scaled(name, factor) for name, factor in _FACTORS.items()} | {
+    "min-cut-efficient": TrueMinimumCut,
     "vertex-cover": ConstantPadding,
     "vertex-cover-size": HalfTheNoise,
     "vertex-cover-two-phase": LittlePadding,

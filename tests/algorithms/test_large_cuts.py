@@ -64,10 +64,12 @@ def test_envelopes_never_exceed_a_cost(seed, monkeypatch):
     # No envelope is good enough, so eigenvalues and splits are all tried.
     monkeypatch.setattr(near_cuts, "_FEW_PROPOSALS", 0.5)
     graph = random_graph(seed) if seed > 1 else BARBELL
-    each = search(graph, added=3 * seed, epsilon=2, margin=99)
+    each = search(graph, added=3 * seed, epsilon=2, margin=4)
     envelope, sides = near_cuts.best_envelope(each), all_sides(graph)
-    bounds = envelope.bounds[tuple(sides[:, block].sum(axis=1) for block in envelope.blocks)]
-    assert (bounds <= each.graph.costs(sides)).all()
+    bounds = dict(zip(map(tuple, envelope.counts.tolist()), envelope.bounds, strict=True))
+    for side, cost in zip(sides, each.graph.costs(sides), strict=True):
+        cell = tuple(side[block].sum() for block in envelope.blocks)
+        assert bounds.get(cell, each.limit + 1) <= cost
     assert seed or len(envelope.blocks) > 2
 
 

@@ -95,3 +95,9 @@ def test_the_table_of_swaps_stays_exact(k):
             medians = np.where(np.arange(k) == slot, point, swaps.medians)
             assert costs[slot, point] == counts @ distances[:, medians].min(axis=1)
         swaps.make(*rng.choice(np.argwhere(np.isfinite(costs))))
+
+
+def test_a_graph_too_large_for_the_definition_says_so_and_still_draws():
+    definition = process("vertex-cover", [Graph(40_000, ((0, 1),))])
+    assert definition.size().choices > 1e100
+    assert len(set(definition.draw(np.random.default_rng(0)))) == 40_000
