@@ -7,7 +7,7 @@ misses the rest of the probability on a, and its advantage is 1 minus both.
 import math
 from collections.abc import Sequence
 
-from .findings import estimated
+from .findings import claim_for, estimated
 from .wording import Json, percent
 
 Guarantee = tuple[float, float]  # (ε, δ)
@@ -46,6 +46,13 @@ def certified_event(audit: Json) -> tuple[float, float] | None:
     return None if p_a is None or p_b is None else (p_a, p_b)
 
 
+def is_known(audit: Json) -> bool:
+    """Whether the audit is about privacy, and holds bounds on the attacks against one pair."""
+    if audit.get("profile"):
+        return bool(certified_event(audit) or guarantees(audit))
+    return bool(audit.get("claim") and certified_event(audit))
+
+
 def claimed(claim: Json | None) -> list[Guarantee]:
     return finite([(claim.get("epsilon"), claim.get("delta") or 0)]) if claim else []
 
@@ -55,7 +62,7 @@ def greatest_advantage(epsilon: float, delta: float) -> float:
     return delta + (1 - delta) * math.tanh(epsilon / 2)
 
 
-def advantage(audit: Json, claim: Json | None) -> str:
+def advantage(audit: Json) -> str:
     """One sentence. A lower bound shows that an attack exists, and never that none is better."""
     p_a, p_b = certified_event(audit) or (0, 0)
     # The advantage is δ(0), where a profile starts. Sampled bounds hold one at a time, so we
@@ -71,7 +78,7 @@ def advantage(audit: Json, claim: Json | None) -> str:
     else:
         size = f"is at least {low}, and may be more" if least else "is not known"
     text = f"On this pair the best attacker's advantage (hit rate minus false-alarm rate) {size}"
-    for guarantee in claimed(claim):
+    for guarantee in claimed(claim_for(audit, audit.get("witness") or {})):
         text += f"; the claim allows {100 * greatest_advantage(*guarantee):.3g}%"
     return f"{text}."
 

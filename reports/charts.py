@@ -17,14 +17,13 @@ _VISIBLE = 0.02
 
 
 def of(audit: Json) -> list[Chart]:
-    witness = audit.get("witness") or {}
-    claim = findings.claim_for(audit, witness)
+    claim = findings.claim_for(audit, audit.get("witness") or {})
     profile = audit.get("profile") or {}
     charts = [
         *map(_ledger, (audit.get("statement") or {}).get("plots") or []),
         _delta_curve(profile, claim, findings.sampled(audit)),
         _loss_distribution(profile, claim, findings.sampled(audit)),
-        _trade_off(audit, claim) if claim or profile else None,
+        _trade_off(audit, claim),
         _census(audit.get("census") or {}, audit.get("claim")),
     ]
     return [chart for chart in charts if chart]
@@ -96,9 +95,9 @@ def _trade_off(audit: Json, claim: Json | None) -> Chart | None:
         misses = attack.least_misses(guarantees, _FALSE_ALARMS) if guarantees else []
         return _points(_FALSE_ALARMS, misses)
 
-    event, guarantees = attack.certified_event(audit), attack.guarantees(audit)
-    if not event and not (guarantees and audit.get("profile")):
+    if not attack.is_known(audit):
         return None
+    event, guarantees = attack.certified_event(audit), attack.guarantees(audit)
     found = ((event[1], 1 - event[0]),) if event else ()
     # Mixing the event with a constant answer reaches every point of these two segments.
     reached = ((0, 1), *found, (1, 0)) if found and not guarantees else ()
@@ -109,7 +108,7 @@ def _trade_off(audit: Json, claim: Json | None) -> Chart | None:
         Trace("claimed floor", "line", "bound", floor(attack.claimed(claim))),
         Trace("the event", "point", "measured", found),
     )
-    caption = f"A lower curve means a stronger attack. {attack.advantage(audit, claim)}"
+    caption = "A lower curve means a stronger attack."
     profile = audit.get("profile") or {}
     if guarantees and (not profile or profile.get("delta_lower") != profile.get("delta_upper")):
         caption += " The measured floor is from upper bounds; the true curve may lie higher."

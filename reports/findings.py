@@ -35,7 +35,8 @@ _NO_VERDICT = "The audit could not be done, so it says nothing about the claim."
 
 def failures_first(document: Json) -> list[Json]:
     def rank(audit: Json) -> int:
-        return {"failed": 0, "error": 1}.get(wording.outcome(audit), 2)
+        among_passes = 2 if audit.get("verdict") == "violated" else 3
+        return {"failed": 0, "error": 1}.get(wording.outcome(audit), among_passes)
 
     audits = _audits(document)
     if document.get("redacted"):
@@ -154,23 +155,23 @@ def claim_for(audit: Json, witness: Json) -> Json | None:
 
 def breakdown(audit: Json) -> list[Block]:
     """The figures by direction and by group."""
-    figures = ["Least ε at the claimed δ", "Least δ at the claimed ε"]
     blocks: list[Block] = []
     if directions := audit.get("directions"):
-        rows = [[each.get("name", ""), *_figures(each)] for each in directions]
-        blocks.append(table(["Direction", *figures], rows))
-    if groups := audit.get("groups"):
         rows = [
-            [
-                f"{count(each.get('pairs', 0), 'pair')}, {each.get('steps', 1):,} apart",
-                wording.claim(each),
-                *_figures(each),
-                wording.verdict(each),
-            ]
-            for each in groups
+            [each.get("name", ""), bounds(each.get("epsilon")), bounds(each.get("delta"))]
+            for each in directions
         ]
-        blocks.append(table(["Group", "Group bound", "Least ε", "Least δ", "Verdict"], rows))
-    return [Heading("Directions and groups" if groups else "Directions"), *blocks] if blocks else []
+        header = ["Direction", "ε at claimed δ", "δ at claimed ε"]
+        blocks += [Heading("Directions"), table(header, rows)]
+    if groups := audit.get("groups"):
+        found: dict[str, object] = {
+            f"{each.get('steps', 1):,} steps apart": f"{wording.verdict(each)} on "
+            f"{count(each.get('pairs', 0), 'pair')}: {wording.measured(each)}, "
+            f"against the group bound {wording.claim(each)}"
+            for each in groups
+        }
+        blocks += [Heading("Groups"), *facts(found)]
+    return blocks
 
 
 def coverage(audit: Json) -> list[Block]:
@@ -226,10 +227,6 @@ def _without_inputs(audit: Json) -> Json:
 
 def _code(label: str, lines: str | None) -> list[Block]:
     return [Code(label, lines.rstrip("\n"))] if lines else []
-
-
-def _figures(part: Json) -> list[str]:
-    return [bounds(part.get("epsilon")), bounds(part.get("delta"))]
 
 
 def _probability(witness: Json, side: str, end: str) -> str:

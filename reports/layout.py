@@ -6,11 +6,10 @@ from typing import Any
 
 Place = tuple[float, float]
 
-# On so few vertices a circle hides no edge, and a reader finds each vertex at once.
-_MOST_ON_A_CIRCLE = 8
+# So few nodes are drawn larger. If they are vertices, a circle hides none of their edges.
+FEW = 8
 # Added to every distance, as a share of the greatest, so that no two points coincide or align.
 _PADDING = 0.18
-_LEAST_GAP = 0.16
 
 
 def in_a_row(n: int, y: float) -> list[Place]:
@@ -18,7 +17,7 @@ def in_a_row(n: int, y: float) -> list[Place]:
 
 
 def of_graph(n: int, edges: Sequence[tuple[int, int]]) -> list[Place]:
-    if n <= _MOST_ON_A_CIRCLE or len(edges) > 3 * n:
+    if n <= FEW or len(edges) > 3 * n:
         return _fitted(_circle(n))
     import networkx as nx
     import numpy as np
@@ -53,10 +52,11 @@ def _spread(places: Sequence[Place]) -> Any:
     import numpy as np
 
     points = np.array(places) + 1e-3 * np.array(_circle(len(places)))
+    least_gap = 0.16 if len(places) > FEW else 0.22
     for _ in range(60):
         offsets = points[:, None] - points
         gaps = np.maximum(np.linalg.norm(offsets, axis=-1, keepdims=True), 1e-9)
-        points += (offsets / gaps * np.maximum(_LEAST_GAP - gaps, 0)).sum(axis=1) / 3
+        points += (offsets / gaps * np.maximum(least_gap - gaps, 0)).sum(axis=1) / 3
     return points.tolist()
 
 

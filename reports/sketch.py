@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 
 from . import svg
 from .blocks import Key
-from .layout import Place
+from .layout import FEW, Place
 from .svg import element
 
 State = Literal["public", "shared", "extra", "missing"]
@@ -46,8 +46,7 @@ class Node:
 
 
 def draw(nodes: Mapping[int, Node], links: Mapping[tuple[int, int], State]) -> str:
-    crowded = len(nodes) > 8
-    size = 170 if crowded else 125
+    size = 170 if len(nodes) > FEW else 125
     at = {
         key: complex(*node.place) * size + complex(_MARGIN, _MARGIN) for key, node in nodes.items()
     }

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from . import charts, findings, wording
+from . import attack, charts, findings, wording
 from .blocks import Block, Columns, Figures, Heading, Paragraph, Report, Section, as_json
 from .diagrams import diagram
 from .plotting import figure
@@ -29,6 +29,8 @@ def _section(audit: Json) -> Section:
     blocks = findings.conclusion(audit) + _evidence(audit)
     if figures := [figure(chart) for chart in charts.of(audit)]:
         blocks.append(Figures(figures))
+    if attack.is_known(audit):
+        blocks.append(Paragraph(attack.advantage(audit)))
     if (
         audit.get("method") == "sampling"
         and (profile := audit.get("profile"))

@@ -245,8 +245,8 @@ MIXED = [
     ("mended", "verified, but expected to fail", "failed"),
     ("crashed", "error", "error"),
     ("strict", "not-refuted, but verified is required", "error"),
-    ("honest", "verified", "passed"),
     ("known", "violated, as expected", "passed"),
+    ("honest", "verified", "passed"),
     ("open", "not-refuted", "passed"),
     ("lemma", "verified", "passed"),
 ]

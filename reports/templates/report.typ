@@ -15,7 +15,8 @@
 #let continued = state("audit", none)
 
 #set document(title: report.title, date: none)
-#set text(font: "DejaVu Sans", size: 8pt, fill: rgb("#1c2430"), lang: "en", ligatures: false, kerning: false, overhang: false)
+// Leave kerning on: without it, typst crashes on right-to-left text.
+#set text(font: "DejaVu Sans", size: 8pt, fill: rgb("#1c2430"), lang: "en", ligatures: false, overhang: false)
 #set par(leading: 0.7em, spacing: 1em)
 #set page(
   paper: "a4",
@@ -74,10 +75,11 @@
   ..cells,
 )
 
-// Columns share the width by their longest text, within limits that leave each one readable.
+// Columns share the width mostly by their longest word, so that ordinary words stay whole.
 #let shares(rows) = range(rows.first().len()).map(column => {
-  let longest = calc.max(..rows.map(row => row.at(column).clusters().len()))
-  (calc.min(longest, 30) + 4) * 1fr
+  let texts = rows.map(row => row.at(column))
+  let longest(parts) = calc.max(0, ..parts.map(part => part.clusters().len()))
+  (calc.min(longest(texts.map(str.split).flatten()), 16) + calc.min(longest(texts), 40) / 4 + 2) * 1fr
 })
 
 // Kept on one page, unless it is so tall that it might not fit on any.
@@ -176,7 +178,7 @@
     continued.update(section.entry.name)
   })
   show-blocks(section.blocks)
-  continued.update(none)
+  block(above: 0pt, height: 0pt, continued.update(none))
 }
 
 #if report.closing != () {

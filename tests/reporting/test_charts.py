@@ -32,15 +32,12 @@ def test_no_event_beats_the_floor_and_the_best_one_meets_it(seed):
 
 
 def test_the_advantage_is_stated_as_exactly_as_it_is_known():
-    def sentence(audit):
-        return attack.advantage(audit, audit["claim"])
-
     coin = randomised_response("coin", math.log(3))
-    assert sentence(coin).endswith(" is 50%; the claim allows 46.2%.")
-    assert "is at least 41.1%, and may be more;" in sentence(sampled("lower bound"))
-    assert "is between 2.08% and 18.6%;" in sentence(MINIMAL["audits"][0])
+    assert attack.advantage(coin).endswith(" is 50%; the claim allows 46.2%.")
+    assert "is at least 41.1%, and may be more;" in attack.advantage(sampled("lower bound"))
+    assert "is between 2.08% and 18.6%;" in attack.advantage(MINIMAL["audits"][0])
     upper_only = coin | {"witness": None, "profile": coin["profile"] | {"delta_lower": None}}
-    assert "is at most 50" in sentence(upper_only)
+    assert "is at most 50" in attack.advantage(upper_only)
 
 
 def test_a_lower_bound_draws_an_attack_and_no_floor():

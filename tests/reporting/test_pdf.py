@@ -58,6 +58,11 @@ def test_control_characters_are_made_visible():
     assert r"a\x00\x1b\ud800z" in text_of(read(everywhere("a\x00\x1b\ud800z")))
 
 
+def test_right_to_left_text_is_set():
+    name = "שלום عربي"
+    assert set(name) <= set(text_of(read(document(crashed(name, name)))))
+
+
 @pytest.fixture
 def no_system_fonts(monkeypatch):
     original = typst.compile
