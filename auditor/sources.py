@@ -7,10 +7,9 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
-from neighbors.families.data import records_from_table
-
 from neighbors.errors import InputError, unknown_name
 from neighbors.families import FAMILIES
+from neighbors.families.data import records_from_table
 from neighbors.families.family import Recipe
 from neighbors.files import read_pairs
 from neighbors.pairs import Pairs, listed

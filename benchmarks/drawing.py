@@ -1,0 +1,43 @@
+"""How fast built-ins are sampled and scored."""
+
+import math
+from pathlib import Path
+
+import numpy as np
+from measuring import random_pair, seconds
+
+import auditor
+from auditor.catalogue import BUILTINS
+from neighbors.documents import as_instance
+
+PACE_GRAPH = Path(__file__).resolve().parents[2] / "shared" / "data" / "vc-exact_005.gr"
+RUNS = 4_000_000
+
+
+def order_by_loop(graph, rng):
+    """The baseline: vertex cover at ε = 1, as a loop on `rng.choice`."""
+    left, order = list(graph), []
+    while left:
+        padding = 4 * math.sqrt(len(graph) / len(left))
+        weights = np.array([sum(u in left for u in graph[v]) + padding for v in left])
+        order.append(left.pop(rng.choice(len(left), p=weights / weights.sum())))
+    return order
+
+
+def figures():
+    rng, pair = np.random.default_rng(0), random_pair(8)
+    subject, instance = BUILTINS["vertex-cover"].configured(1), as_instance(pair[0])
+    loop = 2000 / seconds(lambda: [order_by_loop(pair[0], rng) for _ in range(2000)], 3)
+    drawing = seconds(lambda: subject.sample(instance, rng, RUNS), 3)
+    yield "vertex cover on 8 vertices, against a loop", RUNS / drawing, loop, "a second", "500x"
+
+    if PACE_GRAPH.exists():
+        name, pairs = PACE_GRAPH.name, PACE_GRAPH
+    else:
+        name, pairs = "a random graph on 200 vertices", [random_pair(200, 0.04)]
+
+    def verify():
+        found = auditor.audit("vertex-cover", pairs, size=1, epsilon=1, claim=(1, 1e-4))
+        assert (found.method, found.verdict) == ("likelihood", "verified"), found
+
+    yield f"likelihood verifies (1, 1e-4) on {name}", seconds(verify), None, "s", "under 60"
