@@ -29,8 +29,11 @@ def pytest_configure(config: pytest.Config) -> None:
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:
     if file_path.name not in _NAMES:
         return None
-    named = parent.session.isinitpath(file_path) and _may_be_config(file_path)
-    if not (named or file_path == parent.config.stash[_CONFIG]):
+    # pytest also offers the files that it passes on its way down to `tests/`.
+    asked_for = parent.session.isinitpath
+    named = asked_for(file_path) and _may_be_config(file_path)
+    within = file_path == parent.config.stash[_CONFIG] and any(map(asked_for, file_path.parents))
+    if not (named or within):
         return None
     from .gate.pytest_items import ConfigFile
 

@@ -10,6 +10,7 @@ from typing import Any
 import pytest
 
 from neighbors.errors import InputError
+from reports import wording
 
 from ..document import Audit
 from ..storage import Outputs, as_document
@@ -68,7 +69,12 @@ class AuditItem(pytest.Item):
 
     def _evidence(self) -> str:
         result = self.parent.run.result([self.planned], [self.planned.name])
-        return summary(as_document(result))
+        document = as_document(result)
+        # The first line is all that pytest's short summary shows.
+        (audit,) = document["audits"]
+        found = f"claimed {wording.claim(audit)}, measured {wording.measured(audit)}"
+        first = printable(audit["error"] or f"{wording.verdict(audit)}: {found}")
+        return f"{first}\n\n{summary(document)}"
 
     def reportinfo(self) -> tuple[Path, int, str]:
         return self.path, 0, f"audit: {self.name}"
