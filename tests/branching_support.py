@@ -6,7 +6,6 @@ import numpy as np
 
 from auditor.claim import Claim
 from auditor.engines import branching
-from auditor.engines.branching.outputs import Outputs
 from auditor.engines.branching.runner import Runner
 from auditor.engines.branching.walk import Walk
 from auditor.engines.measurement import Budget
@@ -32,12 +31,14 @@ def measured(function, pairs=((0, 1),), epsilon=1.0, delta=0.0, **budget):
     return found
 
 
-def log_law(draw):
-    """The log-probability of each output of `draw(rng)`, by its text."""
-    outputs = Outputs(float_bits=True)
+def log_law(draw, outputs):
+    """The log-probability of each output of `draw(rng)`, by its number in `outputs`."""
     runner = Runner(subject_of(lambda data, rng: draw(rng)), outputs, 10**6)
-    law = Walk(runner, Plain(0), replays=True).law(10**6, 1, 10**3, 1e-13)
-    texts = [outputs.text(each) for each in law.outputs]
-    assert len(set(texts)) == len(texts)
+    law = Walk(runner, Plain(0), replays=True).law(10**5, 10**6, 1e-13)
     assert math.isclose(np.exp(law.log_lower).sum(), 1, rel_tol=1e-9)
-    return dict(zip(texts, law.log_lower.tolist(), strict=True))
+    return dict(zip(law.outputs.tolist(), law.log_lower.tolist(), strict=True))
+
+
+def respond(bit, rng):
+    """Randomised response at ε = 1."""
+    return bit if rng.random() < math.e / (1 + math.e) else 1 - bit

@@ -60,7 +60,7 @@ class Comparison:
         return max(float(self._events(delta)[1].max()), 0.0)
 
     def _events(self, delta: float) -> tuple[Any, Floats]:
-        """The ε that the k outputs of greatest loss need, if all that b left unexplored is there."""
+        """The ε that the k outputs of greatest loss need, with b's unexplored mass added."""
         order = np.argsort(-self._least_loss, kind="stable")
         top = np.logaddexp.accumulate(self._least_a[order])
         bottom = np.logaddexp(np.logaddexp.accumulate(self._most_b[order]), self._rest_b)
@@ -77,7 +77,7 @@ class Comparison:
         event = event[np.argsort(-self._least_a[event], kind="stable")]
         log_a = laws.log_sum(self._least_a[event])
         log_b = np.logaddexp(laws.log_sum(self._most_b[event]), self._rest_b)
-        fields = laws.probabilities(float(log_a), log_b)
+        fields = laws.probabilities(float(log_a), float(log_b))
         if max(self._rest_a, self._rest_b) > -math.inf:
             fields |= {"p_a_lower": fields["p_a"], "p_b_upper": fields["p_b"]}
         texts = [outputs.texts[each] for each in self._outputs[event]]

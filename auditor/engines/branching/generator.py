@@ -4,230 +4,18 @@ from __future__ import annotations
 
 import functools
 import inspect
-import math
 from collections.abc import Callable
-from typing import Any, NoReturn
+from operator import attrgetter
+from typing import Any
 
 import numpy as np
 
-from . import intervals, options
-from .intervals import Distribution
-from .options import Even
+from .draws import Draws
 from .path import Path
-from .reals import StandInArray, affine, unfollowed
+from .reals import StandIn, unfollowed
 
 _MOST_AT_ONCE = 10_000
-# Above this, numpy picks without replacement by a method whose unshuffled order we do not model.
-_FLOYD_LIMIT = 10_000
-
-
-class Draws:
-    """Each method has numpy's name and arguments, after `like`: what numpy itself returned.
-
-    So numpy checks the arguments, and decides the type and shape of the result.
-    """
-
-    def __init__(self, path: Path) -> None:
-        self.path = path
-
-    def integers(
-        self,
-        like: Any,
-        low: Any,
-        high: Any = None,
-        size: Any = None,
-        dtype: Any = None,
-        endpoint: bool = False,
-    ) -> Any:
-        ends = _spread(like, *((0, low) if high is None else (low, high)))
-        extra = bool(endpoint)
-        return _shaped(like, [int(a) + self._below(int(b) - int(a) + extra) for a, b in ends])
-
-    def binomial(self, like: Any, n: Any, p: Any, size: Any = None) -> Any:
-        return self._counts(like, options.binomial, np.asarray(n, dtype=np.int64), p)
-
-    def geometric(self, like: Any, p: Any, size: Any = None) -> Any:
-        return self._counts(like, options.geometric, p)
-
-    def poisson(self, like: Any, lam: Any = 1.0, size: Any = None) -> Any:
-        return self._counts(like, options.poisson, lam)
-
-    def hypergeometric(
-        self, like: Any, ngood: Any, nbad: Any, nsample: Any, size: Any = None
-    ) -> Any:
-        whole = (np.asarray(each, dtype=np.int64) for each in (ngood, nbad, nsample))
-        return self._counts(like, options.hypergeometric, *whole)
-
-    def multinomial(self, like: Any, n: Any, pvals: Any, size: Any = None) -> Any:
-        rows = np.broadcast_to(np.asarray(pvals, dtype=float), like.shape)
-        totals = np.broadcast_to(np.asarray(n, dtype=np.int64), like.shape[:-1])
-        for index in np.ndindex(totals.shape):
-            like[index] = self._shares(int(totals[index]), rows[index].tolist())
-        return like
-
-    def choice(
-        self,
-        like: Any,
-        a: Any,
-        size: Any = None,
-        replace: bool = True,
-        p: Any = None,
-        axis: int = 0,
-        shuffle: bool = True,
-    ) -> Any:
-        items = np.asarray(a)
-        population = items.shape[axis] if items.ndim else int(items)
-        count = 1 if size is None else int(np.prod(size))
-        if p is not None:
-            picks = self._weighted(np.asarray(p, dtype=float).tolist(), count, replace)
-        elif replace:
-            picks = [self._below(population) for _ in range(count)]
-        else:
-            picks = (self._distinct if shuffle else self._unshuffled)(population, count)
-        if not items.ndim:
-            return _shaped(like, picks)
-        if size is None:
-            return items.take(picks[0], axis=axis)
-        like[...] = items.take(np.array(picks, dtype=np.intp).reshape(size), axis=axis)
-        return like
-
-    def permutation(self, like: Any, x: Any, axis: int = 0) -> Any:
-        items = np.arange(x) if isinstance(x, int | np.integer) else np.asarray(x)
-        return items.take(self._order(items.shape[axis]), axis=axis)
-
-    def permuted(self, like: Any, x: Any, *, axis: int | None = None, out: Any = None) -> Any:
-        # `like` is already some permutation of each row, so it is put back in order first.
-        like[...] = x
-        rows = like.reshape(1, -1) if axis is None else np.moveaxis(like, axis, -1)
-        for index in np.ndindex(rows.shape[:-1]):
-            rows[index] = rows[index][self._order(rows.shape[-1])]
-        if axis is None:
-            like[...] = rows.reshape(like.shape)
-        if out is None:
-            return like
-        np.copyto(out, like, casting="safe")
-        return out
-
-    def shuffle(self, like: None, x: Any, axis: int = 0) -> None:
-        if isinstance(x, np.ndarray):
-            x[...] = x.take(self._order(x.shape[axis]), axis=axis)
-        else:
-            for place, item in enumerate([x[each] for each in self._order(len(x)).tolist()]):
-                x[place] = item
-
-    def random(self, like: Any, size: Any = None, dtype: Any = float, out: Any = None) -> Any:
-        return self._standard(like, intervals.UNIFORM, dtype, out)
-
-    def standard_normal(
-        self, like: Any, size: Any = None, dtype: Any = float, out: Any = None
-    ) -> Any:
-        return self._standard(like, intervals.NORMAL, dtype, out)
-
-    def standard_exponential(
-        self, like: Any, size: Any = None, dtype: Any = float, method: str = "", out: Any = None
-    ) -> Any:
-        return self._standard(like, intervals.EXPONENTIAL, dtype, out)
-
-    def standard_cauchy(self, like: Any, size: Any = None) -> Any:
-        return self._reals(like, intervals.CAUCHY, 0.0, 1.0)
-
-    def uniform(self, like: Any, low: Any = 0.0, high: Any = 1.0, size: Any = None) -> Any:
-        return self._reals(like, intervals.UNIFORM, low, np.subtract(high, low, dtype=float))
-
-    def exponential(self, like: Any, scale: Any = 1.0, size: Any = None) -> Any:
-        return self._reals(like, intervals.EXPONENTIAL, 0.0, scale)
-
-    def laplace(self, like: Any, loc: Any = 0.0, scale: Any = 1.0, size: Any = None) -> Any:
-        return self._reals(like, intervals.LAPLACE, loc, scale)
-
-    def normal(self, like: Any, loc: Any = 0.0, scale: Any = 1.0, size: Any = None) -> Any:
-        return self._reals(like, intervals.NORMAL, loc, scale)
-
-    def logistic(self, like: Any, loc: Any = 0.0, scale: Any = 1.0, size: Any = None) -> Any:
-        return self._reals(like, intervals.LOGISTIC, loc, scale)
-
-    def gumbel(self, like: Any, loc: Any = 0.0, scale: Any = 1.0, size: Any = None) -> Any:
-        return self._reals(like, intervals.GUMBEL, loc, scale)
-
-    def _below(self, bound: int) -> int:
-        return self.path.discrete(Even, bound)
-
-    def _counts(self, like: Any, make: Any, *parameters: Any) -> Any:
-        return _shaped(
-            like, [self.path.discrete(make, *each) for each in _spread(like, *parameters)]
-        )
-
-    def _shares(self, left: int, chances: list[float]) -> list[int]:
-        # numpy gives the last share whatever probability the others leave.
-        rest = 1 - math.fsum(chances[:-1])
-        if abs(rest - chances[-1]) > 1e-15 * len(chances):
-            chances[-1] = max(rest, 0.0)
-        shares = []
-        for place, chance in enumerate(chances):
-            later = math.fsum(chances[place + 1 :])
-            shares.append(self.path.discrete(options.successes, left, chance, later))
-            left -= shares[-1]
-        return shares
-
-    def _weighted(self, weights: list[float], count: int, replace: bool) -> list[int]:
-        picks = []
-        for _ in range(count):
-            picks.append(self.path.discrete(options.weighted, tuple(weights)))
-            if not replace:
-                weights[picks[-1]] = 0.0
-        return picks
-
-    def _distinct(self, population: int, count: int) -> list[int]:
-        """Fisher–Yates, storing only the places that have changed."""
-        moved: dict[int, int] = {}
-        for place in range(count):
-            other = place + self._below(population - place)
-            moved[place], moved[other] = moved.get(other, other), moved.get(place, place)
-        return [moved[place] for place in range(count)]
-
-    def _order(self, count: int) -> Any:
-        return np.array(self._distinct(count, count), dtype=np.intp)
-
-    def _unshuffled(self, population: int, count: int) -> list[int]:
-        """Floyd's algorithm, as in numpy. Its order is not uniform, and can be seen."""
-        if population > _FLOYD_LIMIT:
-            self.path.refuse("rng.choice has too many outcomes to walk; try smaller inputs")
-        picks: list[int] = []
-        for top in range(population - count, population):
-            pick = self._below(top + 1)
-            picks.append(top if pick in picks else pick)
-        return picks
-
-    def _standard(self, like: Any, distribution: Distribution, dtype: Any, out: Any) -> Any:
-        if out is not None or np.dtype(dtype) != float:
-            self.path.refuse(unfollowed("made in single precision, or written to `out`"))
-        return self._reals(like, distribution, 0.0, 1.0)
-
-    def _reals(self, like: Any, distribution: Distribution, shift: Any, scale: Any) -> Any:
-        is_array = isinstance(like, np.ndarray)
-        cells = [
-            affine(self.path.continuous(distribution), float(a), float(b), is_array)
-            for a, b in _spread(like, scale, shift)
-        ]
-        if not is_array:
-            return cells[0]
-        if all(type(cell) is np.float64 for cell in cells):
-            return _shaped(like, cells)
-        return StandInArray(self.path, np.fromiter(cells, object).reshape(like.shape))
-
-
-def _spread(like: Any, *parameters: Any) -> list[Any]:
-    """The parameters of each number in the result, as plain Python numbers."""
-    if not isinstance(like, np.ndarray):
-        return [[np.asarray(each).item() for each in parameters]]
-    spread = (np.full(like.shape, each).ravel().tolist() for each in parameters)
-    return list(zip(*spread, strict=True))
-
-
-def _shaped(like: Any, values: list[Any]) -> Any:
-    if isinstance(like, np.ndarray):
-        return np.array(values, dtype=like.dtype).reshape(like.shape)
-    return type(like)(values[0])
+_WORK_PER_CALL = 20
 
 
 class StandInGenerator(np.random.Generator):
@@ -236,7 +24,8 @@ class StandInGenerator(np.random.Generator):
     __slots__ = ("_bits", "_path", "_real", "_untouched")
     _path: Path
 
-    def __init__(self) -> None:
+    def __init__(self, *spawned: Any) -> None:
+        """numpy's own `spawn` passes bits, which are ignored: `bypassed` reports that call."""
         self._bits = np.random.PCG64(0)
         super().__init__(self._bits)
         self._untouched = _position(self._bits)
@@ -262,13 +51,17 @@ def _following(name: str) -> Callable[..., Any]:
 
     @functools.wraps(real, assigned=("__name__", "__doc__"), updated=())
     def draw(self: StandInGenerator, *args: Any, **kwargs: Any) -> Any:
-        path = self._path
-        if path.stopped:
+        if self._path.stopped:
             # The function caught our `Stop`. Real draws let a loop that retries come to an end.
             return real(self._real, *args, **kwargs)
-        if path.variables and any(map(_holds_stand_in, (*args, *kwargs.values()))):
+        return self._path.aside(_WORK_PER_CALL, model, self._path, self._real, args, kwargs)
+
+    def model(path: Path, rng: np.random.Generator, args: Any, kwargs: Any) -> Any:
+        if path.refusal:
+            path.refuse(path.refusal)
+        if path.variables and any(isinstance(each, StandIn) for each in (*args, *kwargs.values())):
             path.refuse(unfollowed(f"passed to rng.{name}"))
-        like = trial(self._real, *args, **kwargs)
+        like = trial(rng, *args, **kwargs)
         if isinstance(like, np.ndarray) and like.size > _MOST_AT_ONCE:
             path.refuse(f"rng.{name} makes {like.size:,} draws at once; try smaller inputs")
         try:
@@ -280,11 +73,7 @@ def _following(name: str) -> Callable[..., Any]:
     return draw
 
 
-def _holds_stand_in(value: Any) -> bool:
-    return type(value).__module__ == StandInArray.__module__
-
-
-def _try_shuffle(rng: np.random.Generator, x: Any, axis: int = 0) -> None:
+def _try_shuffle(rng: Any, x: Any, axis: int = 0) -> None:
     """numpy's checks, without moving anything of the caller's."""
     if isinstance(x, np.ndarray):
         copy = x.copy()
@@ -301,22 +90,31 @@ def _try_permuted(rng: np.random.Generator, x: Any, *, axis: Any = None, out: An
 _TRIALS: dict[str, Callable[..., Any]] = {"shuffle": _try_shuffle, "permuted": _try_permuted}
 
 
-def _refusing(reason: str) -> Callable[..., NoReturn]:
-    return lambda self, *args, **kwargs: self._path.refuse(reason)
+def _refusing(reason: str, real: Callable[..., Any]) -> Callable[..., Any]:
+    def refuse(self: StandInGenerator, *args: Any, **kwargs: Any) -> Any:
+        if not self._path.stopped:
+            self._path.refuse(reason)
+        return real(self._real, *args, **kwargs)
+
+    return refuse
 
 
 def _replace_methods() -> None:
-    advice = "an exact audit follows only the draws listed in docs/exact-python.md"
+    advice = "an exact audit follows numpy's common discrete draws, and thresholds on noise"
     for name in (*dir(np.random.Generator), "_bit_generator"):
-        replacement: Any = _refusing(f"the function uses rng.{name}; {advice}")
+        reason = f"the function uses rng.{name}; {advice}"
         if name.endswith("bit_generator"):
-            setattr(StandInGenerator, name, property(replacement))
+            setattr(StandInGenerator, name, property(_refusing(reason, attrgetter(name))))
         elif not name.startswith("_"):
             followed = inspect.isfunction(getattr(Draws, name, None))
-            setattr(StandInGenerator, name, _following(name) if followed else replacement)
-    for name in ("reduce", "reduce_ex", "getstate", "setstate", "copy", "deepcopy"):
-        refusal = _refusing("the function copies or pickles rng; pass rng itself along")
-        setattr(StandInGenerator, f"__{name}__", refusal)
+            real = getattr(np.random.Generator, name)
+            setattr(
+                StandInGenerator, name, _following(name) if followed else _refusing(reason, real)
+            )
+    # Copying goes through these too.
+    for name in ("__reduce__", "__reduce_ex__", "__getstate__", "__setstate__"):
+        reason = "the function copies or pickles rng; pass rng itself along"
+        setattr(StandInGenerator, name, _refusing(reason, getattr(np.random.Generator, name)))
 
 
 _replace_methods()

@@ -19,12 +19,10 @@ from .runner import Runner
 from .walk import Law, Walk
 
 # In calls of Python or native functions, over all inputs.
-_WORK = 8_000_000
+_WORK = 15_000_000
 _PATIENCE = 100
-# One input may take this many times its even share of the work that is left.
-_UNEVENNESS = 2
-# The part of its share that an input spends on branches too rare to matter to δ.
-_GRACE = 1 / 16
+# Inputs differ in size, so this part of the work is spent before they are taken to be alike.
+_TRIAL = 1 / 16
 
 
 def measure(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -> Measurement:
@@ -76,20 +74,21 @@ def _walk_all(
     subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget, replays: bool
 ) -> tuple[Runner, dict[int, Law]]:
     work = _WORK * (_PATIENCE if budget.patient else 1)
-    runner = Runner(subject, Outputs(budget.float_bits), work // real_runs.FEWEST_RUNS * 10)
+    runner = Runner(subject, Outputs(budget.float_bits), work // 50)
     used = np.unique(pairs.index).tolist()
-    negligible = min(1e-15, claim.delta * 1e-6 or 1)
+    negligible = min(1e-12, claim.delta * 1e-6) or 1e-15
     laws = {}
     for done, which in enumerate(used):
         budget.progress("walking the draws", done, len(used))
         left = work - runner.work
-        if left <= 0 or (done >= 8 and runner.work / done * len(used) > _UNEVENNESS * work):
+        if left <= 0 or runner.work > work * max(_TRIAL, 1.1 * done / len(used)):
             raise OutOfReach(
-                f"{len(used):,} inputs are too many to walk; try fewer or smaller ones"
+                f"its draws on {len(used):,} inputs have too many outcomes to walk; "
+                "try fewer or smaller inputs"
             )
         share = left / (len(used) - done)
         walk = Walk(runner, pairs.instances[which], replays)
-        laws[which] = walk.law(share, _UNEVENNESS, share * _GRACE, negligible)
+        laws[which] = walk.law(share, max(share, min(left, work * _TRIAL)), negligible)
     return runner, laws
 
 
@@ -109,7 +108,7 @@ def _notes(laws: dict[int, Law], outputs: Outputs, settled: bool) -> list[str]:
         )
     elif not settled:
         notes.append(
-            "The claim turns on a probability that is within rounding error, such as that of a "
-            "draw falling past cumulative weights that should sum to 1."
+            "The claim turns on rounding error, as when a draw can fall past cumulative weights "
+            "that should sum to 1, or a threshold lies millions of scales into a tail."
         )
     return notes

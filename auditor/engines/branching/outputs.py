@@ -20,7 +20,7 @@ import numpy as np
 
 from ...errors import OutOfReach
 from ...subject import Raised
-from .reals import StandInArray, StandInFloat, unfollowed
+from .reals import StandIn, unfollowed
 from .sources import is_native
 
 _ATOMS = frozenset({type(None), bool, int, str, bytes, np.bool_, np.int64})
@@ -33,7 +33,14 @@ _BY_REPR = (
     datetime.time,
     datetime.timedelta,
 )
-_VIEWS = (type({}.keys()), type({}.values()), type({}.items()), collections.deque)
+_SEQUENCES: tuple[Any, ...] = (
+    list,
+    tuple,
+    type({}.keys()),
+    type({}.values()),
+    type({}.items()),
+    collections.deque,
+)
 _DIGITS = 12
 _LONGEST_TEXT = 120
 
@@ -56,9 +63,14 @@ class Outputs:
     def number(self, output: Any) -> int:
         """The fine number."""
         try:
-            key = self._fine_key(output)
-        except RecursionError:
-            raise OutOfReach("an output contains itself; return plain data") from None
+            return self._number(output)
+        except OutOfReach:
+            raise
+        except Exception as error:  # such as an output that contains itself
+            raise _valueless(output) from error
+
+    def _number(self, output: Any) -> int:
+        key = self._fine_key(output)
         if (number := self._fine.get(key)) is None:
             number = self._fine[key] = len(self._fine)
             self.coarse.append(self._coarse.setdefault(self._coarse_key(output), len(self._coarse)))
@@ -76,12 +88,12 @@ class _Keys:
     float_bits: bool
 
     def __call__(self, value: Any) -> Hashable:
-        kind = type(value)
+        kind: Any = type(value)
         if kind in _ATOMS:
             return kind, value
         if kind is list or kind is tuple:
             return kind, tuple(map(self, value))
-        if kind is StandInFloat or kind is StandInArray:
+        if issubclass(kind, StandIn):
             raise OutOfReach(unfollowed("part of the output"))
         # By name, because a class that is defined inside the function is new on each call.
         return kind.__module__, kind.__qualname__, self._contents(value)
@@ -114,7 +126,7 @@ class _Keys:
             return (tuple if self.set_order else frozenset)(map(self, value))
         if isinstance(value, dict | types.MappingProxyType):
             return tuple(map(self, value.items()))
-        if isinstance(value, (list, tuple, *_VIEWS)):
+        if issubclass(type(value), _SEQUENCES):
             return tuple(map(self, value))
         return next(
             (each.__repr__(value) for each in (int, str, bytes) if isinstance(value, each)), None
@@ -157,7 +169,7 @@ def _has_value(value: Any) -> bool:
     """Whether this is a plain record that means to be compared, and holds nothing natively."""
     if type(value) is types.SimpleNamespace:
         return True
-    kind = type(value)
+    kind: Any = type(value)
     compared = dataclasses.is_dataclass(kind) or kind.__eq__ is not object.__eq__
     return compared and not any(map(is_native, kind.__mro__[:-1]))
 

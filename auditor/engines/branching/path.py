@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NoReturn
@@ -14,6 +15,10 @@ Step = tuple[Options, int]
 
 # A run is paused after this many more choices than twice its plan, because it may never end.
 _STRIDE = 48
+# Later versions rewrite the running bytecode each time that a hook is set.
+_CHEAP_TO_UNHOOK = sys.version_info < (3, 12)
+
+_WORK_PER_CHOICE = 4
 
 UNSTEADY = (
     "the function acted differently when given the same draws again, so it has state or "
@@ -42,6 +47,7 @@ class Path:
         self.variables: list[Variable] = []
         self.refusal: str | None = None
         self.stopped = False
+        self.work = 0  # of the stand-ins, which the hooks do not count
 
     def refuse(self, reason: str) -> NoReturn:
         if not self.stopped:
@@ -52,6 +58,18 @@ class Path:
         self.stopped = True
         raise Stop
 
+    def aside(self, work: int, function: Callable[..., Any], *args: Any) -> Any:
+        """Calls a function of ours with the profiler off, which more than doubles its speed."""
+        self.work += work
+        if not _CHEAP_TO_UNHOOK:
+            return function(*args)
+        profiler = sys.getprofile()
+        sys.setprofile(None)
+        try:
+            return function(*args)
+        finally:
+            sys.setprofile(profiler)
+
     def choose(self, options: Options) -> Any:
         depth, rank = len(self.steps), 0
         if self.stopped or depth >= 2 * len(self.plan) + _STRIDE:
@@ -60,6 +78,7 @@ class Path:
             expected, rank = self.plan[depth]
             if expected is not options:
                 self.refuse(UNSTEADY)
+        self.work += _WORK_PER_CHOICE
         self.steps.append((options, rank))
         return options.value(rank)
 

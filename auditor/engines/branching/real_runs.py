@@ -19,7 +19,7 @@ from .walk import Law
 FEWEST_RUNS = 200
 _MOST_RUNS = 4_000
 _MOST_BATCHED_RUNS = 40_000
-_WORK = 3_000_000
+_WORK = 500_000
 # Half of the runs go to this many inputs, so that the test has power when there are thousands.
 _FAVOURED = 4
 _GROUPS = 16

@@ -23,9 +23,9 @@ from .reals import StandIn, unfollowed
 from .watch import Watch, blame
 
 # Work is counted in calls, of Python or native functions. These are the charges for the rest.
-_WORK_PER_RUN = 100
+_WORK_PER_RUN = 60
 _BYTES_COPIED_PER_WORK = 100
-_WATCHED_VALUES_PER_WORK = 25
+_WATCHED_VALUES_PER_WORK = 10
 
 
 class Runner:
@@ -73,9 +73,9 @@ class Runner:
         rows = (row for _ in range(count // size) for row in self._rows(call(), size))
         return [self.outputs.number(row) for row in rows]
 
-    def check_state(self) -> None:
+    def check_state(self, generators: bool = True) -> None:
         self._unchecked_work = 0
-        if reason := self._watch.surroundings.change():
+        if reason := self._watch.surroundings.change(generators):
             raise OutOfReach(reason)
 
     def _calls(
@@ -102,7 +102,7 @@ class Runner:
             blame(path, result.error)
         if path.refusal:
             raise OutOfReach(path.refusal)
-        self._charge(self._watch.events + self._work_per_run)
+        self._charge(self._watch.events + path.work + self._work_per_run)
         if path.stopped:
             return None
         self.returned |= type(result) is not _Failure
@@ -113,7 +113,7 @@ class Runner:
         self._unchecked_work += work
         # After every run, unless there is so much to compare that it would take most of the time.
         if self._unchecked_work * _WATCHED_VALUES_PER_WORK >= self._watch.surroundings.size:
-            self.check_state()
+            self.check_state(generators=False)
 
     def _rows(self, result: Any, size: int) -> Any:
         if type(result) is _Failure:

@@ -13,9 +13,7 @@ from typing import Any
 import numpy as np
 
 # Their Python code is watched as it runs, but their private caches and native code are trusted.
-_PACKAGES = frozenset(
-    {"numpy", "scipy", "pandas", "networkx", "pydantic", "pydantic_core", "neighbors"}
-)
+_PACKAGES = frozenset({"numpy", "scipy", "pandas", "networkx", "pydantic", "pydantic_core"})
 # These keep seeds of their own, in native code.
 _DISTRUSTED = ("scipy.sparse.linalg", "scipy.linalg._interpolative")
 _PURE_STANDARD = frozenset(
@@ -68,6 +66,16 @@ def is_foreign(kind: type) -> bool:
     return is_ctypes or (is_native(kind) and (nameless or not is_library(module)))
 
 
+def named_source(code: types.CodeType, builtins: set[str]) -> str | None:
+    """An objection to a source that no hook reports. `builtins` are those that the code names."""
+    for name in ("id", "hash"):
+        if name in builtins and code.co_name != "__hash__":
+            return f"the function uses {name}(), whose answers differ from run to run"
+    dated = not {"datetime64", "Timestamp", "to_datetime"}.isdisjoint(code.co_names)
+    words = {each for each in (*code.co_names, *code.co_consts) if isinstance(each, str)}
+    return _CLOCK if dated and words & {"now", "utcnow", "today"} else None
+
+
 def native(name: str) -> str:
     return (
         f"the function uses {name}, which is native code or reaches outside Python, and may hide "
@@ -95,7 +103,7 @@ def objection(function: Any) -> str | None:
         return _SYSTEM
     if module == "time":
         return _CLOCK
-    if name != "input" and is_pure(module):
+    if name not in ("input", "fromfile") and is_pure(module):
         return None
     return native(f"{module.lstrip('_')}.{name}")
 

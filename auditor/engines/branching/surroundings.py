@@ -22,14 +22,13 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import OutOfReach
 from . import sources
 from .outputs import exact_key
 
 _ATOMS = frozenset({type(None), bool, int, float, complex, str, bytes, range, types.CodeType})
 # Python and networkx write these for themselves.
 _CACHES = frozenset(
-    {"__warningregistry__", "__slotnames__", "__annotations__", "__networkx_cache__"}
+    {"__warningregistry__", "__slotnames__", "__annotations__", "_abc_impl", "__networkx_cache__"}
 )
 _LOOKUPS = frozenset({"globals", "getattr", "setattr", "vars", "__dict__", "eval", "modules"})
 _LARGEST = 3_000_000
@@ -43,18 +42,22 @@ class Surroundings:
         self.objection: str | None = None  # to something that was found
         self._seen: dict[int, Any] = {}
         self._readings: list[tuple[str, Callable[[], Any], Any]] = []
+        self._generators: list[tuple[str, Callable[[], Any], Any]] = []
         self._attributes: set[str] = set()
         self._assigned: set[str] = set()
         self._modules: list[types.ModuleType] = []
         self._imports: set[str] = set()
         self._namespaces: set[int] = set()
         self._queue: list[tuple[str, Any]] = []
-        self._read(sources.RANDOM, random.getstate)
-        self._read(sources.NUMPY, lambda: pickle.dumps(np.random.get_state(legacy=False)))
+        self._read_generator(sources.RANDOM, random.getstate)
+        self._read_generator(sources.NUMPY, lambda: pickle.dumps(np.random.get_state(legacy=False)))
 
-    def change(self) -> str | None:
-        """What has changed since it was first seen, as a reason to refuse."""
-        for reason, read, before in self._readings:
+    def change(self, generators: bool) -> str | None:
+        """What has changed since it was first seen, as a reason to refuse.
+
+        Generators are slow to read and never come back to a state, so they can wait.
+        """
+        for reason, read, before in self._readings + (self._generators if generators else []):
             now = read()
             if not (_same_parts(before, now) if type(before) is list else before == now):
                 return reason
@@ -66,7 +69,10 @@ class Surroundings:
             name, value = self._queue.pop()
             if type(value) not in _ATOMS and id(value) not in self._seen:
                 self._seen[id(value)] = value
-                self._visit(name, value)
+                try:
+                    self._visit(name, value)
+                except Exception:
+                    self.objection = f"the function uses {name}, whose contents cannot be watched"
             if self.size > _LARGEST:
                 self.objection = f"the function can reach too much data to watch, through {name}"
 
@@ -80,6 +86,7 @@ class Surroundings:
         texts = {each for each in code.co_consts if isinstance(each, str)}
         texts = texts if _LOOKUPS.intersection(code.co_names) else set()
         variables = texts | named.pop("LOAD_GLOBAL", set()) | named.pop("LOAD_NAME", set())
+        self.objection = self.objection or sources.named_source(code, variables - namespace.keys())
         self._watch_names(namespace)
         self._queue += [(name, namespace[name]) for name in sorted(variables & namespace.keys())]
         for name in named.pop("IMPORT_NAME", ()):
@@ -97,12 +104,15 @@ class Surroundings:
         self._queue += [(name, sys.modules.get(name)) for name in self._imports]
         self.add("", None)
 
-    def _read(self, reason: str, read: Callable[[], Any], size: int = 200) -> Any:
+    def _read(self, reason: str, read: Callable[[], Any], size: int = 0) -> Any:
         """A list is compared part by part, and anything else with ==."""
         before = read()
         self._readings.append((reason, read, before))
-        self.size += 20 + (len(before) if type(before) is list else size)
+        self.size += 50 + (len(before) if type(before) is list else size)
         return before
+
+    def _read_generator(self, reason: str, read: Callable[[], Any]) -> None:
+        self._generators.append((reason, read, read()))
 
     def _hold(self, name: str, read: Callable[[], list[Any]]) -> None:
         self._queue += [(name, part) for part in self._read(_kept(name), read)]
@@ -130,9 +140,9 @@ class Surroundings:
             self._visit_class(value)
         elif issubclass(kind, random.Random):
             if not issubclass(kind, random.SystemRandom):
-                self._read(sources.RANDOM, value.getstate)
+                self._read_generator(sources.RANDOM, value.getstate)
         elif issubclass(kind, _NUMPY_SOURCES):
-            self._read(sources.NUMPY, lambda: _numpy_state(value))
+            self._read_generator(sources.NUMPY, lambda: _numpy_state(value))
         elif issubclass(kind, types.MethodType):
             self._queue += [(name, value.__self__), (name, value.__func__)]
         elif issubclass(kind, types.BuiltinFunctionType) or "cython_function" in kind.__name__:
@@ -183,10 +193,7 @@ class Surroundings:
             size = np.asarray(value).nbytes // 256
             self._read(_kept(name), lambda: zlib.crc32(np.asarray(value).tobytes()), size)
         elif kind.__module__.startswith("pandas") and hasattr(kind, "to_numpy"):
-            try:
-                self._read(_kept(name), lambda: exact_key(value), 20 * np.size(value))
-            except OutOfReach:
-                self.objection = f"the function uses {name}, whose contents cannot be watched"
+            self._read(_kept(name), lambda: exact_key(value), 20 * np.size(value))
         elif kind is contextvars.ContextVar:
             self._hold(name, lambda: [value.get(None)])
         elif issubclass(kind, weakref.ref):

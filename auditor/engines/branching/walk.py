@@ -22,12 +22,15 @@ from .runner import Runner
 
 # With more probability than this unexplored, the bounds are not worth having.
 _USEFUL = 1e-3
-# Runs before the tree's size is first estimated.
-_FIRST_LOOK = 64
+# Work before the tree's size is first estimated.
+_FIRST_LOOK = 30_000
+_FEWEST_TO_JUDGE = 32  # runs
+# A wider choice may have many outcomes that are too rare to need walking.
+_NARROW = 64
 # Paths of discrete draws that are run twice. Every path with a continuous draw is.
 _REPLAYS = 4
 # A logarithm is known to a few units in its last place, which shows when it is huge.
-_LOG_ERROR, _HUGE_LOG = 4e-16, 1e3
+_LOG_ERROR, _HUGE_LOG = 1e-15, 1e3
 
 
 @dataclass(frozen=True)
@@ -63,27 +66,30 @@ class Walk:
         self._possible: dict[int, list[float]] = defaultdict(list)
         self._unwalkable: list[float] = []
         self._runs, self._start = 0, runner.work
+        self._last_look = 0, 1.0  # the work done, and the mass unexplored
 
-    def law(self, share: float, stretch: float, grace: float, negligible: float) -> Law:
-        """Spends its `share` of work, or `stretch` times that while much is unexplored.
+    def law(self, share: float, allowance: float, negligible: float) -> Law:
+        """Walks the whole tree if that fits the `allowance` of work.
 
-        Once only `negligible` mass is left it spends `grace` more, since the rest may be finite.
+        A tree may have no end, so once little is unexplored only part of its `share` is spent.
         """
         self._runner.use(self._instance)
         self._run([], 0.0)
-        allowance = limit = share * stretch
-        look = min(_FIRST_LOOK * self._work, allowance / 16)
+        self._runner.check_state()
+        limit, look = allowance, min(_FIRST_LOOK, allowance / 4)
         while self._frontier and self._work < limit:
             self._advance(heapq.heappop(self._frontier))
-            if self._work >= look:
-                look = self._work * 9 / 8
-                unexplored = math.exp(self._log_unexplored())
-                if unexplored <= negligible:
-                    limit = min(limit, self._work + grace)
-                if unexplored <= _USEFUL**2:
-                    limit = min(limit, share)
-                elif unexplored > _USEFUL and self._hopeless(unexplored, allowance):
-                    break
+            if self._work < look:
+                continue
+            look = self._work * 9 / 8
+            unexplored = math.exp(self._log_unexplored())
+            if unexplored <= negligible:
+                # Rare branches are often small, and walking them too allows a pure verdict.
+                limit = min(limit, 2 * self._work + share / 100)
+            if unexplored <= _USEFUL:
+                limit = min(limit, max(2 * self._work, share / 4))
+            elif self._hopeless(unexplored, allowance):
+                break
         self._runner.check_state()
         if (unexplored := math.exp(self._log_unexplored())) > _USEFUL:
             raise OutOfReach(
@@ -110,12 +116,19 @@ class Walk:
 
     def _hopeless(self, unexplored: float, allowance: float) -> bool:
         """The likeliest paths come first, so the rest will be no quicker than these."""
-        if self._work > allowance * (1 - unexplored) and unexplored > 0.5:
+        (last_work, last_unexplored), work = self._last_look, self._work
+        self._last_look = work, unexplored
+        average = (1 - unexplored) / work
+        if self._runs > _FEWEST_TO_JUDGE and average * allowance < 1:
             return True
+        if work < allowance / 16:
+            return False
+        dwindling = (last_unexplored - unexplored) / (work - last_work) < average / 16
         # Each outcome of a choice that was already met needs a run of its own.
         widths = (each.steps[each.depth][0].width - each.rank for each in self._frontier)
-        waiting = sum(width if width < _FIRST_LOOK else 1 for width in widths)
-        return self._work > allowance / 4 and self._work * (1 + waiting / self._runs) > allowance
+        waiting = sum(width if width < _NARROW else 1 for width in widths)
+        crowded = work * (1 + waiting / self._runs) > allowance
+        return crowded or (dwindling and work > allowance / 6)
 
     def _advance(self, branch: _Branch) -> None:
         _, _, steps, depth, rank, log_above = branch

@@ -44,6 +44,7 @@ class Watch:
         self.surroundings = Surroundings()
         self.events = 0  # of the last call
         self.tests_types = False  # some code may compare type(x) with the type of a draw
+        self._catches = False  # some code may catch errors, so the slower hook is needed too
         self._roles: dict[int, _Role] = {}
         self._codes: list[CodeType] = []  # kept alive, so that their ids stay theirs
         self._cleared: set[Any] = set()
@@ -51,21 +52,21 @@ class Watch:
 
     def call(self, path: Path, limit: float, function: Callable[[], Any]) -> Any:
         """Calls the function. Whatever an exact audit cannot allow ends up in `path.refusal`."""
-        self.events = 0
-        profile, trace = self._profiler(path, limit), self._tracer(path)
-        before = sys.getprofile(), sys.gettrace()
-        sys.settrace(trace)
+        self.events, self._path = 0, path
+        profile, before = self._profiler(path, limit), (sys.getprofile(), sys.gettrace())
+        if self._catches:
+            sys.settrace(self._trace)
         sys.setprofile(profile)
         try:
             return function()
         finally:
-            self._muted = None
-            intact = sys.getprofile() is profile and sys.gettrace() is trace
+            intact = sys.getprofile() is profile
             sys.setprofile(None)
             sys.settrace(before[1])
             _resume(before[0])
+            self._muted = None
             if not (intact or path.stopped):
-                path.refusal = "the function recurses too deeply, or sets a profiler or a tracer"
+                path.refusal = "the function recurses too deeply, or sets a profiler of its own"
             path.refusal = path.refusal or self.surroundings.objection
 
     def _profiler(self, path: Path, limit: float) -> Callable[[FrameType, str, Any], None]:
@@ -75,10 +76,11 @@ class Watch:
             if self._muted is not None:
                 self._listen(frame, event)
             elif event == "call":
-                self.events += 1
-                if (roles.get(id(frame.f_code)) or self._admit(frame)) is _MUTE:
+                role = roles.get(id(frame.f_code)) or self._admit(frame)
+                self.events += role is not ours
+                if role is _MUTE:
                     self._muted = frame, ("return",)
-                elif self.events > limit and not path.stopped:
+                elif self.events + path.work > limit and not path.stopped:
                     path.refuse("one call of the function takes too long to repeat for every path")
             elif event == "c_call":
                 self.events += 1
@@ -89,19 +91,15 @@ class Watch:
 
         return profile
 
-    def _tracer(self, path: Path) -> Callable[[FrameType, str, Any], Any]:
+    def _trace(self, frame: FrameType, event: str, raised: Any) -> Any:
         """Sees errors that a stand-in causes, even those that the function goes on to catch."""
-
-        def trace(frame: FrameType, event: str, raised: Any) -> Any:
-            if event == "call":
-                if not frame.f_code.co_exceptiontable:
-                    return None
-                frame.f_trace_lines = False
-            elif event == "exception" and self._roles.get(id(frame.f_code)) is _Role.USERS:
-                blame(path, raised[1])
-            return trace
-
-        return trace
+        if event == "call":
+            if not frame.f_code.co_exceptiontable:
+                return None
+            frame.f_trace_lines = False
+        elif event == "exception" and self._roles.get(id(frame.f_code)) is _Role.USERS:
+            blame(self._path, raised[1])
+        return self._trace
 
     def _listen(self, frame: FrameType, event: str) -> None:
         if self._muted and frame is self._muted[0] and event in self._muted[1]:
@@ -114,7 +112,7 @@ class Watch:
             role = _Role.OURS
         elif (module, code.co_name) in _MUTED:
             role = _Role.MUTED
-        elif sources.is_library(module):
+        elif sources.is_library(module) and _is_loaded(module, frame):
             role = _Role.LIBRARY
         else:
             role = _Role.USERS
@@ -122,6 +120,10 @@ class Watch:
             for name, value in list(frame.f_locals.items()):
                 if not type(value).__module__.startswith(f"{__package__}."):
                     self.surroundings.add(name, type(value))
+            if code.co_exceptiontable:
+                self._catches = True
+                sys.settrace(self._trace)
+                frame.f_trace = self._trace
             self.tests_types |= "type" in code.co_names and bool(_TYPE_NAMES & {*code.co_names})
         self._roles[id(code)] = role
         self._codes.append(code)
@@ -130,9 +132,6 @@ class Watch:
     def _objection(self, frame: FrameType, called: Any) -> str | None:
         if called is print:
             self._muted = frame, ("c_return", "c_exception")
-        elif called is id or called is hash:
-            if self._roles[id(frame.f_code)] is _Role.USERS and frame.f_code.co_name != "__hash__":
-                return f"the function calls {called.__name__}(), which differs from run to run"
         elif reason := sources.objection(called):
             return reason
         elif isinstance(called.__self__, ModuleType):
@@ -147,6 +146,11 @@ def blame(path: Path, error: BaseException) -> None:
     named = any(isinstance(each, str) and "StandIn" in each for each in error.args)
     if named or (path.variables and isinstance(error, TypeError)):
         path.refusal = unfollowed(f"used in a way that raises {type(error).__name__}")
+
+
+def _is_loaded(module: str, frame: FrameType) -> bool:
+    """False for a user's file that was run under the name of a library."""
+    return getattr(sys.modules.get(module), "__dict__", None) is frame.f_globals
 
 
 def _resume(profiler: Any) -> None:
