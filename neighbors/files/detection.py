@@ -126,7 +126,7 @@ def _is_matrix(grid: Grid, takes_records: bool) -> bool:
     """A damaged matrix counts too, since it is better refused than read as points."""
     if columns.coordinates(grid.header):
         return False
-    names = {name.casefold() for name in grid.header or () if name}
+    names = {name.casefold() for name in grid.header or () if is_text(name)}
     for cells in (grid.columns[0], grid.columns[-1]):
         if len(names.intersection(map(str.casefold, cells[:1000]))) > max(1, len(names) // 2):
             return True
@@ -147,7 +147,10 @@ def _is_matrix(grid: Grid, takes_records: bool) -> bool:
 def _has_fractions(grid: Grid) -> bool:
     ends = [grid.columns[at][:1000] for at in end_columns(grid) if at < len(grid.columns)]
     odd = [
-        whole_number(cell) is None and not cell.isdecimal() and is_number(cell)
+        whole_number(cell) is None
+        and not cell.isdecimal()
+        and is_number(cell)
+        and not cell[-1].isalpha()
         for cells in ends
         for cell in cells
     ]

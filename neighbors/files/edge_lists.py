@@ -114,7 +114,7 @@ def _public_vertices(options: ReadOptions) -> Sequence[str]:
             return [str(vertex) for vertex in range(low, high)]
     if span or given is None or isinstance(given, int):
         raise InputError(f"--vertices is {given!r}; give a count above 0, a range 1..N or a file")
-    source = Source.open(given, options)
+    source = Source.open(given, ReadOptions(encoding=options.encoding))
     # One label a line, so no mark splits a line.
     words = [cells[0] for _, cells in split(source.content.split("\n"), "\x1f")[0]]
     if words and options.header is not False and columns.find(words[:1], columns.VERTEX) == 0:

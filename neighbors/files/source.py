@@ -28,7 +28,8 @@ class Source:
     @classmethod
     def open(cls, path: FilePath, options: ReadOptions, form: str | None = None) -> "Source":
         text = read_text(path, options)
-        if not text.content.strip():
+        # Over public vertices, an empty file is the graph with no edge.
+        if not text.content.strip() and options.vertices is None:
             raise InputError(f"{path}: the file is empty; save it again")
         return cls(text.content, options, form, list(text.notes))
 

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from itertools import islice
+from statistics import fmean
 
 from .faults import at_line
 from .numerals import SPREADSHEET_ERRORS
@@ -15,17 +16,21 @@ Row = tuple[int, tuple[str, ...]]  # its line, and its cells
 
 SPACES = " "
 _SAMPLE = 200
+_REMARK = re.compile(r'\s#\s[^"]*$')
 
 
 def find_delimiter(lines: list[str], options: ReadOptions) -> str:
-    """The mark that splits most lines into the same number of cells."""
+    """The first of the usual marks that splits most lines."""
     content = (line for line in lines if line.strip() and not _is_comment(line))
-    sample = [re.sub(r'"[^"]*"', "q", line.strip(" ")) for line in islice(content, _SAMPLE)]
+    sample = [
+        _REMARK.sub("", re.sub(r'"[^"]*"', "q", line.strip(" ")))
+        for line in islice(content, _SAMPLE)
+    ]
 
     def share(mark: str) -> float:
-        widths = [len(line.split(None if mark == SPACES else mark)) for line in sample]
+        parted = [len(line.split(None if mark == SPACES else mark)) > 1 for line in sample]
         # A few lines of title may outnumber the rows of a small table, but come before them.
-        return sum(width > 1 for width in widths[len(widths) // 2 :]) / -(-len(widths) // 2)
+        return max(fmean(parted), fmean(parted[len(parted) // 2 :]))
 
     if not sample:
         return SPACES
@@ -53,7 +58,7 @@ def split(lines: list[str], delimiter: str) -> tuple[list[Row], list[tuple[int, 
             comments.append((number, line.strip()))
             continue
         if separator is None and "#" in line:
-            line = re.sub(r'\s#\s[^"]*$', "", line)
+            line = _REMARK.sub("", line)
         cells = _quoted(number, line, numbered, delimiter) if '"' in line else line.split(separator)
         if any(row := tuple(map(str.strip, cells))):
             rows.append((number, row))
