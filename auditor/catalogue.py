@@ -6,6 +6,7 @@ from mechanisms.facility_location import FacilityLocation
 from mechanisms.k_median import KMedian, KMedianExponential
 from mechanisms.min_cut import MinCut
 from mechanisms.min_cut_efficient import EfficientMinCut
+from mechanisms.noisy_count import NoisyCount
 from mechanisms.public_projects import PublicProjects, PublicProjectsExponential, PurePublicProjects
 from mechanisms.set_cover import SetCover
 from mechanisms.set_cover_exponential import SetCoverExponential
@@ -64,6 +65,7 @@ _ENTRIES = [
     ),
     Builtin("steiner-forest", SteinerForest, "Appendix E", "0", "terminal-pairs"),
     Builtin("boosting", Boosting, "Theorem F.1", "2ε + 8ε′", "base-mechanism"),
+    Builtin("noisy-count", NoisyCount, "The Laplace mechanism", "ε", "records"),
 ]
 
 BUILTINS = {entry.name: entry for entry in _ENTRIES}

@@ -13,6 +13,7 @@ from .facility_location import facility_location
 from .k_median import k_median, k_median_exponential
 from .min_cut import min_cut
 from .min_cut_efficient import min_cut_efficient
+from .noisy_count import noisy_count
 from .public_projects import (
     k_coverage,
     public_projects,
@@ -44,6 +45,7 @@ __all__ = [
     "k_median_exponential",
     "min_cut",
     "min_cut_efficient",
+    "noisy_count",
     "public_projects",
     "public_projects_exponential",
     "public_projects_pure",

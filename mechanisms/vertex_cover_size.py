@@ -10,20 +10,17 @@ import numpy as np
 from neighbors.errors import InputError
 from neighbors.instances import Graph
 
-from . import graphs, laplace
-from .exponential import Selection
+from . import graphs
+from .laplace import LaplaceEstimate
 from .parameters import check_epsilon, relative, run
-from .process import Floats, Ints, Seed
+from .process import Floats, Seed
 
 _MOST_WEIGHTED_VERTICES = 50
 _MOST_CUTS = 4096
 
 
-class VertexCoverSize(Selection):
-    """The real line is cut at every possible centre, and the choice is the cell of the estimate."""
-
+class VertexCoverSize(LaplaceEstimate):
     form = "graph"
-    coarsened = True
 
     def __init__(
         self, instances: Sequence[Graph], *, epsilon: float, weighted: bool | None = None
@@ -47,29 +44,13 @@ class VertexCoverSize(Selection):
             self.scale, cuts = max(self.weights, default=1) / epsilon, _subset_sums(self.weights)
         else:
             self.scale, cuts = 2 / epsilon, np.arange(0.0, n + 1, 2)
-        self.bounds = np.concatenate([[-np.inf], cuts, [np.inf]])
-        self.count = len(cuts) + 1
+        self.cut_at(cuts)
 
     @cached_property
-    def centres(self) -> Floats:
+    def centres(self) -> Floats:  # type: ignore[override]
         if self.weighted:
             return np.array([_least_cover(each, self.weights) for each in self.instances])
         return np.array([2.0 * _greatest_matching(each) for each in self.instances])
-
-    def exponents(self) -> Floats:
-        low, high = self.bounds[:-1], self.bounds[1:]
-        return laplace.log_between(low, high, self.centres[:, None], self.scale)
-
-    def draw(self, rng: np.random.Generator) -> float:
-        return float(rng.laplace(self.centres[0], self.scale))
-
-    def present(self, output: Ints) -> tuple[float, float]:
-        return float(self.bounds[output[0]]), float(self.bounds[output[0] + 1])
-
-    def describe(self, output: Ints) -> str:
-        low, high = self.present(output)
-        limits = [f"above {low:g}"] * (low > -math.inf) + [f"at most {high:g}"] * (high < math.inf)
-        return f"the estimate is {' and '.join(limits)}"
 
 
 def _subset_sums(weights: Sequence[float]) -> Floats:

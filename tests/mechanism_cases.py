@@ -24,6 +24,7 @@ AGENTS = Agents(5, ((0, 0, 0.5, 1, 0), (0.25, 0, 0, 1, 1), (1, 0.5, 0, 0, 0), (1
 _BY_FORM = {"graph": GRAPH, "set-system": SETS, "metric": DEMANDS, "agents": AGENTS}
 _INSTANCES = {
     "exponential": Plain([0, 0.5, 0.2, -0.4]),
+    "noisy-count": Plain([1, 2, 3]),
     "steiner-forest": Terminals(line(0, 1, 3, 7, 12), ((0, 3),)),
     "boosting": Plain({"law": [0.2, 0.3, 0.5], "scores": [1, -2, -9]}),
 }

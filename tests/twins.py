@@ -1,15 +1,15 @@
 """A broken twin of each mechanism: one slip that an audit on its hard family must catch."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from auditor.builtin import Builtin
 from auditor.catalogue import BUILTINS
 from mechanisms.boosting import Boosting
 from mechanisms.facility_location import FacilityLocation
 from mechanisms.min_cut_efficient import EfficientMinCut
 from mechanisms.steiner_forest import SteinerForest
 from mechanisms.vertex_cover import VertexCover
-from mechanisms.vertex_cover_size import VertexCoverSize
 from mechanisms.vertex_cover_two_phase import TwoPhaseVertexCover
 from mechanisms.weighted_vertex_cover import WeightedVertexCover
 
@@ -31,12 +31,15 @@ class TrueMinimumCut(EfficientMinCut):
         return super().advance(state, step, np.zeros_like(choices))
 
 
-class HalfTheNoise(VertexCoverSize):
-    """Forgets that the matching is doubled."""
+def half_the_noise(name):
+    """The definition with its sensitivity taken as half of what it is."""
+    definition = BUILTINS[name].definition
 
     def __init__(self, instances, *, epsilon):
-        super().__init__(instances, epsilon=epsilon)
+        definition.__init__(self, instances, epsilon=epsilon)
         self.scale /= 2
+
+    return type(f"Quiet{definition.__name__}", (definition,), {"__init__": __init__})
 
 
 class LittlePadding(TwoPhaseVertexCover):
@@ -111,7 +114,8 @@ _FACTORS = {
 _DEFINITIONS = {name: scaled(name, factor) for name, factor in _FACTORS.items()} | {
     "min-cut-efficient": TrueMinimumCut,
     "vertex-cover": ConstantPadding,
-    "vertex-cover-size": HalfTheNoise,
+    "vertex-cover-size": half_the_noise("vertex-cover-size"),
+    "noisy-count": half_the_noise("noisy-count"),
     "vertex-cover-two-phase": LittlePadding,
     "weighted-vertex-cover": FewHallucinatedEdges,
     "facility-location": ThirdOfTheNoise,
@@ -119,4 +123,7 @@ _DEFINITIONS = {name: scaled(name, factor) for name, factor in _FACTORS.items()}
     "boosting": BestOfTheRuns,
 }
 
-TWINS = {name: Builtin(f"broken-{name}", definition) for name, definition in _DEFINITIONS.items()}
+TWINS = {
+    name: replace(BUILTINS[name], name=f"broken-{name}", definition=definition)
+    for name, definition in _DEFINITIONS.items()
+}

@@ -182,10 +182,8 @@ def _explain(
     elif words is None and len(event) <= 3:
         words = ", or ".join(process.describe(output) for output in both.outputs[event])
     elif words is None:
-        words = (
-            f"the output is one of the {len(event):,} with a loss of {loss[event].min():.6g} "
-            f"or more (in the worst, {process.describe(both.outputs[event[0]])})"
-        )
+        worst = process.describe(both.outputs[event[0]])
+        words = f"{laws.describe_losses(loss[event])} ({len(event):,} do; in the worst, {worst})"
     chances = laws.probabilities(*laws.log_sum(both.log_p[:, event]))
     profile = laws.profile(log_p, log_q, claim.epsilon)
     if process.coarsened:

@@ -69,6 +69,13 @@ def _events_by_loss(log_p: Floats, loss: Floats, delta: Any) -> tuple[Any, Float
         return order, np.where(top > np.log(tied_delta(delta)), needed, -np.inf)
 
 
+def describe_losses(loss: Floats) -> str:
+    """The event that holds the outputs with these losses."""
+    if loss.min() == np.inf:
+        return "the output is impossible on b"
+    return f"the output has a loss of about {loss.min():.4g} or more"
+
+
 def curve_points(greatest_loss: float, claimed: float) -> Floats:
     """The values of ε at which a profile is given."""
     return np.linspace(0, 1.15 * max(greatest_loss, claimed, 1e-9), _CURVE_POINTS)

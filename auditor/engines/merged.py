@@ -147,10 +147,7 @@ def _explain(
     chances = laws.probabilities(path.log_p, path.log_q)
     if claim.delta > 0:
         event = laws.best_event(log_p, loss, claim.delta)
-        words = (
-            f"the output has a loss of about {loss[event].min():.4g} or more "
-            f"(in the worst, {words})"
-        )
+        words = f"{laws.describe_losses(loss[event])} (in the worst, {words})"
         chances = laws.probabilities(*laws.log_sum(np.array([log_p, log_p - loss])[:, event]))
     profile = Profile(
         epsilon=points.tolist(),

@@ -3,8 +3,10 @@
 import numpy as np
 import pytest
 from mechanism_cases import AGENTS, DEMANDS, GRAPH, SETS, fits, law, process
+from scipy.stats import kstest
 from twins import TWINS
 
+import mechanisms
 from auditor.catalogue import BUILTINS
 from mechanisms.public_projects import PublicProjects
 from mechanisms.scalable import Scalable
@@ -73,6 +75,13 @@ def test_the_cover_size_falls_in_its_cells():
     for definition in right, TWINS["vertex-cover-size"].definition([GRAPH], epsilon=2):
         cells = np.searchsorted(right.bounds, [definition.draw(rng) for _ in range(3000)]) - 1
         assert fits(rows(cells[:, None]), law(right)) == (definition is right)
+
+
+def test_the_noisy_count_has_laplace_noise():
+    rng = np.random.default_rng(4)
+    draws = [mechanisms.noisy_count(["a", "c"], epsilon=2, rng=rng) for _ in range(2000)]
+    assert kstest(draws, "laplace", (2, 0.5)).pvalue > 1e-3
+    assert kstest(draws, "laplace", (2, 0.35)).pvalue < 1e-6
 
 
 @pytest.mark.parametrize("name", [name for name in BUILTINS if name.startswith("public-projects")])

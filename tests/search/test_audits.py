@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import pytest
 from hypothesis import given, settings
 from known_pairs import CUT_LOSS
@@ -77,8 +75,7 @@ def test_a_search_that_finds_nothing_does_not_verify():
 
 @pytest.mark.parametrize("name", BUILTINS)
 def test_search_catches_every_twin(name):
-    twin = replace(BUILTINS[name], name="twin", definition=TWINS[name].definition)
-    assert auditor.audit(twin, "search", epsilon=1, evaluations=3000).verdict == "violated"
+    assert auditor.audit(TWINS[name], "search", epsilon=1, evaluations=3000).verdict == "violated"
 
 
 @pytest.mark.parametrize("method", ["likelihood", "sampling"])
