@@ -41,8 +41,9 @@ def cleaned(raw: Any, float_bits: bool) -> Floats:
     size = np.abs(cells)
     if not size.max(initial=0) < INFINITE:
         labelled = (cells >= LABELS) & (cells < 2 * LABELS)
-        cells = np.where(labelled, cells, np.clip(cells, -INFINITE, INFINITE))
-        np.putmask(cells, np.isnan(cells), NAN)
+        # NaN passes through the clip, and fmin then gives its label.
+        numbers = np.fmin(np.clip(cells, -INFINITE, INFINITE), NAN)
+        cells = np.where(labelled, cells, numbers) if labelled.any() else numbers
     if not float_bits:
         np.putmask(cells, size < _RESIDUE, 0)
         bits = cells.view(np.int64)

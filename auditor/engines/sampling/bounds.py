@@ -11,20 +11,21 @@ from scipy import special
 
 from ..measurement import Floats
 
-_BOX_SHARE = 0.01  # of the error, for each probability alone
+_BOX_SHARE = 0.005  # of the error, for each end of each score alone
 _CORNERS = 256
+_TANGENTS = 9
 # Moves each quantile outwards by more than scipy's error in it.
 _SLACK = 1e-10
 
 
-def lower(hits: int, runs: int, error: Any) -> Floats:
+def lower(hits: float, runs: float, error: Any) -> Floats:
     """Clopper–Pearson: above the true probability with chance at most `error`."""
     if hits == 0:
         return np.zeros(np.shape(error))
     return np.nan_to_num(special.betaincinv(hits, runs - hits + 1, error)) * (1 - _SLACK)
 
 
-def upper(hits: int, runs: int, error: Any) -> Floats:
+def upper(hits: float, runs: float, error: Any) -> Floats:
     """Clopper–Pearson: below the true probability with chance at most `error`."""
     if hits == runs:
         return np.ones(np.shape(error))
@@ -57,21 +58,37 @@ class Region:
         return Region(self.p.min(keepdims=True), self.q.max(keepdims=True))
 
 
-def region(hits: Any, runs: Any, error: float, tilt: float) -> Region:
+def region(hits: Any, runs: Any, error: float, angles: tuple[float, float]) -> Region:
     """A region that misses the two true probabilities with chance at most `error`.
 
-    Each side's exact binomial tail, as a normal score, is no larger in law than a standard normal.
-    The sides are independent, so neither is cos(tilt)·z_p + sin(tilt)·z_q. The region holds every
-    point at which that sum, and each score alone, is not too large. `tilt`, between 0 and π/2,
-    must be chosen before the samples are drawn.
+    Each side has a standard normal score z such that its Clopper–Pearson bound at level Φ(−z)
+    holds, and the two are independent. The region allows all scores for which each alone is
+    moderate, and cos(θ)·z_p + sin(θ)·z_q is not too large for any θ between the `angles`. These
+    lie strictly between 0 and π/2, and must be chosen before the samples are drawn.
     """
-    alone, together = deviations(error * _BOX_SHARE), deviations(error * (1 - 2 * _BOX_SHARE))
-    cos, sin = math.cos(tilt), math.sin(tilt)
-    start = min(max((together - sin * alone) / cos, -alone), alone)
-    z_p = np.linspace(start, alone, _CORNERS)
+    alone = deviations(error * _BOX_SHARE)
+    together = _radius(error * (1 - 4 * _BOX_SHARE), angles[1] - angles[0])
+    tangents = np.linspace(*angles, _TANGENTS)[:, None]
+    cos, sin = np.cos(tangents), np.sin(tangents)
+    # Below the first step z_q is at its limit, and above the last it would be under its own.
+    ends = ((together + sin * alone * np.array([-1, 1])) / cos).min(axis=0).clip(-alone, alone)
+    z_p = np.linspace(ends[0], ends[1], _CORNERS + 1)
+    z_q = ((together - cos * z_p) / sin).min(axis=0).clip(-alone, alone)
     # Between two steps, p is bounded by the later one and q by the earlier.
-    z_q = np.minimum(np.append(alone, (together - cos * z_p[:-1]) / sin), alone)
     return Region(
-        lower(hits[0], runs[0], special.ndtr(-z_p)),
-        upper(hits[1], runs[1], special.ndtr(-np.maximum(z_q, -alone))),
+        lower(hits[0], runs[0], special.ndtr(-z_p[1:])),
+        upper(hits[1], runs[1], special.ndtr(-z_q[:-1])),
     )
+
+
+def _radius(error: float, fan: float) -> float:
+    """A c that the greatest projection of a normal point on a fan exceeds with at most `error`.
+
+    That chance is Φ(−c) + fan/2π · exp(−c²/2), for c ≥ 0.
+    """
+    low, high = 0.0, 40.0
+    for _ in range(40):
+        middle = (low + high) / 2
+        chance = special.ndtr(-middle) + fan / (2 * math.pi) * math.exp(-(middle**2) / 2)
+        low, high = (middle, high) if chance > error else (low, middle)
+    return high

@@ -10,16 +10,17 @@ import numpy as np
 from neighbors.instances import Instance
 
 from ...claim import Claim, tied_delta, tied_epsilon
-from .bounds import Region, region
+from .bounds import Region, lower, region, upper
 from .drawing import Runner, Trial, shares, trial
 from .events import Event
+from .forecast import Noise
 from .independence import History
 
 EARLY_SHARE = 0.1  # of the error, for all the looks before the last
 _FIRST_LOOK = 1000
 _GROWTH = 4
 _TURNS = 16  # the fewest in one look, so that drift can show
-_LEAST_SHARE = 0.08  # of the runs, for either input
+_SPLITS = np.linspace(0.08, 0.92, 22)  # shares of the runs that one input may get
 _MOST_TASKS = 256
 
 
@@ -28,7 +29,7 @@ class Finalist:
     event: Event
     direction: int
     share: float  # of the pair's error
-    spread: tuple[float, float]  # as in `Choice`
+    noise: Noise
 
 
 @dataclass(frozen=True)
@@ -52,9 +53,7 @@ def certify(
     error: float,
 ) -> list[Certificate]:
     """Certificates that all hold, except with chance `error`. The first finalist sets the split."""
-    leader = finalists[0]
-    on_first = leader.spread[leader.direction] / sum(leader.spread)
-    on_first = min(max(on_first, _LEAST_SHARE), 1 - _LEAST_SHARE)
+    on_first = _split(finalists[0], claim, runs, error)
     looks = _looks(runs, runner.budget.tighten, error)
     events = [each.event for each in finalists]
     histories = History(), History()
@@ -68,9 +67,8 @@ def certify(
         hits = np.array([np.sum(each.hits, axis=0) for each in histories])
         for finalist, counts in zip(finalists, hits.T, strict=True):
             sides = [finalist.direction, 1 - finalist.direction]
-            noise = finalist.spread / np.sqrt(done[sides])
-            tilt = min(max(math.atan2(noise[1], noise[0]), 0.05), math.pi / 2 - 0.05)
-            bounds = region(counts[sides], done[sides], look_error * finalist.share, tilt)
+            angles = finalist.noise.angles(done[sides])
+            bounds = region(counts[sides], done[sides], look_error * finalist.share, angles)
             p, q = (counts[sides] / done[sides]).tolist()
             certificates.append(Certificate(finalist, (p, q), bounds))
         for history in histories:
@@ -79,6 +77,19 @@ def certify(
         if any(refutes(each.region.box(), claim) for each in certificates):
             break
     return certificates
+
+
+def _split(leader: Finalist, claim: Claim, runs: int, error: float) -> float:
+    """The first input's share of the runs that would give the leader its best bound."""
+    p, q = leader.noise.rates
+
+    def bound(share: float) -> float:
+        first, second = runs * share, runs * (1 - share)
+        low, high = lower(p * first, first, error), upper(q * second, second, error)
+        return float(low / (high + claim.delta * math.exp(-claim.epsilon)))
+
+    share = float(max(_SPLITS, key=bound))
+    return 1 - share if leader.direction else share
 
 
 def _looks(runs: int, tighten: bool, error: float) -> list[tuple[int, float]]:

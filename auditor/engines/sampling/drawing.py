@@ -16,7 +16,7 @@ from ..measurement import Budget, block_rng
 from .batch import Batch, Ints, read
 from .events import Event, hits
 from .features import Column
-from .independence import fingerprint
+from .independence import Fingerprint, fingerprint
 from .learning import Halves
 from .outputs import RAISES
 from .partitions import Partition
@@ -25,7 +25,7 @@ Outcome = TypeVar("Outcome")
 
 _STREAM = 0x5A4D  # keeps these seeds apart from those of other engines
 _RUNS_IN_BLOCK = {True: 1 << 16, False: 1 << 13}  # by whether the subject is batched
-_CELLS_IN_BLOCK = 1 << 20
+_CELLS_IN_BLOCK = 1 << 18
 
 
 @dataclass(frozen=True)
@@ -140,7 +140,7 @@ class Trial(NamedTuple):
 
 class Tried(NamedTuple):
     hits: Ints  # (turn, side, event)
-    fingerprints: list[tuple[int, int]]  # a side, and the start of its outputs
+    fingerprints: list[tuple[int, Fingerprint]]  # with the side of each
 
 
 def trial(subject: Subject, task: Trial) -> Tried:
@@ -155,6 +155,5 @@ def trial(subject: Subject, task: Trial) -> Tried:
             outputs = task.source.draw(subject, task.instances[side], rng, runs[side])
             batch = read(outputs, task.source.float_bits)
             counts[turn, side] = [hits(event, batch) for event in task.events]
-            if turn < 2 and (mark := fingerprint(outputs)) is not None:
-                fingerprints.append((side, mark))
+            fingerprints.append((side, fingerprint(outputs)))
     return Tried(counts, fingerprints)

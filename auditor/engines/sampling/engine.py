@@ -51,7 +51,7 @@ def recheck(subject: Subject, pairs: Pairs, test: Any, claim: Claim, budget: Bud
         race = Race(runner, pairs, claim)
         race.advance(min(max(1, runner.left // 50), 5000), fit=False)
         (contender,) = race.finish()
-        finalist = Finalist(stored.conditions, 0, 1.0, race.spread(contender, stored.conditions))
+        finalist = Finalist(stored.conditions, 0, 1.0, race.noise(contender, stored.conditions))
         held = certify(runner, pairs[0], contender.claim, [finalist], runner.left, error)
         finding = Finding(contender.claim, held, lambda _: stored.words, stored.float_bits)
         return measurement(pairs, {0: finding}, runner.spent)
@@ -145,7 +145,7 @@ def _finalists(race: Race, contender: Contender) -> list[Finalist]:
         event = choice.event
         same = finalists.get((event, choice.direction))
         share += same.share if same else 0
-        finalists[event, choice.direction] = Finalist(event, choice.direction, share, choice.spread)
+        finalists[event, choice.direction] = Finalist(event, choice.direction, share, choice.noise)
     return list(finalists.values())
 
 

@@ -26,6 +26,7 @@ Operation = Literal[
 ]  # fmt: skip
 
 STRICT: Any = {"extra": "forbid", "allow_inf_nan": False}
+_FEW = 8  # values, for which comparing with each is quicker than a search
 _NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?")
 
 
@@ -36,6 +37,11 @@ def require_rising(*sequences: tuple[float, ...]) -> None:
 
 def find(sorted_values: Any, cells: Floats) -> Any:
     """The index of each cell among the values, or their number where it is none of them."""
+    if len(sorted_values) <= _FEW:
+        places = np.full(len(cells), len(sorted_values), dtype=np.int8)
+        for place, value in enumerate(sorted_values):
+            places -= (cells == value).view(np.int8) * np.int8(len(sorted_values) - place)
+        return places.astype(np.intp)
     values = np.append(sorted_values, np.inf)
     places = np.searchsorted(values, cells)
     return np.where(values[places] == cells, places, len(sorted_values))
@@ -173,13 +179,11 @@ class Term:
 
     def __call__(self, batch: Batch) -> Floats:
         cells = self.column(batch)
-        result = np.zeros(len(cells))
+        places = find(self.cells, cells)
+        result = np.append(self.weights, 0.0)[places]
         if self.knots:
-            result = np.where(cells < LABELS, np.interp(cells, self.knots, self.heights), 0)
-        if self.cells:
-            places = find(self.cells, cells)
-            listed = np.append(self.weights, 0)[places]
-            result = np.where(places < len(self.cells), listed, result)
+            rest = np.flatnonzero((places == len(self.cells)) & (cells < LABELS))
+            result[rest] = np.interp(cells[rest], self.knots, self.heights)
         return result
 
 

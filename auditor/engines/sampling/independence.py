@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import special
@@ -13,8 +13,16 @@ from .outputs import digest
 
 _FALSE_DRIFT = 1e-9  # the most chance that one check stops an audit of independent runs
 _MOST_STRETCHES = 512
-_PRINTED, _UNUSUAL = 96, 20
+_PRINTED = 48
+_LOG_ODDS_OF_REPEATS = 40  # against chance, at which an audit stops
 _ADVICE = "make each output depend only on the input and on fresh random draws"
+
+
+class Fingerprint(NamedTuple):
+    """The first outputs of a stretch. Independent runs make all their orders equally likely."""
+
+    mark: int
+    log_orders: float
 
 
 class History:
@@ -24,6 +32,7 @@ class History:
         self.hits: list[Ints] = []
         self.runs: list[int] = []
         self.fingerprints: set[int] = set()
+        self.log_odds = 0.0  # against the latest unbroken series of repeats
 
     def add(self, hits: Any, runs: int) -> None:
         if len(self.runs) < _MOST_STRETCHES:
@@ -33,14 +42,18 @@ class History:
             self.hits[-1] += hits
             self.runs[-1] += runs
 
-    def add_fingerprint(self, mark: int) -> None:
-        if mark in self.fingerprints:
+    def add_fingerprint(self, new: Fingerprint) -> None:
+        if new.mark in self.fingerprints:
+            self.log_odds += max(0, new.log_orders - np.log(len(self.fingerprints)))
+        else:
+            self.log_odds = 0
+        if self.log_odds > _LOG_ODDS_OF_REPEATS:
             raise AuditError(
                 "the function gave the same random outputs twice over, so its runs are not "
                 "independent; draw from the rng that it is given, and set no seed inside it"
             )
         if len(self.fingerprints) < _MOST_STRETCHES:
-            self.fingerprints.add(mark)
+            self.fingerprints.add(new.mark)
 
     def check(self) -> None:
         """Holds each stretch, and each run of first stretches, to the rate of all the runs.
@@ -62,15 +75,11 @@ class History:
             )
 
 
-def fingerprint(outputs: Any) -> int | None:
-    """A hash of the first outputs in order, unless chance alone could well repeat them."""
+def fingerprint(outputs: Any) -> Fingerprint:
     head = outputs[:_PRINTED]
-    if isinstance(head, np.ndarray) and head.dtype.kind in "biu":
-        head = head.astype(float)
-    # As floats or as lists, equal outputs are not merged, and so keep their order.
-    batch = read(head if isinstance(head, np.ndarray) else [[each] for each in head], False)
-    hashes = batch.hashes()
-    commonest = np.unique(hashes, return_counts=True)[1].max()
-    if len(hashes) < _PRINTED or len(hashes) - commonest < _UNUSUAL:
-        return None
-    return digest(hashes.tobytes().hex())
+    # As floats or inside lists, equal outputs are not merged, and so keep their order.
+    numeric = isinstance(head, np.ndarray) and head.dtype.kind in "biuf"
+    hashes = read(head.astype(float) if numeric else [[each] for each in head], False).hashes()
+    counts = np.unique(hashes, return_counts=True)[1]
+    orders = special.gammaln(len(hashes) + 1) - special.gammaln(counts + 1).sum()
+    return Fingerprint(digest(hashes.tobytes().hex()), float(orders))

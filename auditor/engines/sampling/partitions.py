@@ -146,6 +146,10 @@ class Options:
     luck: Floats  # standard deviations that picking it out of its kind may have added
     pieces: Floats  # how many ranges or values it takes to say, past the first
 
+    @property
+    def is_union(self) -> Any:
+        return self.stop - self.start > 1
+
     def cells(self, event: int) -> Ints:
         return self.order[self.start[event] : self.stop[event]]
 

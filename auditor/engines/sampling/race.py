@@ -16,7 +16,7 @@ from .batch import Batch, joined
 from .bounds import deviations
 from .drawing import Runner, Survey, shares, survey
 from .events import Event, hits
-from .forecast import BOLD, CAUTIOUS, EVEN, SURE, Goal, Tally, best, shortlist
+from .forecast import BOLD, CAUTIOUS, EVEN, SURE, Goal, Noise, Tally, best, shortlist
 from .independence import History
 from .learning import Halves, propose
 
@@ -74,18 +74,15 @@ class Race:
         halves = [self.pool[each] for each in contender.inputs]
         return joined([batch for each in halves for batch in (each.fitting, each.judging)])
 
-    def spread(self, contender: Contender, event: Event) -> tuple[float, float]:
-        """As in `Choice`, for any event."""
+    def noise(self, contender: Contender, event: Event) -> Noise:
         judged = [self.pool[each].judging for each in contender.inputs]
-        rates = [(hits(event, each) + 0.5) / (each.runs + 1) for each in judged]
-        first, second = (math.sqrt((1 - rate) / rate) for rate in rates)
-        return first, second
+        return Noise(*np.array([(hits(event, each), each.runs) for each in judged]).T)
 
     def run(self) -> list[Contender]:
         """The pairs that are left, best first."""
         start, total = self.runner.spent, self.runner.left
         runs = _FIRST_RUNS
-        while runs * len(self.inputs()) * 2 < _ROUNDS[0] * total:
+        while runs * len(self.inputs()) * 2 < _ROUNDS[0] * total and not self.runner.budget.tighten:
             self.advance(runs - min(self.runs.values(), default=0))
             if sum(self.runs.values()) >= _RUNS_TO_GIVE_UP:
                 self._require_an_output()
@@ -112,13 +109,11 @@ class Race:
             runs -= min(runs, _FIRST_RUNS)
         while runs:
             room = min(self._room(each, len(inputs)) for each in inputs)
-            if not room and not self.field[0].tallies:
+            if not room:
                 self._learn(fit)
             step = min(runs, room or runs, self.runner.block_size * -(-_MOST_TASKS // len(inputs)))
             self._survey(inputs, step, keep=room > 0)
             runs -= step
-            if room and runs and not min(self._room(each, len(inputs)) for each in inputs):
-                self._learn(fit)
         self._learn(fit)
         for each in self.field:
             goal = self.goal(each)
@@ -139,7 +134,9 @@ class Race:
         watching: dict[int, list[tuple[Tally, int]]] = defaultdict(list)
         for contender in self.field:
             for side, instance in enumerate(contender.inputs):
-                watching[instance] += [(tally, side) for tally in contender.tallies]
+                watching[instance] += [
+                    (tally, side) for tally in contender.tallies if tally.watched
+                ]
         sizes = shares(runs, -(-runs // self.runner.block_size))
         blocks = [(instance, size) for size in sizes for instance in inputs]
         tasks = [
@@ -172,7 +169,7 @@ class Race:
     def _learn(self, fit: bool) -> None:
         for place, contender in enumerate(self.field):
             a, b = (self.pool[each] for each in contender.inputs)
-            if a.runs + b.runs > 1.3 * contender.learned_from:
+            if a.runs + b.runs > 1.5 * contender.learned_from:
                 contender.learned_from = a.runs + b.runs
                 goal = self.goal(contender)
                 fresh = propose(a, b, goal, fit and place < _MOST_TO_FIT)
@@ -192,7 +189,7 @@ class Race:
         leader = self.field[0]
         if not self.runner.budget.tighten:
             return False
-        hope = max(each.merit[BOLD] for each in self.field)
+        hope = max(each.merit[EVEN] for each in self.field)
         return hope - leader.merit[CAUTIOUS] < 0.02 * hope
 
     def _drop(self, rounds_done: int) -> None:

@@ -1,0 +1,152 @@
+"""The sampling engine against the best bounds that other black-box auditors reached.
+
+Run alone, names as arguments choose some mechanisms.
+"""
+
+import functools
+import math
+import statistics
+import sys
+import time
+
+import networkx as nx
+import numpy as np
+import standard_mechanisms
+
+import auditor
+from auditor.engines.sampling.batch import read
+from auditor.user_function import UserFunction
+from neighbors.families import FAMILIES
+from neighbors.families.family import Recipe
+from neighbors.instances import Plain
+
+# The highest bound from DP-Sniper, DP-Opt, Delta-Siege and StatDP, at a claimed ε of 0.1.
+BEST = {
+    "laplace": 0.098, "hist1": 0.099, "hist2": 10.0,
+    "rnm1": 0.093, "rnm2": 0.099, "rnm3": 0.242, "rnm4": 2.14,
+    "svt1": 0.079, "svt2": 0.066, "svt3": 0.167, "svt4": 0.165, "svt5": 12.0, "svt6": 0.323,
+}  # fmt: skip
+BROKEN = {"hist2", "rnm3", "rnm4", "svt3", "svt4", "svt5", "svt6"}
+SEEDS = (0, 1, 2)
+PEER_SECONDS = 148
+
+tightest = functools.partial(auditor.audit, method="sampling", tighten=True, confidence=0.9)
+
+
+def standard_pairs(name):
+    size = 1 if name == "laplace" else 10 if name.startswith("svt") else 5
+    pairs = [(a.value, b.value) for a, b in FAMILIES["vectors"].pairs(Recipe(size, relation="all"))]
+    return pairs if name.startswith(("rnm", "svt")) else pairs[:2]
+
+
+def standard_audit(name, seed):
+    """The result, its CPU seconds, and how many of those the mechanism took."""
+    mechanism, inside = getattr(standard_mechanisms, name), []
+
+    def timed(data, rng, size, epsilon):
+        began = time.process_time()
+        outputs = mechanism(data, rng, size, epsilon)
+        inside.append(time.process_time() - began)
+        return outputs
+
+    began = time.process_time()
+    result = tightest(timed, standard_pairs(name), epsilon=0.1, samples=16_000_000, seed=seed)
+    return result, time.process_time() - began, sum(inside)
+
+
+def standard_figures(names):
+    ratios, caught, total, inside = [], 0, 0, 0
+    for name in names:
+        results, seconds, own = zip(*(standard_audit(name, seed) for seed in SEEDS), strict=True)
+        bound = statistics.mean(each.epsilon.lower for each in results)
+        ratios.append(bound / BEST[name])
+        caught += name in BROKEN and all(each.verdict == "violated" for each in results)
+        total, inside = total + statistics.mean(seconds), inside + statistics.mean(own)
+        yield f"{name}, in {statistics.mean(seconds):.1f} s", bound, BEST[name], "ε", "0.85x"
+    yield "geometric mean over the best", statistics.geometric_mean(ratios), None, "x", "1.0"
+    yield "least ratio to the best", min(ratios), None, "x", "0.85"
+    yield "broken mechanisms caught", caught, None, "", f"{len(BROKEN & set(names))}"
+    yield "CPU time for the mechanisms above", total, PEER_SECONDS, "s", f"under {PEER_SECONDS}"
+    yield "our share of that time", 100 * (1 - inside / total), None, "%", "low"
+
+
+def vertex_cover_figures():
+    empty, one_edge = nx.empty_graph(6), nx.empty_graph(6)
+    one_edge.add_edge(0, 1)
+    for broken, peer, target in ((False, 0.354, "0.355"), (True, 4.03, "4.05")):
+        bounds = [
+            tightest(
+                standard_mechanisms.vertex_cover,
+                [(empty, one_edge)],
+                epsilon=1,
+                params={"broken": broken},
+                samples=3_200_000,
+                seed=seed,
+            ).epsilon.lower
+            for seed in SEEDS
+        ]
+        name = f"{'broken' if broken else 'correct'} vertex cover as a black box"
+        yield name, statistics.mean(bounds), peer, "ε", target
+
+
+def tight_laplace(value, rng, size):
+    return value + rng.laplace(size=size)
+
+
+def tight_response(value, rng, size):
+    return (rng.random(size) < 1 / (1 + math.e)) ^ (value % 2 == 1)
+
+
+def false_alarm_figures(seeds=1000):
+    for mechanism in (tight_laplace, tight_response):
+        options = {"epsilon": 1, "method": "sampling", "confidence": 0.9, "samples": 10_000}
+        alarms = sum(
+            auditor.audit(mechanism, [(0, 1), (1, 2), (2, 3)], seed=seed, **options).verdict
+            == "violated"
+            for seed in range(seeds)
+        )
+        name = f"false alarms on {mechanism.__name__} in {seeds:,} seeds, at 90%"
+        yield name, alarms, None, "", f"at most {seeds // 10}"
+
+
+def overhead_figures(calls=8192, repeats=60):
+    """What calling a function of one number, and reading its outputs, adds to each call."""
+    rng = np.random.default_rng(0)
+
+    def noisy(value, rng):
+        return value + rng.laplace()
+
+    def nanoseconds(work):
+        began = time.process_time()
+        work()
+        return (time.process_time() - began) / calls * 1e9
+
+    subject = UserFunction(noisy, "noisy", {}, {})
+    works = (
+        lambda: read(subject.sample(Plain(0.0), rng, calls), float_bits=False),
+        lambda: [noisy(0.0, rng) for _ in range(calls)],
+        lambda: [rng.laplace() for _ in range(calls)],
+    )
+    ours, bare, draw = np.min([[nanoseconds(each) for each in works] for _ in range(repeats)], 0)
+    yield (
+        "overhead for each unbatched call, against rng.laplace",
+        ours - bare,
+        draw,
+        "ns",
+        "under 2x",
+    )
+
+
+def figures():
+    yield from standard_figures(list(BEST))
+    yield from vertex_cover_figures()
+    yield from false_alarm_figures()
+    yield from overhead_figures()
+
+
+if __name__ == "__main__":
+    for name, ours, baseline, unit, target in (
+        standard_figures(sys.argv[1:]) if sys.argv[1:] else figures()
+    ):
+        against = "" if baseline is None else f", against {baseline:.4g}"
+        print(f"{name}: {ours:.4g} {unit}{against} (target: {target})", flush=True)
