@@ -72,15 +72,19 @@ def advantage(audit: Json) -> str:
     most = next((greatest_advantage(*each) for each in guarantees(audit)), 1)
     low, high = percent(least, digits=3), percent(most, up=True, digits=3)
     if math.isclose(least, most, rel_tol=1e-9, abs_tol=1e-15):
-        size = f"is {100 * most:.3g}%"
+        size = f"is {_share(most)}"
     elif most < 1:
         size = f"is between {low} and {high}" if least else f"is at most {high}"
     else:
         size = f"is at least {low}, and may be more" if least else "is not known"
     text = f"On this pair the best attacker's advantage (hit rate minus false-alarm rate) {size}"
     for guarantee in claimed(claim_for(audit, audit.get("witness") or {})):
-        text += f"; the claim allows {100 * greatest_advantage(*guarantee):.3g}%"
+        text += f"; the claim allows {_share(greatest_advantage(*guarantee))}"
     return f"{text}."
+
+
+def _share(value: float) -> str:
+    return "almost 100%" if 0.9995 <= value < 1 else f"{100 * value:.3g}%"
 
 
 def finite(points: Sequence[tuple[float | str | None, float | str | None]]) -> list[Guarantee]:

@@ -99,8 +99,9 @@ class Entry:
     """One audit, as a row of the summary."""
 
     name: str
+    statement: str
     outcome: str
-    tone: str  # the outcome, or `open` for a pass that is not a verification
+    tone: str
     mark: str
     verdict: str
     claim: str
@@ -118,7 +119,7 @@ class Section:
 class Report:
     title: str
     headline: str
-    outcome: str
+    tone: str
     mark: str
     opening: Sequence[Block]
     sections: Sequence[Section]

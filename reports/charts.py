@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
@@ -12,7 +13,7 @@ from .wording import Json, count, number
 
 # Denser near 0, where a large ε makes the curve steep.
 _FALSE_ALARMS = [(step / 120) ** 2 for step in range(121)]
-# A δ below this share of the curve's top cannot be told from 0 on a linear scale.
+# A figure below this share of a plot's top cannot be told from 0 on a linear scale.
 _VISIBLE = 0.02
 
 
@@ -24,7 +25,6 @@ def of(audit: Json) -> list[Chart]:
         _delta_curve(profile, claim, findings.sampled(audit)),
         _loss_distribution(profile, claim, findings.sampled(audit)),
         _trade_off(audit, claim),
-        _census(audit.get("census") or {}, audit.get("claim")),
     ]
     return [chart for chart in charts if chart]
 
@@ -87,7 +87,7 @@ def _loss_distribution(profile: Json, claim: Json | None, sampled: bool) -> Char
         caption += f" With probability {number(infinite)}, it is impossible on b."
     if sampled:
         caption += " Estimated from samples."
-    return Chart("Privacy-loss distribution", "loss", "probability on a", traces, caption)
+    return _histogram("Privacy-loss distribution", "loss", "probability on a", traces, caption)
 
 
 def _trade_off(audit: Json, claim: Json | None) -> Chart | None:
@@ -115,18 +115,33 @@ def _trade_off(audit: Json, claim: Json | None) -> Chart | None:
     return Chart("Attacker's trade-off", "false-alarm rate", "miss rate", traces, caption)
 
 
-def _census(census: Json, claim: Json | None) -> Chart | None:
+def of_census(audit: Json) -> list[Chart]:
+    census, claim = audit.get("census") or {}, audit.get("claim")
     bins = zip(pairwise(census.get("edges") or []), census.get("counts") or [], strict=False)
     counts = tuple(finite([corner for (low, high), top in bins for corner in bar(low, high, top)]))
     infinite = census.get("infinite") or 0
     if not counts and not infinite:
-        return None
+        return []
     traces = (
         Trace("pairs", "outline", "measured", counts),
         Trace("infinite ε", "infinite", "measured", ((0, infinite),) if infinite else ()),
         Trace("claimed ε", "rule", "bound", tuple(attack.claimed(claim))),
     )
-    return Chart("Census of pairs", "ε of a pair", "pairs", traces, "")
+    return [_histogram("Census of pairs", "ε of a pair", "pairs", traces, "")]
+
+
+def _histogram(title: str, x: str, y: str, traces: Sequence[Trace], caption: str) -> Chart:
+    """A violation is often rare, so a bar too low to see is raised."""
+    bars = [trace for trace in traces if trace.role == "measured"]
+    heights = [top for trace in bars for _, top in trace.points if top > 0]
+    least = _VISIBLE * max(heights, default=0)
+    if any(top < least for top in heights):
+        caption = f"{caption} The lowest bars are raised to be seen.".lstrip()
+    raised = [
+        replace(trace, points=tuple((at, top and max(top, least)) for at, top in trace.points))
+        for trace in bars
+    ]
+    return Chart(title, x, y, (*raised, *(each for each in traces if each not in bars)), caption)
 
 
 def _ledger(plot: Json) -> Chart:

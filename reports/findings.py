@@ -15,7 +15,7 @@ _SENSITIVE = (
     "Share it only with people who may see the inputs."
 )
 _REDACTED = (
-    "The inputs are left out of this report. Its events and figures still come from them, "
+    "The inputs are left out of this report. Its figures still come from them, "
     "and are not themselves private."
 )
 _MEANINGS = {
@@ -44,15 +44,21 @@ def failures_first(document: Json) -> list[Json]:
     return sorted(audits, key=rank)
 
 
+def tone(outcome: str, audits: list[Json]) -> str:
+    """The outcome, or `open` for a pass that is not a verification and must not look like one."""
+    verified = all(audit.get("verdict") == "verified" for audit in audits)
+    return "open" if outcome == "passed" and not verified else outcome
+
+
 def entry(audit: Json) -> Entry:
     outcome = wording.outcome(audit)
-    settled = outcome != "passed" or audit.get("verdict") == "verified"
-    tone = outcome if settled else "open"
+    look = tone(outcome, [audit])
     return Entry(
         name=str(audit.get("id") or audit.get("mechanism") or "unnamed"),
+        statement=(audit.get("statement") or {}).get("text") or "",
         outcome=outcome,
-        tone=tone,
-        mark=MARKS.get(tone, "!"),
+        tone=look,
+        mark=MARKS.get(look, "!"),
         verdict=wording.verdict(audit),
         claim=wording.claim(audit),
         measured=wording.measured(audit),

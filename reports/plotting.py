@@ -162,7 +162,7 @@ def _scale(
         decades = -round(math.log10(chart.linear_below))
         powers = [10.0**-power for power in range(0, decades, math.ceil(decades / 4))]
         axes.set_yscale("symlog", linthresh=chart.linear_below, linscale=max(1, decades / 8))
-        y_limits, y_ticks = (-chart.linear_below / 4, 1.3), _labelled([0, *powers])
+        y_limits, y_ticks = (-chart.linear_below / 4, 10 ** (decades / 25)), _labelled([0, *powers])
     else:
         y_limits, y_ticks = _axis([0, *ys], chart.log_y)
     axes.minorticks_off()

@@ -1,44 +1,73 @@
 """The whole report with its pictures, which HTML and PDF both lay out."""
 
+import re
+from itertools import groupby
 from typing import Any
 
 from . import attack, charts, findings, wording
-from .blocks import Block, Columns, Figures, Heading, Paragraph, Report, Section, as_json
+from .blocks import Block, Columns, Figures, Heading, Paragraph, Report, Section, as_json, table
 from .diagrams import diagram
-from .plotting import figure
+from .plotting import Chart, figure
 from .rows import compare
 from .wording import Json
 
 
 def view(document: Json) -> Any:
     """A `Report` as JSON."""
-    outcome = wording.run_outcome(document)
+    audits = findings.failures_first(document)
+    tone = findings.tone(wording.run_outcome(document), audits)
     report = Report(
         title=findings.TITLE,
         headline=wording.headline(document),
-        outcome=outcome,
-        mark=findings.MARKS[outcome],
+        tone=tone,
+        mark=findings.MARKS[tone],
         opening=findings.opening(document),
-        sections=[_section(audit) for audit in findings.failures_first(document)],
+        sections=[_section(audit) for audit in audits],
         closing=findings.closing(document),
     )
     return as_json(report)
 
 
 def _section(audit: Json) -> Section:
+    plots, scope = charts.of(audit), findings.coverage(audit)
+    breakdown = findings.breakdown(audit) + _figures(charts.of_census(audit))
     blocks = findings.conclusion(audit) + _evidence(audit)
-    if figures := [figure(chart) for chart in charts.of(audit)]:
-        blocks.append(Figures(figures))
-    if attack.is_known(audit):
-        blocks.append(Paragraph(attack.advantage(audit)))
-    if (
-        audit.get("method") == "sampling"
-        and (profile := audit.get("profile"))
-        and not profile.get("loss")
-    ):
+    if len(plots) == 1 and not breakdown:
+        blocks += _side_by_side(_figures(plots) + _reading(audit), scope)
+    else:
+        blocks += _figures(plots) + _reading(audit) + _side_by_side(scope, breakdown)
+    return Section(findings.entry(audit), blocks + _with_tables(findings.footnotes(audit)))
+
+
+def _reading(audit: Json) -> list[Block]:
+    """What the plots show, and why one is missing."""
+    blocks: list[Block] = [Paragraph(attack.advantage(audit))] if attack.is_known(audit) else []
+    profile = audit.get("profile")
+    if audit.get("method") == "sampling" and profile and not profile.get("loss"):
         blocks.append(Paragraph("Outputs alone do not give the distribution of the loss.", "aside"))
-    blocks += _side_by_side(findings.coverage(audit), findings.breakdown(audit))
-    return Section(findings.entry(audit), blocks + findings.footnotes(audit))
+    return blocks
+
+
+def _with_tables(notes: list[Block]) -> list[Block]:
+    """Notes that line up in columns, as a terminal shows a table, become one."""
+
+    def rules(note: Block) -> list[int]:
+        text = note.text if isinstance(note, Paragraph) else ""
+        return [found.start() for found in re.finditer(r" \| ", text)]
+
+    blocks: list[Block] = []
+    for places, group in groupby(notes, key=rules):
+        run = list(group)
+        lines = [note.text.split(" | ") for note in run if isinstance(note, Paragraph)]
+        if places and len(run) > 1:
+            header, *rows = ([cell.strip() for cell in line] for line in lines)
+            run = [table(header, rows)]
+        blocks += run
+    return blocks
+
+
+def _figures(drawn: list[Chart]) -> list[Block]:
+    return [Figures([figure(chart) for chart in drawn])] if drawn else []
 
 
 def _side_by_side(*columns: list[Block]) -> list[Block]:

@@ -103,14 +103,16 @@ def measured(audit: Json) -> str:
     """What was found, in the terms of `claim`."""
     statement, promised = audit.get("statement") or {}, audit.get("claim") or {}
     if statement.get("measured"):
-        return _against(audit, statement["measured"], statement.get("bound"))
+        text = _against(audit, statement["measured"], statement.get("bound"))
+        # With no bound, the claim does not say what the figure is.
+        unexplained = statement.get("bound") is None and statement.get("quantity")
+        return _named(printable(statement["quantity"]), text) if unexplained else text
     parts: list[str] = []
     for sign, name in [("ε", "epsilon"), ("δ", "delta")]:
         text = _against(audit, audit.get(name), promised.get(name))
         adds_something = promised.get(name) and text != "≥ 0"
         if text != "-" and (adds_something or not parts):
-            relation = "" if text[0] in "≤≥" else "in " if text[0] == "[" else "= "
-            parts.append(f"{sign} {relation}{text}")
+            parts.append(_named(sign, text))
     return ", ".join(parts) or "-"
 
 
@@ -173,6 +175,11 @@ def _findings(audits: Sequence[Json]) -> str:
     ]
     *first, last = parts + [f"{others:,} {'pass' if others > 1 else 'passes'}"] * bool(others)
     return f"of {len(audits):,} claims, {', '.join(first)} and {last}"
+
+
+def _named(name: str, text: str) -> str:
+    relation = "" if text[0] in "≤≥" else "in " if text[0] == "[" else "= "
+    return text if text == "-" else f"{name} {relation}{text}"
 
 
 def _against(audit: Json, figure: Json | None, limit: float | str | None) -> str:

@@ -37,15 +37,17 @@
 #show heading.where(level: 2): set text(size: 8.5pt)
 #show heading.where(level: 2): set block(above: 13pt, below: 7pt)
 
-// A word wider than its line may break anywhere. No character is added, so copied text is true.
+// A word wider than its line breaks after punctuation, or else anywhere. No character is added,
+// so copied text is true.
 #let typed(string) = if string.len() < 5 { string } else {
   layout(room => {
     let sure-to-fit = room.width / (1.2 * text.size)
-    let fitted(word) = if word.len() <= sure-to-fit or measure(word).width <= room.width {
-      word
-    } else {
-      word.clusters().chunks(1 + int(sure-to-fit / 8)).map(piece => box(piece.join())).join()
+    let fits(word) = word.len() <= sure-to-fit or measure(word).width <= room.width
+    let broken(part) = if fits(part) { box(part) } else {
+      part.clusters().chunks(1 + int(sure-to-fit / 8)).map(piece => box(piece.join())).join()
     }
+    let parts(word) = word.matches(regex("[^-_/.:,]*[-_/.:,]|[^-_/.:,]+")).map(found => found.text)
+    let fitted(word) = if fits(word) { word } else { parts(word).map(broken).join() }
     string.split("\n").map(line => line.split(" ").map(fitted).join(" ")).join("\n")
   })
 }
@@ -124,9 +126,12 @@
       table.cell(fill: rgb("#fdeee3"), text(weight: "bold", typed(each.text)))
     } else { typed(each.text) }
     let texts = part.rows.map(row => row.map(each => each.text))
-    ruled(shares((part.header, ..texts)), part.header, part.rows.flatten().map(cell))
+    together(ruled(shares((part.header, ..texts)), part.header, part.rows.flatten().map(cell)))
   } else if part.kind == "figures" {
-    block(above: 14pt, grid(columns: (1fr,) * 3, gutter: 14pt, ..part.figures.map(plot)))
+    block(above: 14pt, width: 100%, layout(room => {
+      let across = int((room.width + 14pt) / 170pt)
+      grid(columns: if across > 1 { (1fr,) * across } else { 205pt }, gutter: 14pt, ..part.figures.map(plot))
+    }))
   } else if part.kind == "drawing" {
     let panel(each) = block(stroke: rule, radius: 3pt, {
       block(inset: (left: 5pt, top: 5pt), below: 0pt, strong(aside(each.title)))
@@ -145,27 +150,34 @@
 #let anchor(index) = label("audit-" + str(index))
 
 #text(fill: muted, weight: "bold", size: 9pt, report.title)
-#block(width: 100%, fill: tone(report.outcome).tint, inset: 11pt, radius: 4pt, {
+#block(width: 100%, fill: tone(report.tone).tint, inset: 11pt, radius: 4pt, {
   set text(size: 11.5pt, weight: "bold")
-  grid(columns: (17pt, 1fr), text(fill: tone(report.outcome).ink, report.mark), report.headline)
+  grid(columns: (17pt, 1fr), text(fill: tone(report.tone).ink, report.mark), report.headline)
 })
 #show-blocks(report.opening)
 
 #if report.sections != () {
   let entries = report.sections.map(section => section.entry)
-  let row((index, entry)) = (
-    verdict(entry),
-    link(anchor(index), typed(entry.name)),
-    ..(entry.claim, entry.measured, entry.method).map(typed),
-    context link(anchor(index), str(locate(anchor(index)).page())),
-  )
+  let row((index, entry)) = {
+    let cell = table.cell.with(fill: if entry.outcome != "passed" { tone(entry.tone).tint })
+    let figures = (
+      link(anchor(index), typed(entry.name)),
+      ..(entry.claim, entry.measured, entry.method).map(typed),
+      context link(anchor(index), str(locate(anchor(index)).page())),
+    )
+    if entry.statement == "" { return (verdict(entry), ..figures).map(cell) }
+    (
+      cell(rowspan: 2, breakable: entry.values().join().len() > 600, verdict(entry)),
+      ..figures.map(cell.with(stroke: (bottom: none))),
+      cell(colspan: 5, inset: (top: 1pt), aside(entry.statement)),
+    )
+  }
   set text(size: 7.5pt)
   ruled(
-    (90pt, 1fr, 1.1fr, 1fr, 48pt, 28pt),
+    (84pt, 1.1fr, 1fr, 1.15fr, 48pt, 28pt),
     ("Verdict", "Audit", "Claim", "Measured", "Method", "Page"),
     entries.enumerate().map(row).flatten(),
     align: (x, _) => if x == 5 { right } else { left },
-    fill: (_, y) => if y > 0 and entries.at(y - 1).outcome != "passed" { tone(entries.at(y - 1).tone).tint },
   )
 }
 

@@ -72,7 +72,7 @@ def visit(browser, tmp_path):
 def test_the_page_loads_quietly_and_shows_the_verdicts(visit):
     page, events = visit(reports.html(mixed()))
     assert wording.headline(mixed()) in page.inner_text("h1")
-    assert page.locator(".summary tbody th").all_inner_texts() == [each[0] for each in MIXED]
+    assert page.locator(".summary a").all_inner_texts() == [each[0] for each in MIXED]
     for place in (".summary", "section"):
         verdicts = page.locator(f"{place} .verdict > :last-child").all_inner_texts()
         assert verdicts == [each[1] for each in MIXED]

@@ -80,6 +80,12 @@ def test_an_infinite_loss_has_its_own_bar():
     assert "With probability 0.25" in figure.caption
 
 
+def test_a_rare_loss_is_raised_into_view_and_an_empty_bin_is_not():
+    (chart,) = charts.of_census({"census": {"edges": [0, 1, 2, 3], "counts": [1000, 0, 1]}})
+    assert [top for _, top in chart.traces[0].points[1::4]] == [1000, 0, 20]
+    assert "raised" in chart.caption
+
+
 def test_points_off_a_log_scale_are_counted():
     on_log_y, on_log_x = charts.of(statement("x"))
     assert "2 points" in on_log_y.caption

@@ -111,6 +111,20 @@ def test_a_redacted_report_shows_no_input_and_any_other_warns(write):
     assert result == before
 
 
+def test_only_a_verified_run_gets_the_tick():
+    assert '<h1 class="passed">' in reports.html(MINIMAL)
+    for audit in [{"verdict": "not-refuted"}, {"verdict": "violated", "expected_failure": "known"}]:
+        assert '<h1 class="open">' in reports.html(document(*MINIMAL["audits"], audit))
+
+
+def test_notes_that_line_up_become_a_table():
+    def page(*notes):
+        return reports.html({"audits": [{"notes": notes}]})
+
+    assert "<td>10</td><td>1.5</td>" in page("By size:", "n  | cost", "10 | 1.5")
+    assert '<p class="aside">either | or</p>' in page("a | b", "either | or")
+
+
 def without_each_field(part):
     for key, value in part.items() if isinstance(part, dict) else []:
         yield {name: each for name, each in part.items() if name != key}

@@ -71,6 +71,8 @@ def test_claim_against_measurement():
     assert wording.measured(sampled("x", delta={"upper": 1e-7})) == "ε ≥ 0.871234, δ ≤ 1e-7"
     assert wording.claim(statement("x")) == "tail of t ≤ 0.367879"
     assert wording.measured(statement("x")) == "0.2"
+    unbounded = {"statement": statement("x")["statement"] | {"bound": None}}
+    assert wording.measured(unbounded) == "tail of t = 0.2"
     assert wording.claim(crashed("x")) == wording.measured(crashed("x")) == "-"
 
 
