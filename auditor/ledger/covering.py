@@ -7,8 +7,7 @@ stops before the step that covers it, as in Lemma G.1. An output is q-bad if the
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,42 +17,16 @@ from neighbors.families.family import Recipe
 from neighbors.instances import SetSystem
 
 from ..catalogue import BUILTINS
-from ..claim import tied_epsilon
-from ..document import Plot
 from ..engines.measurement import Budget, Floats
 from ..engines.rows import group_rows
-from ..engines.states import Pools, unfold
+from ..engines.states import Indices, Pools, unfold
 from ..subject import Definition
-from .readings import Check, Figure, Findings, Reading, bound_series, decide, measured_series, table
-
-SHOWN = (0.5, 1.0, 2.0, 3.0)
-PLOTTED = tuple(np.arange(1, 17) / 4)
+from .readings import Check, Figure, Findings, Reading, decide, measured_series, table
+from .tails import SHOWN, Tail, tail_plot
 
 _ALGORITHMS = {"Alg 5": "set-cover", "Alg 3": "weighted-set-cover"}
 _EPSILON, _DELTA = 0.9, 0.1
 _SAMPLES = 10_000
-
-
-@dataclass(frozen=True)
-class Tail:
-    """The law of a sum: its values in rising order, and their probabilities."""
-
-    values: Floats
-    mass: Floats
-
-    @classmethod
-    def of(cls, values: Floats, mass: Floats) -> Tail:
-        order = np.argsort(values, kind="stable")
-        return cls(values[order], mass[order])
-
-    def above(self, q: float) -> float:
-        """Pr[sum > q]. A sum that ties with q does not exceed it."""
-        return min(1.0, math.fsum(self.mass[self.values > tied_epsilon(q)]))
-
-    def worst(self) -> tuple[float, float]:
-        """The supremum of e^q·Pr[sum > q] over q ≥ 0, and the q that it is reached just below."""
-        scaled = np.exp(self.values) * np.cumsum(self.mass[::-1])[::-1] * (self.values > 0)
-        return float(scaled.max()), float(self.values[scaled.argmax()])
 
 
 def _process(mechanism: str, *systems: SetSystem) -> Definition:
@@ -71,7 +44,10 @@ def exact_tail(mechanism: str, system: SetSystem, element: int, last_step: bool 
     # With the element private in one instance, its sets are nobody's twins but each other's.
     process = _process(mechanism, system, system.with_items(set(system.private) ^ {element}))
     holds = _holders(process, element)
-    state, total, mass = np.zeros(1, dtype=np.intp), np.zeros(1), np.ones(1)
+    # One row for each distinct pair of a state and the sum so far.
+    state: Indices = np.zeros(1, dtype=np.intp)
+    total: Floats = np.zeros(1)
+    mass: NDArray[Any] = np.ones(1)
     values, masses = [], []
     for layer in unfold(process, Pools.of(process, symmetric=True)).layers:
         chance, covers = np.exp(layer.log_p[:, 0] + layer.log_ways), holds[layer.choice]
@@ -146,10 +122,7 @@ def lemma_5_6(_: str, budget: Budget) -> Findings:
         name: [Figure.of_mean(tail.above(q), _SAMPLES, error) for q in SHOWN]
         for name, tail in sampled.items()
     }
-    readings = [
-        Reading(f"{name}, just below q = {tail.worst()[1]:.6g}", Figure.exact(tail.worst()[0]), 1)
-        for name, tail in exact.items()
-    ] + [
+    readings = [tail.reading(name) for name, tail in exact.items()] + [
         Reading(f"{name}, 40 of 100, at q = {q:g}", figure.over(math.exp(-q)), 1)
         for name, figures in intervals.items()
         for q, figure in zip(SHOWN, figures, strict=True)
@@ -166,24 +139,12 @@ def lemma_5_6(_: str, budget: Budget) -> Findings:
         f"Alg 5, 1 of 6, at q = 0.5, against {math.exp(-0.5):.6f}.",
     ]
     drawn = ("Alg 5, 1 of 8", "Alg 5, 1 of 1000", "Alg 3, 1 of 16")
-    series = [
-        measured_series(name, PLOTTED, [Figure.exact(exact[name].above(q)) for q in PLOTTED])
-        for name in drawn
-    ]
-    plot = Plot(
-        title="The chance of a q-bad output",
-        x_label="q",
-        y_label="Pr[q-bad]",
-        log_y=True,
-        series=[
-            bound_series("exp(−q)", PLOTTED, lambda q: math.exp(-q)),
-            *series,
-            measured_series("Alg 3, 40 of 100", SHOWN, intervals["Alg 3"]),
-        ],
-    )
+    series = [exact[name].series(name) for name in drawn]
+    series.append(measured_series("Alg 3, 40 of 100", SHOWN, intervals["Alg 3"]))
+    plot = tail_plot("The chance of a q-bad output", "Pr[q-bad]", series)
     scope = (
         f"Algorithms 3 and 5 at ε = {_EPSILON}, δ = {_DELTA}: every q on {len(exact)} set systems "
-        f"of 6 to 1,000 sets, and {len(SHOWN)} values of q on {len(sampled)} of 100 random sets"
+        f"of 6 to 1,000 sets, and {len(SHOWN)} values of q on {len(sampled)} systems of 100 sets"
     )
     findings = decide(readings, "e^q·Pr[q-bad]", scope, notes=notes, plots=[plot])
     # One set of runs serves every q.

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from neighbors.instances import Graph
+from neighbors.instances import Graph, SetSystem
 from neighbors.pairs import listed
 
 from ..claim import Claim, tied_epsilon
@@ -25,10 +25,6 @@ _EVALUATIONS = 120
 def _on(pairs: Any, size: int | None, epsilon: float, delta: float = 0, **param: Any) -> Request:
     evaluations = _EVALUATIONS if pairs == "search" else None
     return Request(None, pairs, size, epsilon, delta or None, param, evaluations=evaluations)
-
-
-def _weighted(kind: str, *requests: Request) -> list[Request]:
-    return [replace(each, kind=f"weighted-{kind}") for each in requests]
 
 
 def _times(factor: float) -> Promised:
@@ -131,6 +127,9 @@ def _boosted(factor: float) -> Promised:
     return lambda request: Claim(factor * request.epsilon + 8 * request.param["epsilon_prime"])
 
 
+# Theorem D.3's ε′(e − 1)·ln(e/δ), with Algorithm 8's ε′.
+_PROJECTS = _times(1 - 1 / math.e)
+
 _EDGES = ((0, 1), (0, 2), (0, 5), (2, 3), (2, 4), (3, 4), (3, 5), (4, 5))
 _CUT_PAIR = listed(
     [(Graph(6, _EDGES), Graph(6).with_items([*_EDGES, (1, 5)]))],
@@ -141,6 +140,12 @@ _EDGE_PAIR = listed(
     [(Graph(8), Graph(8, ((0, 1),)))], "the empty graph on 8 vertices, gaining an edge,"
 )
 _BAD_EDGE = _on(_EDGE_PAIR, None, 0.5, alpha=1 / 8)
+# The dear set keeps Algorithm 3's loop going until the cheap ones have all been picked.
+_LONE = SetSystem(1, ((0,), *[()] * 7), costs=(*[1.0] * 7, 32.0))
+_LONE_PAIR = listed(
+    [(_LONE, _LONE.with_items([0]))],
+    "an element in one of 7 sets of cost 1, beside a set of cost 32,",
+)
 _BAD_BASE = _on("base-mechanism", 3, 1, epsilon_prime=0.05)
 
 CHECKS: dict[str, Check] = {
@@ -159,7 +164,11 @@ CHECKS: dict[str, Check] = {
         _on("search", 8, 3, 1e-6),
     ),
     "section-4": _theorem(
-        _times(1), _on("star", 6, 1), _on("weighted-star", 5, 1), _on("all", 4, 0.5)
+        _times(1),
+        _on("star", 6, 1),
+        _on("weighted-star", 5, 1),
+        _on("all", 4, 0.5),
+        _on("search", 6, 1),
     ),
     "theorem-4.1": _theorem(
         _times(1), _on("star", 6, 1), _on("star", 50, 1), _on("all", 6, 1), _on("search", 7, 0.1)
@@ -168,12 +177,15 @@ CHECKS: dict[str, Check] = {
         _times(1),
         _on("lone-element", 6, 1, 1e-6),
         _on("random-weighted-sets", 5, 1, 0.01),
-        *_weighted("set-system", _on("all", 2, 1, 0.01), _on("search", 4, 1, 0.01)),
+        _on("all", 2, 1, 0.01),
+        _on("search", 4, 1, 0.01),
     ),
+    "theorem-5.5-large-epsilon": _theorem(_times(1), _on(_LONE_PAIR, None, 200, 0.28)),
     "theorem-5.7": _theorem(
         _times(1),
         _on("random-weighted-sets", 5, 0.9, 1e-6),
-        *_weighted("set-system", _on("all", 2, 0.9, 0.01), _on("search", 4, 0.9, 0.01)),
+        _on("all", 2, 0.9, 0.01),
+        _on("search", 4, 0.9, 0.01),
     ),
     "appendix-a": _theorem(_two_phase(0), _BAD_EDGE),
     "appendix-a-corrected": _theorem(
@@ -186,7 +198,9 @@ CHECKS: dict[str, Check] = {
     "theorem-a.2": _theorem(
         _times(14),
         _on("weighted-star", 6, 1),
-        *_weighted("graph", _on("all", 3, 0.1), _on("search", 5, 0.1)),
+        _on("weighted-star", 18, 0.01),
+        _on("all", 3, 0.1),
+        _on("search", 5, 0.1),
         constant=True,
     ),
     "theorem-a.5": _theorem(
@@ -203,32 +217,42 @@ CHECKS: dict[str, Check] = {
     "appendix-a.3": _theorem(
         _times(8),
         _on("random-weighted-sets", 5, 1),
-        *_weighted("set-system", _on("all", 2, 1), _on("search", 4, 1)),
+        _on("all", 2, 1),
+        _on("search", 4, 1),
     ),
     "theorem-b.1": _theorem(
         _times(1), _on("k-median-grid", 10, 1), _on("all", 3, 1), _on("search", 5, 1)
     ),
-    "theorem-b.4": _theorem(_times(1), _on("k-median-grid", 3, 1), _on("all", 3, 1, k=1)),
+    "theorem-b.4": _theorem(
+        _times(1), _on("k-median-grid", 3, 1), _on("all", 3, 1, k=1), _on("search", 4, 1, k=1)
+    ),
     "theorem-c.1": _theorem(
         _times(1), _on("uniform-metric", 4, 1), _on("all", 3, 1), _on("search", 4, 1)
     ),
     "theorem-d.1": _theorem(
         _times(1), _on("coverage-agents", 12, 1), _on("all", 3, 1), _on("search", 5, 1)
     ),
-    # The theorem's ε′(e − 1)·ln(e/δ), with Algorithm 8's ε′.
     "theorem-d.3": _theorem(
-        _times(1 - 1 / math.e),
+        _PROJECTS,
         _on("coverage-agents", 6, 1, 1e-6),
         _on("coverage-agents", 12, 1, 0.01, k=9),
         _on("all", 3, 1, 0.01),
         _on("search", 5, 1, 0.01),
     ),
+    "theorem-d.3-large-epsilon": _theorem(_PROJECTS, _on("coverage-agents", 12, 30, 0.2, k=9)),
     "remark-d.4": _theorem(
         _times(1), _on("coverage-agents", 12, 1), _on("all", 3, 1), _on("search", 5, 1)
     ),
-    "appendix-e": _theorem(_times(0), _on("terminal-pairs", 5, 1), _on("all", 3, 1)),
+    # Agents whose values are 0 or 1 are the elements of k-coverage.
+    "corollary-d.5": _theorem(_times(1), _on("all", 3, 1, 1e-6, k=1), _on("all", 3, 1, 1e-6, k=2)),
+    "appendix-e": _theorem(
+        _times(0), _on("terminal-pairs", 5, 1), _on("all", 3, 1), _on("search", 4, 1)
+    ),
     "theorem-f.1": _theorem(_boosted(1), _BAD_BASE),
     "theorem-f.1-corrected": _theorem(
-        _boosted(2), _BAD_BASE, _on("base-mechanism", 3, 1, epsilon_prime=0.001)
+        _boosted(2),
+        _BAD_BASE,
+        _on("base-mechanism", 3, 1, epsilon_prime=0.001),
+        _on("search", 3, 1, epsilon_prime=0.05),
     ),
 }

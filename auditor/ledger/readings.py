@@ -1,4 +1,4 @@
-"""Measured figures against their bounds. Every verdict that is not about ε and δ is decided here."""
+"""Measured figures against their bounds. Each verdict not about ε and δ is decided here."""
 
 from __future__ import annotations
 
@@ -48,7 +48,7 @@ class Figure:
         # Rounded outwards.
         unit = 10 ** (math.floor(math.log10(max(abs(self.lower), abs(self.upper)))) - 2)
         low, high = math.floor(self.lower / unit) * unit, math.ceil(self.upper / unit) * unit
-        return f"{low:.3g}–{high:.3g}"
+        return f"{low:.6g}–{high:.6g}"
 
 
 @dataclass(frozen=True)
@@ -77,8 +77,10 @@ def decide(
     limit = None
     if failing:
         verdict, scope = "violated", f"{shown.where}, the worst among {scope}"
+    elif asymptotic and at_least:
+        limit = "One mechanism cannot confirm a bound on every mechanism."
     elif asymptotic:
-        limit = "Finitely many instances cannot confirm a statement in O(·) or Ω(·)."
+        limit = "Finitely many instances cannot confirm a statement in O(·)."
     elif unsettled:
         limit = f"The bound lies inside the interval for {shown.where}."
     extreme = f"{'Least' if at_least else 'Greatest'}{' against its bound' * bool(shown.bound)}"

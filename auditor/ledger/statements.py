@@ -1,104 +1,261 @@
 """What each statement says, in the paper's order. Importing this computes nothing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 
 @dataclass(frozen=True)
 class Entry:
+    topic: str
+    module: str  # whose CHECKS has this ID
     id: str
     mechanism: str
     text: str
-    topic: str = "privacy"
-    module: str = "privacy"  # whose CHECKS has this ID
     expected_failure: str | None = None  # the reason
 
 
+_privacy = partial(Entry, "privacy", "privacy")
+_adversary = partial(Entry, "tail", "adversaries")
+_utility = partial(Entry, "utility", "utility")
+_cover = partial(Entry, "utility", "vertex_covers")
+_selection = partial(Entry, "utility", "selection")
+_floor = partial(Entry, "lower-bound", "lower_bounds")
+
 _ENTRIES = [
-    Entry("theorem-2.3", "exponential", "The exponential mechanism is 2εΔ-private."),
-    Entry(
+    _cover(
+        "table-1",
+        "weighted-vertex-cover",
+        "Weighted vertex cover costs at most (16 + 16/ε)·OPT; its lemmas give only 52 + 52/ε.",
+    ),
+    _privacy("theorem-2.3", "exponential", "The exponential mechanism is 2εΔ-private."),
+    _selection(
+        "theorem-2.3-utility",
+        "exponential",
+        "The score falls short by over (ln(|R|/|R_OPT|) + q)/ε with probability at most exp(−q).",
+    ),
+    _utility("theorem-3.2", "min-cut", "Min-cut (Algorithm 1) costs OPT + O(ln n/ε)."),
+    _privacy(
         "theorem-3.3",
         "min-cut",
         "Min-cut (Algorithm 1) is 2ε-private.",
-        expected_failure="The index alone can cost 2ε, and the cut costs up to ε more.",
+        "The index alone can cost 2ε, and the cut costs up to ε more.",
     ),
-    Entry("theorem-3.3-corrected", "min-cut", "Min-cut is 3ε-private."),
-    Entry(
+    _privacy("theorem-3.3-corrected", "min-cut", "Min-cut is 3ε-private."),
+    _privacy(
         "remark-3.4",
         "min-cut-efficient",
         "Min-cut among near-minimum cuts is private with a small δ; held to (3ε, δ).",
     ),
-    Entry("section-4", "vertex-cover-size", "The noisy size of a vertex cover is ε-private."),
-    Entry("theorem-4.1", "vertex-cover", "Vertex cover (Algorithm 2) is ε-private."),
-    Entry(
-        "theorem-5.5", "weighted-set-cover", "Weighted set cover (Algorithm 3) is (ε, δ)-private."
+    _floor("theorem-3.5", "min-cut", "Any ε-private min-cut costs OPT + Ω(ln n/ε)."),
+    _privacy("section-4", "vertex-cover-size", "The noisy size of a vertex cover is ε-private."),
+    _privacy("theorem-4.1", "vertex-cover", "Vertex cover (Algorithm 2) is ε-private."),
+    _cover("theorem-4.2", "vertex-cover", "Vertex cover costs at most (2 + 16/ε)·OPT."),
+    _floor("theorem-4.3", "vertex-cover", "Any ε-private vertex cover costs Ω(1/ε)·OPT."),
+    _utility(
+        "theorem-5.4",
+        "weighted-set-cover",
+        "Algorithm 3 costs O(T·log n)·OPT.",
+    ),
+    _privacy(
+        "theorem-5.5",
+        "weighted-set-cover",
+        "Weighted set cover (Algorithm 3) is (ε, δ)-private; checked where ε′ ≤ 1.",
+    ),
+    _privacy(
+        "theorem-5.5-large-epsilon",
+        "weighted-set-cover",
+        "Weighted set cover is (ε, δ)-private for every ε, since the theorem sets no limit.",
+        "The proof uses e^ε′ − 1 ≤ 2ε′, which fails for large ε′.",
     ),
     Entry(
+        "tail",
+        "covering",
         "lemma-5.6",
         "set-cover",
         "An output of Algorithm 3 or 5 is q-bad with probability at most exp(−q).",
-        "tail",
-        "covering",
     ),
-    Entry(
+    _privacy(
         "theorem-5.7",
         "weighted-set-cover-scaled",
         "Weighted set cover, one scale of costs at a time, is (ε, δ)-private for ε < 1.",
     ),
-    Entry(
+    _utility(
+        "theorem-5.7-utility",
+        "weighted-set-cover-scaled",
+        "One scale at a time, weighted set cover costs O(log n·(log m + log log n)/ε)·OPT.",
+    ),
+    _floor("theorem-5.8", "set-cover-exponential", "Any ε-private set cover costs Ω(log m/ε)·OPT."),
+    _privacy(
         "appendix-a",
         "vertex-cover-two-phase",
         "Vertex cover in two phases is 2αε/(1 − α)-private.",
-        expected_failure="The analysis leaves out the factor 1 + ε for adding an edge.",
+        "The analysis leaves out the factor 1 + ε for adding an edge.",
     ),
-    Entry(
+    _privacy(
         "appendix-a-corrected",
         "vertex-cover-two-phase",
         "Vertex cover in two phases is max(1, 2α/(1 − α))·ε-private.",
     ),
-    Entry(
+    _cover(
+        "appendix-a-utility",
+        "vertex-cover-two-phase",
+        "Vertex cover in two phases costs at most 2(1 + 1/ε)(1 − 1/ln(1 − α))·OPT (Equation A.9).",
+    ),
+    _privacy(
         "theorem-a.2",
         "weighted-vertex-cover",
         "Weighted vertex cover (Algorithm 4) is O(ε)-private; held to the proof's 14ε.",
     ),
-    Entry(
+    _privacy(
         "theorem-a.5",
         "set-cover-exponential",
         "Set cover by the exponential mechanism over orders is ε-private.",
     ),
-    Entry(
-        "theorem-a.7",
-        "set-cover",
-        "Set cover (Algorithm 5) is (ε, δ)-private for ε < 1 and δ < 1/e.",
+    _utility(
+        "theorem-a.5-utility",
+        "set-cover-exponential",
+        "Set cover by the exponential mechanism costs O(log(em/OPT)/ε)·OPT.",
     ),
-    Entry(
+    _utility(
+        "theorem-a.6",
+        "set-cover",
+        "Set cover (Algorithm 5) costs O(ln n + ln m·ln(e/δ)/ε)·OPT, whence Corollary A.8.",
+    ),
+    _privacy(
+        "theorem-a.7", "set-cover", "Set cover (Algorithm 5) is (ε, δ)-private for ε < 1, δ < 1/e."
+    ),
+    _privacy(
         "appendix-a.3",
         "weighted-set-cover-exponential",
         "Weighted set cover, one class of costs at a time, is 8ε-private.",
     ),
-    Entry(
+    _utility(
+        "appendix-a.3-utility",
+        "weighted-set-cover-exponential",
+        "One class of costs at a time, weighted set cover costs O(log m/ε)·OPT.",
+    ),
+    replace(
+        _privacy(
+            "lemma-a.10",
+            "weighted-set-cover-exponential",
+            "With the exponent's sign mended, class j loses at most 2^(j − j_e + 2)·ε; 0 past j_e.",
+        ),
+        module="selection",
+    ),
+    _privacy(
         "theorem-b.1", "k-median-exponential", "k-median by the exponential mechanism is ε-private."
     ),
-    Entry("theorem-b.4", "k-median", "k-median by local search (Algorithm 6) is ε-private."),
-    Entry("theorem-c.1", "facility-location", "Facility location (Algorithm 7) is ε-private."),
-    Entry(
+    _utility(
+        "theorem-b.1-utility",
+        "k-median-exponential",
+        "k-median by the exponential mechanism costs OPT + O(kΔ·log n/ε).",
+    ),
+    _privacy("theorem-b.4", "k-median", "k-median by local search (Algorithm 6) is ε-private."),
+    _utility(
+        "theorem-b.4-utility", "k-median", "k-median by local search costs 6·OPT + O(Δk²·log²n/ε)."
+    ),
+    _floor(
+        "theorem-b.5", "k-median-exponential", "Any ε-private k-median costs OPT + Ω(Δk·ln(n/k)/ε)."
+    ),
+    _floor(
+        "corollary-b.6",
+        "facility-location",
+        "Any 1-private facility location that outputs its facilities costs Ω(√n)·OPT.",
+    ),
+    _privacy("theorem-c.1", "facility-location", "Facility location (Algorithm 7) is ε-private."),
+    _utility(
+        "theorem-c.1-utility",
+        "facility-location",
+        "Facility location costs O(log n·log²Δ·log(n·log²Δ/ε)/ε)·OPT.",
+    ),
+    _privacy(
         "theorem-d.1",
         "public-projects-exponential",
         "Public projects by the exponential mechanism is ε-private.",
     ),
-    Entry(
+    _utility(
+        "theorem-d.1-utility",
+        "public-projects-exponential",
+        "Public projects by the exponential mechanism gains OPT − O(log C(m, k)/ε).",
+    ),
+    _utility(
+        "theorem-d.2",
+        "public-projects",
+        "Public projects (Algorithm 8), and so k-coverage, gains (1 − 1/e)·OPT − O(k·log m/ε′).",
+    ),
+    _privacy(
         "theorem-d.3",
         "public-projects",
-        "Public projects (Algorithm 8) is (ε′(e − 1)·ln(e/δ), δ)-private for δ ≤ 1/2.",
+        "Public projects is (ε′(e − 1)·ln(e/δ), δ)-private for δ ≤ 1/2; checked where ε′ ≤ 1.",
     ),
-    Entry("remark-d.4", "public-projects-pure", "Public projects with ε′ = ε/k is ε-private."),
-    Entry("appendix-e", "steiner-forest", "Steiner forest on a random tree is 0-private."),
+    _privacy(
+        "theorem-d.3-large-epsilon",
+        "public-projects",
+        "Public projects has that privacy for every ε′, since the theorem sets no limit.",
+        "The proof assumes ε′ ≤ 1, and the theorem does not say so.",
+    ),
+    _privacy("remark-d.4", "public-projects-pure", "Public projects with ε′ = ε/k is ε-private."),
+    _utility(
+        "remark-d.4-utility",
+        "public-projects-pure",
+        "With ε′ = ε/k it gains OPT − O(k²·ln m/ε); held to the constant 4 of Theorem D.2's proof.",
+        "A greedy choice loses a fixed share of OPT, so the constant grows with the agents.",
+    ),
+    _utility(
+        "remark-d.4-utility-corrected",
+        "public-projects-pure",
+        "With ε′ = ε/k it gains (1 − 1/e)·OPT − 4k²·ln m/ε.",
+    ),
+    _privacy("corollary-d.5", "public-projects", "k-coverage by Algorithm 8 is (ε, δ)-private."),
     Entry(
+        "truthfulness",
+        "selection",
+        "appendix-d.3",
+        "public-projects",
+        "In public projects, a lie gains an agent at most 2ε + δ.",
+    ),
+    _floor(
+        "theorem-d.7",
+        "public-projects-exponential",
+        "No ε-private maximum coverage can promise more than OPT − k·log(m/k)/20ε.",
+    ),
+    _privacy("appendix-e", "steiner-forest", "Steiner forest on a random tree is 0-private."),
+    _utility("appendix-e-utility", "steiner-forest", "Steiner forest costs O(log n)·OPT."),
+    _privacy(
         "theorem-f.1",
         "boosting",
         "Boosting an ε-private mechanism is (ε + 8ε′)-private.",
-        expected_failure="The proof bounds the base mechanism's change by e^ε′ where only e^ε holds.",
+        "The proof lets the base mechanism change by e^ε′, not by e^ε.",
     ),
-    Entry("theorem-f.1-corrected", "boosting", "Boosting is (2ε + 8ε′)-private."),
+    _privacy("theorem-f.1-corrected", "boosting", "Boosting is (2ε + 8ε′)-private."),
+    _selection(
+        "theorem-f.1-utility",
+        "boosting",
+        "Boosting scores below Q − (4/ε′)·log(1/ε′δp) with probability at most δ.",
+    ),
+    _adversary(
+        "lemma-g.1",
+        "set-cover",
+        "Against any adversary, the chances of heads before the first heads sum to over q with "
+        "probability at most exp(−q).",
+    ),
+    _adversary(
+        "lemma-g.2",
+        "public-projects",
+        "Against any adversary, the expected gains of an agent sum to over q with probability at "
+        "most e·exp(−q).",
+    ),
+    _adversary(
+        "lemma-g.2-proof",
+        "public-projects",
+        "Inequality G.16, on which the proof of Lemma G.2 rests, holds for q > 1.",
+        "The proof calls a concave function convex. The lemma itself stands.",
+    ),
+    _adversary(
+        "lemma-g.2-proof-corrected",
+        "public-projects",
+        "Inequality G.14, which is all that the proof of Lemma G.2 needs, holds for q > 1.",
+    ),
 ]
 
 STATEMENTS = {entry.id: entry for entry in _ENTRIES}

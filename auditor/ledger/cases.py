@@ -1,0 +1,116 @@
+"""One mechanism on one instance: what its solution costs on average, and the true optimum."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from neighbors.families import FAMILIES
+from neighbors.families.family import Recipe
+from neighbors.instances import Agents, Demands, Graph, SetSystem
+
+from ..builtin import DEFAULT_DELTA
+from ..catalogue import BUILTINS
+from ..claim import tied_epsilon
+from ..engines.enumeration import output_laws
+from ..engines.rows import group_rows
+from ..errors import AuditError
+from ..solving.problems import evaluator
+from ..subject import Definition
+from .readings import Figure
+
+_MOST_LISTED = 1200  # states and outputs together
+_RUNS_IN_BATCH = 10_000
+_RUNS_ONE_BY_ONE = 300
+_SECONDS_FOR_OPTIMUM = 60
+
+
+def hardest(family: str, size: int) -> Any:
+    """The far end of the family's first chain."""
+    pairs = FAMILIES[family].pairs(Recipe(size))
+    return pairs[int(np.argmax(pairs.steps > 1))][1]
+
+
+@dataclass(frozen=True)
+class Case:
+    mechanism: str
+    instance: Any
+    epsilon: float
+    parameters: Mapping[str, Any] = field(default_factory=dict)
+    delta: float = DEFAULT_DELTA
+    # Prices an output where the problem's own decoding is not meant.
+    price: Callable[[Any], float] | None = None
+
+    def __str__(self) -> str:
+        items = f"{len(self.instance.items):,} private {self.instance.item_name}s"
+        return items + f", ε = {self.epsilon:.3g}" * ("epsilon" in self.process.parameters)
+
+    @property
+    def k(self) -> int:
+        return int(self.process.parameters["k"])
+
+    @cached_property
+    def process(self) -> Definition:
+        subject = BUILTINS[self.mechanism].configured(self.epsilon, self.delta, self.parameters)
+        return subject.process([self.instance])
+
+    def _evaluate(self, output: Any, seconds: float) -> Any:
+        return evaluator(self.mechanism)(self.instance, output, self.process.parameters, seconds)
+
+    @cached_property
+    def optimum(self) -> float:
+        # The optimum comes with an evaluation, and is the same for every output.
+        output = self.process.draw(np.random.default_rng(0))
+        best = self._evaluate(output, _SECONDS_FOR_OPTIMUM).best
+        if not math.isclose(best.lower, best.upper):
+            raise AuditError(f"the optimum for {self.mechanism} was not found in time")
+        return float(best.upper)
+
+    def _value(self, output: Any) -> float:
+        value = self.price(output) if self.price else self._evaluate(output, 0).value
+        if not (self._least <= tied_epsilon(value) and value <= tied_epsilon(self._most)):
+            raise AuditError(f"{self.mechanism} gave a solution that is not feasible")
+        return float(value)
+
+    @property
+    def _least(self) -> float:
+        return 0.0 if isinstance(self.instance, Agents) else self.optimum
+
+    @cached_property
+    def _most(self) -> float:
+        """No feasible solution has a greater cost or value."""
+        instance, count = self.instance, len(self.instance.items)
+        if isinstance(instance, Graph):
+            return max(count, math.fsum(instance.weights or ()))
+        if isinstance(instance, SetSystem):
+            return math.fsum(sorted(instance.costs or [1] * len(instance.sets))[-count:])
+        if isinstance(instance, Agents):
+            return count
+        n, diameter = instance.space.n, instance.space.diameter
+        if isinstance(instance, Demands):
+            return float(count * diameter + n * self.process.parameters.get("facility_cost", 0))
+        return float((n - 1) * diameter)
+
+    def expected(self, error: float, rng: np.random.Generator) -> Figure:
+        """Exact where the outputs are few, and else wrong with probability at most `error`."""
+        process = self.process
+        if process.caveats:
+            # The definition may list only some of the outputs, as with trees on many points.
+            values = np.array([self._value(process.draw(rng)) for _ in range(_RUNS_ONE_BY_ONE)])
+        elif np.logaddexp(*process.size()[:2]) <= math.log(_MOST_LISTED):
+            laws = output_laws(process)
+            return Figure.exact(np.exp(laws.log_p[0]) @ self._values(laws.outputs))
+        else:
+            values = self._values(process.sample(rng, _RUNS_IN_BATCH))
+        least, span = self._least, self._most - self._least
+        share = float(np.clip((values.mean() - least) / span, 0, 1))
+        return Figure.of_mean(share, len(values), error).mapped(lambda mean: least + mean * span)
+
+    def _values(self, outputs: Any) -> Any:
+        first, group = group_rows(outputs)
+        return np.array([self._value(self.process.present(row)) for row in outputs[first]])[group]
