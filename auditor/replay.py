@@ -25,7 +25,6 @@ from .targets import Target
 from .workers import start_workers
 
 _ONE_PAIR = "A replay covers the stored pair alone. Run the audit again for its other pairs."
-_ONE_EVENT = "Only the stored event was tested. Another event may still violate the claim."
 _WHOLE = "This statement has no pair as its witness, so the whole of it was checked again."
 _STORED = {"id", "mechanism", "verdict", "claim", "parameters", "relation", "witness", "smallest"}
 # The sampling engine's own default is at least this.
@@ -108,7 +107,7 @@ class Replay:
         if job.statement:
             notes.append(_WHOLE)
         elif holds:
-            notes += [_ONE_PAIR] + [_ONE_EVENT] * (audit.method == "sampling")
+            notes.append(_ONE_PAIR)
         if holds and stored.expected_failure:
             notes.append(f"It was expected to fail: {stored.expected_failure}")
         moved = holds if stored.verdict == "violated" else violates
@@ -150,7 +149,7 @@ def _step(stored: Audit, settings: Settings, error: float) -> Step:
         statement = str((stored.model_extra or {}).get("statement_id", stored.id))
         if stored.statement and stored.verdict == "violated" and statement in STATEMENTS:
             return Step(stored, replace(job, statement=statement))
-        return Step(stored, obstacle="no witness is stored; run the audit again")
+        return Step(stored, obstacle="no witness is stored; only a new audit can check it")
     if not holds_inputs(stored.witness):
         return Step(stored, obstacle="the inputs were redacted; use a result without --redact")
 
@@ -158,7 +157,9 @@ def _step(stored: Audit, settings: Settings, error: float) -> Step:
     if samples is None and stored.verdict == "violated" and 2 * stored.samples > _USUAL_SAMPLES:
         # A violation that took many runs to show must not pass for want of them.
         samples = min(2 * stored.samples, max(stored.samples, 10**9))
-    options = {"mechanism": stored.mechanism, "samples": samples}
+    # An exact witness stores no event, so it does not say whether it looked at the bits.
+    bits = (stored.model_extra or {}).get("float_bits") or " --float-bits" in (stored.command or "")
+    options = {"mechanism": stored.mechanism, "samples": samples, "float_bits": bool(bits)}
     job = replace(job, options=options, stored=stored.model_dump(include=_STORED), replay=True)
     if ":" in stored.mechanism:
         return _of_function(stored, job, settings.trust)

@@ -59,8 +59,10 @@ class Sandbox:
             self.close()
             raise
         child.used = True
-        # What `audit replay` needs to find the same code.
-        return audit.model_copy(update={"folder": job.folder, "pythonpath": job.pythonpath})
+        # What `audit replay` needs to find the same code, and to look at it in the same way.
+        origin: dict[str, Any] = {"folder": job.folder, "pythonpath": job.pythonpath}
+        origin |= {"float_bits": job.options.get("float_bits", False)}
+        return audit.model_copy(update=origin)
 
     def _ready_for(self, job: Job) -> _Child:
         if self.child and self.child.used and not self._is_like_new(self.child):

@@ -90,7 +90,7 @@ def _replayed(stored: Audit, job: Job, workers: Workers) -> Audit:
         budget = replace(
             budget_for(request, error=job.error / len(witnesses), workers=workers),
             samples=request.samples and max(1, request.samples // len(witnesses)),
-            float_bits=bool(witness.test and witness.test.get("float_bits")),
+            float_bits=request.float_bits or bool((witness.test or {}).get("float_bits")),
         )
         audits.append(recheck(prepare(mechanism, request, pair), witness, "auto", budget))
         if audits[-1].verdict == "violated":

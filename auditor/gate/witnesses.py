@@ -26,6 +26,7 @@ from ..verdict import judge
 # No engine draws from this block, so these samples played no part in choosing the event.
 _FRESH = 0x5EED
 _MOST_TO_LIST = 20_000
+_ONE_EVENT = "Only the stored event was tested. Another event may still violate the claim."
 
 OLD_PAIR = "the pair of the baseline's witness"
 
@@ -57,14 +58,14 @@ def _measured(setup: Setup, test: Any, method: choice.Method, budget: Budget) ->
     subject, pairs, claim = setup.subject, setup.pairs, setup.claim
     if test is None or method in ("exact", "likelihood"):
         return choice.measure(subject, pairs, claim, method, budget)
-    if method == "auto" and not budget.float_bits:
+    if method == "auto":
         with suppress(OutOfReach):
             found = choice._exact(subject, pairs, claim, budget)
             if found.holds(claim, pairs).all() or found.fails(claim, pairs).any():
                 return found
     from ..engines import sampling
 
-    return sampling.recheck(subject, pairs, test, claim, budget)
+    return replace(sampling.recheck(subject, pairs, test, claim, budget), sensitivity=_ONE_EVENT)
 
 
 def as_todays_pair(witness: Witness, mechanism: Mechanism, request: Request) -> Pairs | None:

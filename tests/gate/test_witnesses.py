@@ -141,6 +141,12 @@ def test_a_result_with_nothing_to_replay_never_passes(audit, stored, reason):
     assert (ran.status, reason in ran.err) == (2, True)
 
 
+def test_an_exact_witness_in_the_bits_of_a_float_still_violates(audit):
+    write({"zero.py": "def f(x): return -0.0 if x else 0.0"})
+    store(old(0, 1, "zero.py:f", command="audit zero.py:f --float-bits"))
+    assert audit("replay old.json").status == 1
+
+
 def test_a_baseline_tells_what_is_new_moved_and_gone():
     def measured(name, epsilon):
         return old(0, 1, id=name, epsilon={"lower": epsilon, "upper": epsilon})
