@@ -84,6 +84,10 @@ def _selection(instance: Plain, chosen: Any, _: Parameters, seconds: float) -> E
     return Evaluation(None, float(scores[chosen]), Optimum(best, best), "score")
 
 
+def _count(rows: Plain, estimate: float, _: Parameters, seconds: float) -> Evaluation:
+    return Evaluation(None, estimate, Optimum(len(rows.value), len(rows.value)), "estimate")
+
+
 def _named_sets(system: SetSystem) -> dict[Any, Any]:
     return {system.label(index): members for index, members in enumerate(system.sets)}
 
@@ -99,6 +103,7 @@ _PROBLEMS: dict[str, Callable[[Any, Any, Parameters, float], Evaluation]] = {
     "facility-location": _facilities,
     "public-projects": _projects,
     "steiner-forest": _forest,
+    "count": _count,
     "exponential": _selection,
 }
 

@@ -49,7 +49,7 @@ def solve(
     builtin = BUILTINS[name]
     _check(builtin, epsilon, delta, parameters, seed, evaluation_seconds)
     evaluate = None if evaluation_seconds is None else evaluator(name)
-    instance, defaults, notes = _read(path, options, builtin.definition.form)
+    instance, defaults, notes = _read(path, options, builtin)
     process = builtin.configured(epsilon or 0, delta, parameters, defaults).process([instance])
     output = process.draw(np.random.default_rng(seed))
 
@@ -70,7 +70,7 @@ def solve(
         name,
         process.parameters,
         process.guarantee,
-        _protects(instance, process.parameters),
+        _protects(builtin, instance, process.parameters),
         output,
         tuple(warnings),
         tuple(note for note in notes if note not in warnings),
@@ -105,16 +105,23 @@ def _check(
 
 
 def _read(
-    path: str, options: ReadOptions, form: str
+    path: str, options: ReadOptions, builtin: Builtin
 ) -> tuple[Instance, Mapping[str, Any], list[str]]:
-    if form == Plain.form:
+    if (form := builtin.definition.form) == Plain.form:
         notes: list[str] = []
-        return Plain(read_value(path, options, notes=notes)), {}, notes
+        value = read_value(path, options, as_rows=_takes_rows(builtin), notes=notes)
+        return Plain(value), {}, notes
     loaded = read_instance(path, options, form=form)
     return loaded.instance, loaded.parameters, [f"read as {loaded.format}", *loaded.notes]
 
 
-def _protects(instance: Instance, parameters: Mapping[str, Any]) -> str:
+def _takes_rows(builtin: Builtin) -> bool:
+    return builtin.family == "records"
+
+
+def _protects(builtin: Builtin, instance: Instance, parameters: Mapping[str, Any]) -> str:
+    if _takes_rows(builtin):
+        return "one row added or removed"
     if isinstance(instance, Plain):
         return f"a change of at most {parameters.get('sensitivity', 1):g} in every score"
     return f"{relation_of(instance)}; the {instance.public_name} are taken as public"

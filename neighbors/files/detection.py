@@ -34,6 +34,8 @@ def marked_format(source: Source) -> str | None:
             return name
     if re.match(r"\s*(%%MatrixMarket|\*Vertices)", head, re.IGNORECASE):
         raise InputError("Matrix Market and Pajek files are not read; save an edge list or GML")
+    if source.form in ("set-system", "agents") and re.search(r"(?m)^[ \t]*\d+(\s|$)", head):
+        return "set-cover"
     if source.options.header is not None or source.options.delimiter:
         return None
     sample = [words for _, words in islice(numeric_lines(Source(head, source.options)), 2000)]
@@ -103,22 +105,19 @@ def _is_p_median(source: Source) -> bool:
         outside += len(words) != 3 or not all(1 <= (whole_number(w) or 0) <= n for w in words[:2])
         if outside > 1:
             return False
-    return (count == m and (not outside or m > n)) or (m > n and not outside)
+    return count == m or (m > n and not outside)
 
 
 def _is_set_cover(source: Source, sample: list[list[str]]) -> bool:
     """Whether numbers follow two counts in lines that are no table's rows."""
     widths = [len(words) for words in sample]
-    if len(set(widths)) == 1 and (len(widths) > 1 or "\n" in source.content.strip()):
-        return False
-    if any(is_text(word) for words in sample[:2] for word in words):
+    if len(set(widths)) < 2 or any(is_text(word) for word in sample[1]):
         return False
     try:
         parse_set_cover(Source(source.content, source.options))
     except InputError:
-        wanted = source.form in ("set-system", "agents")
         ragged = sum(width not in (2, 3) for width in widths) > max(1, len(widths) // 4)
-        return widths[0] == 2 and (wanted or (ragged and len(set(widths[1:])) > 1))
+        return widths[0] == 2 and ragged and len(set(widths[1:])) > 1
     return True
 
 

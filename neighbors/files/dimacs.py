@@ -44,7 +44,7 @@ def parse_dimacs(source: Source) -> Network:
             raise at_line(line, "only some edges have a weight; give every edge one, or none")
 
     network = Network(n, ends, places, lengths=lengths or None)
-    _check_edge_count(top, numerals.count(top, edges, "the number of edges"), network)
+    _check_edge_count(top, numerals.count(top, edges, "the number of edges"), network, source)
     if weights:
         if len(weights) < n:
             source.notes.append(f"{n - len(weights):,} of the vertices have no weight, and get 1")
@@ -61,9 +61,12 @@ def _opens(line: int, words: list[str], source: Source) -> bool:
     return key == "p"
 
 
-def _check_edge_count(line: int, declared: int, network: Network) -> None:
+def _check_edge_count(line: int, declared: int, network: Network, source: Source) -> None:
     """Published files count lines, distinct edges, or each edge both ways."""
     if declared != len(network.ends):
         distinct = len({frozenset(edge) for edge in network.ends.tolist() if edge[0] != edge[1]})
         if declared not in (distinct, 2 * distinct):
             check_count(line, declared, len(network.ends), "edges")
+        source.notes.append(
+            f"{declared:,} edges are declared, and {len(network.ends):,} are listed"
+        )

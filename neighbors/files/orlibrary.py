@@ -36,6 +36,10 @@ def parse_p_median(source: Source) -> Network:
         places.append(line)
         lengths.append(numerals.real(line, length, "the edge's length"))
     check_count(top, m, len(places), "edges")
+    if m <= n:
+        source.notes.append(
+            f"line {top} is read as counts; give --format edge-list if it is an edge"
+        )
     source.parameters["k"] = k
     return Network(n, ends, places, lengths=lengths, form="metric", last_length_wins=True)
 

@@ -9,6 +9,7 @@ from pydantic import ValidationError
 
 from ..documents import from_document
 from ..errors import InputError
+from ..instances import Plain
 from ..pairs import Pairs, listed
 from ..schema import PairDocument, explain
 from .faults import in_file
@@ -34,6 +35,7 @@ def read_pairs(
     That instance, seen as `form` if one is given, is `instances[0]`. A table of records goes to
     `records`.
     """
+    form = None if form == Plain.form else form
     source = Source.open(path, options, form)
     name = Path(path).name
     with in_file(path):

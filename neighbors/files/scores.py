@@ -5,28 +5,35 @@ from typing import Any
 from ..errors import InputError
 from .detection import marked_format
 from .faults import in_file
-from .grid import read_grid, require_rows
+from .grid import Grid, read_grid, require_rows
 from .json_toml import parse_json
 from .options import DEFAULTS, FilePath, ReadOptions
 from .points import row_labels
+from .records import table_of
 from .source import Source
 
 
 def read_value(
-    path: FilePath, options: ReadOptions = DEFAULTS, *, notes: list[str] | None = None
+    path: FilePath,
+    options: ReadOptions = DEFAULTS,
+    *,
+    as_rows: bool = False,
+    notes: list[str] | None = None,
 ) -> Any:
-    """A JSON value, a column of scores as a list, or candidates and scores as a mapping."""
+    """A JSON value, or a table: its rows, or else its scores as a list or by candidate."""
     source = Source.open(path, options)
     with in_file(path):
-        is_json = (options.format or marked_format(source)) == "json"
-        value = parse_json(source.content) if is_json else _scores(source)
+        if (options.format or marked_format(source)) == "json":
+            value = parse_json(source.content)
+        else:
+            grid = read_grid(source)
+            value = table_of(grid).rows if as_rows else _scores(grid)
     if notes is not None:
         notes.extend(source.notes)
     return value
 
 
-def _scores(source: Source) -> Any:
-    grid = read_grid(source)
+def _scores(grid: Grid) -> Any:
     require_rows(grid)
     if len(grid.columns) == 1:
         return grid.reals(0, "the score")

@@ -75,6 +75,7 @@ def test_views(read):
 def test_set_cover_by_element_and_by_set(read):
     system = read(SAMPLES["set-cover"]).instance
     assert (system.sets, system.costs) == (((0,), (0, 2), (1, 2), (2,)), (1, 2, 3, 4.5))
+    assert read(SAMPLES["set-cover"].replace("\n", " "), "set-system").instance == system
     assert read("3 4\n1 1 1\n2 2 1 3\n3 2 2 3\n4.5 1 3\n").instance == system
 
 
@@ -148,6 +149,7 @@ def test_round_off_in_a_matrix_is_not_asymmetry():
         ("stp", "T 4", "T 0", "line 14: terminal 0 is out of range"),
         ("stp", "END\n\nEOF", "", "line 10: this section has no END"),
         ("p-median", "2 1 3\n", "", "line 1: 5 edges are declared and 4"),
+        ("p-median", "3 1 9", "3 7 9", "line 4: point 7 is out of range"),
         ("set-cover", "1\n3\n", "0\n", "line 5: element 2 is in no set"),
         ("set-cover", "2 3 4\n", "2 3 5\n", "line 8: set 5 is out of range"),
         ("set-cover", "2 3 4\n", "2\n", "line 8: the file ends before"),
