@@ -1,6 +1,7 @@
 """Hidden randomness, kept state and unfollowed draws must give no exact verdict."""
 
 import collections
+import concurrent.futures
 import contextlib
 import copy
 import ctypes
@@ -43,7 +44,13 @@ def imports_inside():
     return next(map(urandom, [1]))[0]
 
 
+def in_a_thread():
+    with concurrent.futures.ThreadPoolExecutor(1) as pool:
+        return pool.submit(secrets.randbits, 8).result()
+
+
 SOURCES = {
+    "thread": (in_a_thread, "native"),
     "random": (lambda: random.random(), "random module"),
     "imported earlier": (lambda: imported_earlier(), "random module"),
     "private Random": (lambda: PRIVATE.gauss(0, 1), "random module"),
@@ -102,6 +109,13 @@ def test_opendp_is_refused():
     noisy = dp.m.make_laplace(dp.atom_domain(T=int), dp.absolute_distance(T=int), 1e-9)
     with pytest.raises(OutOfReach, match="native code"):
         measured(lambda count: noisy(count))
+
+
+def test_diffprivlib_is_refused():
+    library = pytest.importorskip("diffprivlib.mechanisms")
+    noisy = library.Geometric(epsilon=50)
+    with pytest.raises(OutOfReach, match="operating system"):
+        measured(lambda count: noisy.randomise(count))
 
 
 CALLS = 0
@@ -341,6 +355,25 @@ def test_a_difference_that_only_a_real_float_shows_is_caught_on_a_rare_branch():
 )
 def test_a_continuous_output_is_refused(mechanism):
     with pytest.raises(OutOfReach, match="part of the output"):
+        measured(mechanism)
+
+
+def test_endless_recursion_is_no_output():
+    def mechanism(bit):
+        return mechanism(bit) if bit else 0
+
+    with pytest.raises(OutOfReach, match=r"(?i)recurs"):
+        measured(mechanism)
+
+
+def test_a_leak_on_every_thousandth_call_is_refused():
+    calls = [0]
+
+    def mechanism(bit, rng):
+        calls[0] += 1
+        return respond(bit, rng) if calls[0] % 1000 else ("leak", bit)
+
+    with pytest.raises(OutOfReach, match="keeps state"):
         measured(mechanism)
 
 

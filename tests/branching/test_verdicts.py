@@ -127,7 +127,7 @@ def test_unbounded_draws_settle_other_claims():
 
 def test_a_loop_whose_likeliest_path_never_ends():
     def mechanism(bit, rng):
-        while rng.random() < 0.6:
+        while rng.binomial(1, 0.55):
             pass
         return respond(bit, rng)
 
@@ -136,7 +136,7 @@ def test_a_loop_whose_likeliest_path_never_ends():
 
 def test_a_long_run_of_draws_is_finished():
     def mechanism(bit, rng):
-        return respond(bit, rng) if any(rng.random() < 0.1 for _ in range(60)) else "none"
+        return respond(bit, rng) if any(rng.binomial(1, 0.1) for _ in range(60)) else "none"
 
     assert measured(mechanism).verdict == "verified"
 

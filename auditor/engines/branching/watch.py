@@ -62,7 +62,8 @@ class Watch:
         finally:
             intact = sys.getprofile() is profile
             sys.setprofile(None)
-            sys.settrace(before[1])
+            if self._catches:
+                sys.settrace(before[1])
             _resume(before[0])
             self._muted = None
             if not (intact or path.stopped):
