@@ -160,16 +160,19 @@
   let entries = report.sections.map(section => section.entry)
   let row((index, entry)) = {
     let cell = table.cell.with(fill: if entry.outcome != "passed" { tone(entry.tone).tint })
-    let figures = (
+    let line = (
+      verdict(entry),
       link(anchor(index), typed(entry.name)),
       ..(entry.claim, entry.measured, entry.method).map(typed),
-      context link(anchor(index), str(locate(anchor(index)).page())),
     )
-    if entry.statement == "" { return (verdict(entry), ..figures).map(cell) }
+    let page = context link(anchor(index), str(locate(anchor(index)).page()))
+    if entry.statement == "" { return (..line, page).map(cell) }
     (
-      cell(rowspan: 2, breakable: entry.values().join().len() > 600, verdict(entry)),
-      ..figures.map(cell.with(stroke: (bottom: none))),
-      cell(colspan: 5, inset: (top: 1pt), aside(entry.statement)),
+      ..line.map(cell.with(stroke: (bottom: none))),
+      // This span keeps both lines on one page. In copied text it comes last.
+      cell(rowspan: 2, breakable: entry.values().join().len() > 600, page),
+      cell[],
+      cell(colspan: 4, inset: (top: 1pt), aside(entry.statement)),
     )
   }
   set text(size: 7.5pt)
