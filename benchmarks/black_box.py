@@ -99,7 +99,7 @@ def tight_response(value, rng, size):
 
 def false_alarm_figures(seeds=1000):
     for mechanism in (tight_laplace, tight_response):
-        options = {"epsilon": 1, "method": "sampling", "confidence": 0.9, "samples": 10_000}
+        options = {"epsilon": 1, "method": "sampling", "confidence": 0.9, "samples": 4000}
         alarms = sum(
             auditor.audit(mechanism, [(0, 1), (1, 2), (2, 3)], seed=seed, **options).verdict
             == "violated"

@@ -20,7 +20,7 @@ from . import events
 from .certify import EARLY_SHARE, Finalist, certify, refutes
 from .drawing import Runner
 from .findings import Finding, measurement, sensitivity
-from .forecast import BOLD, CAUTIOUS, EVEN, best
+from .forecast import BOLD, CAUTIOUS, EVEN, best, deeper
 from .race import Contender, Race
 from .words import Words
 
@@ -131,11 +131,13 @@ def _measure(runner: Runner, pairs: Pairs, claim: Claim, error: float) -> Measur
 def _finalists(race: Race, contender: Contender) -> list[Finalist]:
     """A safe event and bolder ones for ε, one for the other direction, and two for δ."""
     tallies, goal = contender.tallies, race.goal(contender)
-    leader = best(tallies, goal, EVEN)
-    wanted = [
-        (leader, 0.3),
-        (best(tallies, goal, CAUTIOUS), 0.4),
-        (best(tallies, goal, BOLD), 0.22),
+    leader, safe, bold = (best(tallies, goal, caution) for caution in (EVEN, CAUTIOUS, BOLD))
+    # Only a tail whose loss is surely large already is worth following further.
+    deep = deeper(tallies, goal, leader) if safe.forecast > leader.forecast / 3 else None
+    wanted = [(leader, 0.3), (safe, 0.4), (bold, 0.22)]
+    if deep:
+        wanted = [(leader, 0.25), (safe, 0.05), (bold, 0.2), (deep, 0.42)]
+    wanted += [
         (best(tallies, goal, CAUTIOUS, (1 - leader.direction,)), 0.04),
         (best(tallies, goal, CAUTIOUS, for_delta=True), 0.03),
         (best(tallies, replace(goal, epsilon=0), CAUTIOUS, for_delta=True), 0.01),

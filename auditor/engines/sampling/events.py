@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
 from typing import Any, Literal
 
 import numpy as np
@@ -70,14 +71,19 @@ class StoredEvent:
     conditions: Event
 
 
+@cache
+def _adapter() -> TypeAdapter[StoredEvent]:
+    return TypeAdapter(StoredEvent)
+
+
 def store(event: Event, words: str, float_bits: bool) -> dict[str, Any]:
     stored = StoredEvent("sampled-event-1", words, float_bits, event)
-    return TypeAdapter(StoredEvent).dump_python(stored, mode="json", exclude_defaults=True)
+    return _adapter().dump_python(stored, mode="json", exclude_defaults=True)
 
 
 def load(test: Any) -> StoredEvent:
     try:
-        return TypeAdapter(StoredEvent).validate_python(test)
+        return _adapter().validate_python(test)
     except ValidationError as error:
         fault = error.errors()[0]
         place = ".".join(map(str, fault["loc"])) or "its top"

@@ -39,6 +39,7 @@ class Finding:
             reversed(facing),
             key=lambda each: (
                 refutes(each.region, self.claim),
+                refutes(each.region.box(), self.claim),
                 each.region.epsilon(self.claim.delta),
                 each.finalist.share,
             ),

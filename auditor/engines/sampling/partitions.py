@@ -173,7 +173,7 @@ def options(of: Partition, counts: Ints, runs: Ints) -> Options:
     start = np.concatenate([single, start, np.full(len(taken), size)])
     stop = np.concatenate([single + 1, stop, size + taken])
     single_luck = max(0, math.sqrt(2 * math.log(len(single) + 1)) - 2)
-    union_luck = np.sqrt(fewer * np.log(len(seen) / fewer))
+    union_luck = np.sqrt(2 * fewer * np.log(len(seen) / fewer))
     running = np.cumsum(np.pad(counts[:, order], ((0, 0), (1, 0))), axis=1)
     return Options(
         order,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -24,9 +24,11 @@ from .learning import Halves, propose
 _ROUNDS = (0.1, 0.17, 0.24, 0.31, 0.38, 0.45)
 _FIRST_RUNS = 64  # of each input; the rounds before those above grow from here
 _GROWTH = 5
+_LEAST_ROUND = 1500  # runs in all; a smaller round is joined to the next
 _FEWEST_RUNS = 4  # of each input; with less, some pairs are left out
 _MOST_TO_FIT = 16  # with more pairs in the race than this, only the leaders get models
 _CELLS_FOR_INPUT, _CELLS_FOR_ALL = 1 << 19, 1 << 24
+_CLOSE = 0.012  # a share of the bound that is too small to search on for
 _MOST_TASKS = 256  # at a time
 _RUNS_TO_GIVE_UP = 2000  # when all have raised
 
@@ -44,7 +46,7 @@ class Contender:
 
     @property
     def promise(self) -> float:
-        return (self.merit[CAUTIOUS] + self.merit[EVEN]) / 2
+        return (3 * self.merit[CAUTIOUS] + self.merit[EVEN]) / 4
 
 
 class Race:
@@ -92,10 +94,10 @@ class Race:
         for number, share in enumerate(_ROUNDS, start=1):
             runs = int(share * total - (self.runner.spent - start)) // len(self.inputs())
             last = number == len(_ROUNDS)
-            if runs < _FEWEST_RUNS * 4 and not last:
+            if not last and (runs < _FEWEST_RUNS * 4 or runs * len(self.inputs()) < _LEAST_ROUND):
                 continue
             self.advance(max(runs, not self.pool))
-            if self._sure_of_violation() or self._settled():
+            if self._sure_of_violation() or self._settled(number):
                 break
             self._drop(number)
         return self.finish()
@@ -184,13 +186,20 @@ class Race:
                 return True
         return False
 
-    def _settled(self) -> bool:
+    def _settled(self, rounds_done: int) -> bool:
         """Whether more search could gain less than its runs would add to the bound."""
         leader = self.field[0]
         if not self.runner.budget.tighten:
             return False
         hope = max(each.merit[EVEN] for each in self.field)
-        return hope - leader.merit[CAUTIOUS] < 0.02 * hope
+        if hope - leader.merit[CAUTIOUS] < _CLOSE * hope:
+            return True
+        # The bound from a rare event hangs on every run that is left to certify it.
+        goal = self.goal(leader)
+        later = replace(goal, runs=max(1, goal.runs * 9 // 10))
+        now, then = (best(leader.tallies, each, BOLD).forecast for each in (goal, later))
+        surely_large = leader.merit[CAUTIOUS] > leader.merit[EVEN] / 3
+        return rounds_done > len(_ROUNDS) // 2 and surely_large and now - then > _CLOSE * now
 
     def _drop(self, rounds_done: int) -> None:
         """Keeps a number that falls evenly, in proportion, to two before the last round."""

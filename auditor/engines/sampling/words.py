@@ -57,8 +57,9 @@ class Words:
             return f"a learned score is {phrase} ({self._score(feature)})"
         if feature.operation == "has" and len(ranges) == 1:
             has = [ranges[0][0] <= each < ranges[0][1] for each in (0, 1)]
-            if has[0] != has[1]:
-                return f"{_path(feature.path)} is {'present' if has[1] else 'absent'}"
+            states = [word for word, held in zip(("absent", "present"), has, strict=True) if held]
+            if states:
+                return f"{_path(feature.path)} is {' or '.join(states)}"
         name = self._name(feature)
         if feature.operation in ("whole", "shape"):
             ranges = []
@@ -146,7 +147,7 @@ def _path(path: str) -> str:
 def _listing(phrases: list[str], count: int = 0) -> str:
     count = max(count, len(phrases))
     if count > _MOST_LISTED:
-        return f"one of {count:,} values or ranges, such as {' or '.join(phrases[:2])}"
+        return f"one of {count:,} cases, such as {' or '.join(phrases[:2])}"
     return " or ".join(phrases)
 
 

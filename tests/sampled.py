@@ -1,0 +1,28 @@
+"""Runs the sampling engine on a plain function."""
+
+from typing import NamedTuple
+
+from auditor.claim import Claim
+from auditor.engines import sampling
+from auditor.engines.measurement import Budget, Measurement
+from auditor.user_function import UserFunction
+from auditor.verdict import witness_of, worst_side
+from neighbors.pairs import Pairs, listed
+
+
+class Sampled(NamedTuple):
+    found: Measurement
+    violated: bool
+    witness: object
+    profile: object
+
+
+def subject_of(function, **parameters):
+    return UserFunction(function, "f", {}, parameters)
+
+
+def sampled(function, pairs=((0, 1),), epsilon=1, delta=0, samples=4000, **budget):
+    pairs, claim = pairs if isinstance(pairs, Pairs) else listed(pairs), Claim(epsilon, delta)
+    found = sampling.measure(subject_of(function), pairs, claim, Budget(samples=samples, **budget))
+    shown = witness_of(found, pairs, *worst_side(found, claim, pairs))
+    return Sampled(found, bool(found.fails(claim, pairs).any()), *shown)

@@ -1,0 +1,24 @@
+import runpy
+from pathlib import Path
+
+import pytest
+
+EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
+
+
+@pytest.mark.parametrize(
+    ("name", "library", "verdict"),
+    [
+        ("randomised_response", None, "verified"),
+        ("sparse_vector", None, "violated"),
+        ("histogram", None, "not-refuted"),
+        ("with_diffprivlib", "diffprivlib", "not-refuted"),
+        ("with_opendp", "opendp", "not-refuted"),
+    ],
+)
+def test_example(name, library, verdict, capsys):
+    if library:
+        reason = f"{library} cannot be imported; install dp-audit[libraries]"
+        pytest.importorskip(library, reason=reason, exc_type=ImportError)
+    runpy.run_path(str(EXAMPLES / f"{name}.py"), run_name="__main__")
+    assert verdict in capsys.readouterr().out
