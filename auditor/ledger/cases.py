@@ -99,7 +99,7 @@ class Case:
     def expected(self, error: float, rng: np.random.Generator) -> Figure:
         """Exact where the outputs are few, and else wrong with probability at most `error`."""
         process = self.process
-        if process.caveats:
+        if process.partial_law:
             # The definition may list only some of the outputs, as with trees on many points.
             values = np.array([self._value(process.draw(rng)) for _ in range(_RUNS_ONE_BY_ONE)])
         elif np.logaddexp(*process.size()[:2]) <= math.log(_MOST_LISTED):

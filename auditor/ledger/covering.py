@@ -138,8 +138,7 @@ def lemma_5_6(_: str, budget: Budget) -> Findings:
         f"The sum stops before the covering step. Counting that step too gives {counted:.6f} for "
         f"Alg 5, 1 of 6, at q = 0.5, against {math.exp(-0.5):.6f}.",
     ]
-    drawn = ("Alg 5, 1 of 8", "Alg 5, 1 of 1000", "Alg 3, 1 of 16")
-    series = [exact[name].series(name) for name in drawn]
+    series = [exact[name].series(name) for name in ("Alg 5, 1 of 8", "Alg 5, 1 of 1000")]
     series.append(measured_series("Alg 3, 40 of 100", SHOWN, intervals["Alg 3"]))
     plot = tail_plot("The chance of a q-bad output", "Pr[q-bad]", series)
     scope = (

@@ -64,8 +64,8 @@ _ENTRIES = [
     _privacy(
         "theorem-5.5-large-epsilon",
         "weighted-set-cover",
-        "Weighted set cover is (ε, δ)-private for every ε, since the theorem sets no limit.",
-        "The proof uses e^ε′ − 1 ≤ 2ε′, which fails for large ε′.",
+        "Weighted set cover, with the proof's ε′, is (ε, δ)-private however large ε is.",
+        "The proof uses e^ε′ − 1 ≤ 2ε′, and the theorem sets no limit on ε.",
     ),
     Entry(
         "tail",
@@ -138,7 +138,8 @@ _ENTRIES = [
         _privacy(
             "lemma-a.10",
             "weighted-set-cover-exponential",
-            "With the exponent's sign mended, class j loses at most 2^(j − j_e + 2)·ε; 0 past j_e.",
+            "With the exponent's sign mended, the choice for class j of costs loses at most "
+            "2^(j − j_e + 2)·ε, and nothing past the element's cheapest class j_e.",
         ),
         module="selection",
     ),
@@ -191,20 +192,21 @@ _ENTRIES = [
     _privacy(
         "theorem-d.3-large-epsilon",
         "public-projects",
-        "Public projects has that privacy for every ε′, since the theorem sets no limit.",
+        "Public projects is (ε′(e − 1)·ln(e/δ), δ)-private however large ε′ is.",
         "The proof assumes ε′ ≤ 1, and the theorem does not say so.",
     ),
     _privacy("remark-d.4", "public-projects-pure", "Public projects with ε′ = ε/k is ε-private."),
     _utility(
         "remark-d.4-utility",
         "public-projects-pure",
-        "With ε′ = ε/k it gains OPT − O(k²·ln m/ε); held to the constant 4 of Theorem D.2's proof.",
+        "Public projects with ε′ = ε/k gains OPT − O(k²·ln m/ε); held to the constant 4 of "
+        "Theorem D.2's proof.",
         "A greedy choice loses a fixed share of OPT, so the constant grows with the agents.",
     ),
     _utility(
         "remark-d.4-utility-corrected",
         "public-projects-pure",
-        "With ε′ = ε/k it gains (1 − 1/e)·OPT − 4k²·ln m/ε.",
+        "Public projects with ε′ = ε/k gains (1 − 1/e)·OPT − 4k²·ln m/ε.",
     ),
     _privacy("corollary-d.5", "public-projects", "k-coverage by Algorithm 8 is (ε, δ)-private."),
     Entry(
