@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from neighbors.documents import as_instance
 from neighbors.errors import InputError, unknown_name
 from neighbors.instances import Instance, Plain
 from neighbors.pairs import Pairs
@@ -65,6 +66,8 @@ class BuiltinSubject(Defined):
     def process(self, instances: Sequence[Instance]) -> Definition:
         form = self.builtin.definition.form
         if instances[0].form != form:
+            if isinstance(instances[0], Plain):
+                as_instance(instances[0].value)  # says what is wrong with a networkx graph
             raise InputError(
                 f"{self.name} takes {form} instances, and these are {instances[0].form} instances; "
                 f"try --pairs {self.builtin.family}"

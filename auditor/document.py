@@ -172,6 +172,12 @@ class Audit(Model):
     change: str | None = None  # what moved since the baseline
     command: str | None = None  # repeats this audit
 
+    # What `audit replay` needs to find the code again.
+    folder: str | None = None
+    pythonpath: list[str] = []
+    float_bits: bool = False
+    statement_id: str | None = None
+
 
 class Result(Model):
     schema_: int = Field(SCHEMA, alias="schema")

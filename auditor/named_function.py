@@ -23,6 +23,9 @@ class NamedFunction(UserFunction):
         super().__init__(function, *settings)
         self.target, self.settings = target, settings
 
+    def __copy__(self) -> UserFunction:
+        return UserFunction(self.function, *self.settings)
+
     def __reduce__(self) -> tuple[Any, ...]:
         target, roots = self.target, self.target.roots()
         module = str(target.file.resolve()) if target.file else target.module

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 from neighbors.errors import InputError
 
@@ -146,7 +145,7 @@ def _step(stored: Audit, settings: Settings, error: float) -> Step:
     job = Job(stored.id, error, settings.seed, settings.timeout)
     job = replace(job, jobs=settings.jobs, scheduler=settings.scheduler)
     if stored.witness is None or stored.claim is None:
-        statement = str((stored.model_extra or {}).get("statement_id", stored.id))
+        statement = stored.statement_id or stored.id
         if stored.statement and stored.verdict == "violated" and statement in STATEMENTS:
             return Step(stored, replace(job, statement=statement))
         return Step(stored, obstacle="no witness is stored; only a new audit can check it")
@@ -157,9 +156,7 @@ def _step(stored: Audit, settings: Settings, error: float) -> Step:
     if samples is None and stored.verdict == "violated" and 2 * stored.samples > _USUAL_SAMPLES:
         # A violation that took many runs to show must not pass for want of them.
         samples = min(2 * stored.samples, max(stored.samples, 10**9))
-    # An exact witness stores no event, so it does not say whether it looked at the bits.
-    bits = (stored.model_extra or {}).get("float_bits") or " --float-bits" in (stored.command or "")
-    options = {"mechanism": stored.mechanism, "samples": samples, "float_bits": bool(bits)}
+    options = {"mechanism": stored.mechanism, "samples": samples, "float_bits": stored.float_bits}
     job = replace(job, options=options, stored=stored.model_dump(include=_STORED), replay=True)
     if ":" in stored.mechanism:
         return _of_function(stored, job, settings.trust)
@@ -173,10 +170,8 @@ def _step(stored: Audit, settings: Settings, error: float) -> Step:
 
 
 def _of_function(stored: Audit, job: Job, trust: bool) -> Step:
-    extra: dict[str, Any] = stored.model_extra or {}
-    folder, pythonpath = extra.get("folder", "."), extra.get("pythonpath", [])
-    texts = [stored.mechanism, folder, *pythonpath] if isinstance(pythonpath, list) else [None]
-    if not all(isinstance(text, str) and text.isprintable() for text in texts):
+    folder, pythonpath = stored.folder or ".", stored.pythonpath
+    if not all(text.isprintable() for text in [stored.mechanism, folder, *pythonpath]):
         raise InputError(f"the place of {stored.id!r} is malformed; run the audit again")
     # The result may come from another checkout, or from the folder above.
     folder = folder if Path(folder).is_dir() else "."

@@ -53,6 +53,7 @@ def run_audit(request: Request, **shared: Any) -> Audit:
         parameters={name: values.encode(value) for name, value in setup.parameters.items()},
         confidence=request.confidence if sampled else 1.0,
         seed=int(request.seed),
+        float_bits=request.float_bits,
         command=target and request.command(target),
         **findings,
     )
@@ -67,7 +68,7 @@ def audit_each(request: Request, **shared: Any) -> Iterator[Audit]:
     if request.mechanism is not None:
         yield run_audit(request, **shared)
         return
-    requests = _each_builtin(request)
+    requests = each_builtin(request)
     for one in requests:
         try:
             yield run_audit(one, error=(1 - request.confidence) / len(requests), **shared)
@@ -75,7 +76,7 @@ def audit_each(request: Request, **shared: Any) -> Iterator[Audit]:
             yield errored(one.mechanism, one.mechanism, error, seed=request.seed)
 
 
-def _each_builtin(request: Request) -> list[Request]:
+def each_builtin(request: Request) -> list[Request]:
     """The request once for every built-in that fits its pairs, with the parameters that it has."""
     if _is_search(request.pairs):
         raise InputError(

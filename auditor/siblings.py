@@ -103,7 +103,8 @@ def _users_spec(name: str) -> ModuleSpec | None:
             return spec
         # A folder with no __init__.py would lose to our package. With code in it, it should win.
         folder = os.path.join(os.path.abspath(entry), name)
-        if any(file.endswith(".py") for file in os.listdir(folder)):
+        files = [file for file in os.listdir(folder) if not file.startswith(("test_", "conftest"))]
+        if any(file.endswith(".py") for file in files):
             spec.submodule_search_locations = [folder]
             return spec
     return None

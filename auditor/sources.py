@@ -14,6 +14,8 @@ from neighbors.families.family import Recipe
 from neighbors.files import read_pairs
 from neighbors.pairs import Pairs, listed
 
+from .catalogue import BUILTINS
+from .lookup import builtin_of
 from .request import Request
 
 # These depend on the mechanism, so they are not families.
@@ -50,10 +52,13 @@ def _from_file(request: Request, given: Path) -> Pairs:
     path = request.folder / given
     if not path.exists() and not given.suffix and len(given.parts) == 1:
         raise unknown_name("pair family or file", str(given), [*FAMILIES, *SEARCHES])
+    named = BUILTINS.get(request.mechanism) if isinstance(request.mechanism, str) else None
+    builtin = named or builtin_of(request.mechanism)
     return read_pairs(
         path,
         request.read,
         size=request.size,
         seed=request.seed,
+        form=builtin.definition.form if builtin else None,
         records=lambda table: records_from_table(table, recipe_for(request, 8)),
     )

@@ -1,8 +1,14 @@
 """Our symbols spelt out, for a terminal that cannot show them."""
 
+import unicodedata
+
+_GREEK = {letter: unicodedata.name(letter).split()[-1].lower() for letter in "αβδθμπστφω"}
+_GREEK |= {letter.upper(): name.capitalize() for letter, name in _GREEK.items()}
 _ASCII = str.maketrans(
-    {"ε": "eps", "δ": "delta", "≤": "<=", "≥": ">=", "∞": "inf", "Δ": "Delta", "α": "alpha"}
-    | {"−": "-", "–": "-", "·": "*", "×": "x", "′": "'", "…": "...", "√": "sqrt", "∈": "in"}
+    _GREEK
+    | {"ε": "eps", "≤": "<=", "≥": ">=", "∞": "inf", "√": "sqrt", "∈": "in", "→": "->", "²": "^2"}
+    | {"−": "-", "–": "-", "·": "*", "×": "x", "′": "'", "’": "'", "…": "...", "∩": "&", "∪": "|"}
+    | {"⌈": "ceil(", "⌉": ")", "⌊": "floor(", "⌋": ")", "₂": "2"}
 )
 
 

@@ -167,4 +167,5 @@ def _witness(label: str, witness: Json) -> Iterator[tuple[str, str]]:
     yield "event", printable(witness["event"])
     a, b = (wording.probability(witness[f"p_{s}"], witness.get(f"log_p_{s}")) for s in "ab")
     loss = f", a loss of {wording.number(witness['loss'])}" if witness.get("loss") else ""
-    yield "chance", f"{a} on a, {b} on b{loss}"
+    estimated = "about " if witness.get("log_p_a") is None else ""
+    yield "chance", f"{estimated}{a} on a, {b} on b{loss}"

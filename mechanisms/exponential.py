@@ -70,7 +70,14 @@ class Exponential(Selection):
         gap = np.abs(scores_a - scores_b).max() / parameters["sensitivity"]
         if gap > 1e6:
             raise InputError("the scores are over a million sensitivities apart; check the pair")
-        return max(1, math.ceil(gap * (1 - 1e-10)))
+        steps = max(1, math.ceil(gap * (1 - 1e-10)))
+        blur = 4 * np.spacing(np.abs([scores_a, scores_b]).max()) / parameters["sensitivity"]
+        if steps > 1 and gap - blur <= steps - 1:
+            raise InputError(
+                "the scores are too large for floats to show how far apart they are; "
+                "subtract one constant from all of them"
+            )
+        return steps
 
     def present(self, output: Ints) -> Hashable:
         return self.candidates[output[0]]

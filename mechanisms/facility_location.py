@@ -40,7 +40,7 @@ class FacilityLocation(Process[Drawn]):
         self.guarantee = (self.epsilon, 0.0)
         self.parameters = {"epsilon": self.epsilon, "facility_cost": self.cost}
         self.embedding = frt.Embedding(self.space)
-        self.caveats = self.embedding.caveats
+        self.partial_law = self.embedding.partial_law
         self.steps = 1 + (self.embedding.levels - 1) * self.space.n
 
     def _nodes(self, trees: Ints) -> Bools:
@@ -124,5 +124,4 @@ def facility_location(
     """
     instance = as_demands(distances, demands)
     process = FacilityLocation([instance], epsilon=epsilon, facility_cost=facility_cost)
-    # The process's caveat concerns audits. A draw makes a fresh tree.
     return process.draw(np.random.default_rng(rng))

@@ -30,11 +30,11 @@ class Embedding:
         self.unit = max(nearest, diameter / 2**_MOST_LEVELS)
         self.levels = max(2, math.ceil(math.log2(diameter / self.unit)))
         self.whole_law = self.n <= _MOST_POINTS_FOR_WHOLE_LAW
-        self.caveats: tuple[str, ...] = ()
+        self.partial_law = None
         if not self.whole_law:
-            self.caveats = (
-                f"above {_MOST_POINTS_FOR_WHOLE_LAW} points, an audit covers {_LISTED_TREES} fixed "
-                "draws of the FRT tree and not every tree",
+            self.partial_law = (
+                f"above {_MOST_POINTS_FOR_WHOLE_LAW} points, only {_LISTED_TREES} draws of the FRT "
+                "tree are listed"
             )
 
     def trees(self, orders: Ints, log_beta: float) -> Ints:

@@ -72,8 +72,10 @@ class Process(ABC, Generic[State]):
     steps: int
     guarantee: tuple[float, float]  # the (ε, δ) that it promises
     parameters: dict[str, Any]  # as used, with defaults filled in
-    # Why the guarantee's theorem does not cover these parameters, or what an audit leaves out.
-    caveats: tuple[str, ...] = ()
+    caveats: tuple[str, ...] = ()  # why the guarantee's theorem does not cover these parameters
+    # Set, as the reason, where the steps list only some values of a shown choice that ignores the
+    # private part. Losses are then true ones, but probabilities are not, and only `draw` is whole.
+    partial_law: str | None = None
 
     @abstractmethod
     def start(self) -> State:

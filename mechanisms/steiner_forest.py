@@ -26,7 +26,7 @@ class SteinerForest(Selection):
         self.guarantee = (0.0, 0.0)
         self.parameters = {}
         self.embedding = frt.Embedding(self.space)
-        self.caveats = self.embedding.caveats
+        self.partial_law = self.embedding.partial_law
         self.count = self.embedding.count()
 
     @cached_property
@@ -63,5 +63,4 @@ def steiner_forest(distances: Any, rng: Seed = None) -> Edges:
     The terminals are not an argument, so this is 0-private. For any terminals the expected cost is
     O(log n) times the optimum (Appendix E). Takes time n²·log Δ.
     """
-    # The process's caveat concerns audits. A draw makes a fresh tree.
     return SteinerForest([Terminals(building.space(distances))]).draw(np.random.default_rng(rng))

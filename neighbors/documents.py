@@ -1,27 +1,51 @@
 """Instances as JSON documents, and as the values that a user's function receives."""
 
-import sys
+from collections.abc import Iterable
+from dataclasses import replace
 from typing import Any
 
 from . import building, values
 from .errors import InputError
 from .instances import Agents, Demands, Graph, Instance, Plain, SetSystem, Structured, Terminals
+from .networks import has_extras, is_network
 from .schema import KINDS, parse_instance
+
+_ORDERED = ("sets", "private", "demands", "terminals", "agents")
 
 
 def to_document(instance: Instance) -> Any:
     """Strict JSON that `from_document` reads back."""
     if isinstance(instance, Plain):
         return values.encode(instance.value)
+    given = instance.given and instance.given.value
+    if isinstance(given, dict):
+        return given
     fields = _fields(instance)
     labels = fields.pop("labels")
     document = {name: _listed(value) for name, value in fields.items() if value is not None}
+    if is_network(given) and has_extras(given):
+        document["networkx"] = values.encode(given)
     return document | ({"labels": values.encode(list(labels))} if labels else {})
 
 
 def from_document(document: Any) -> Instance:
     if not (isinstance(document, dict) and "kind" in document):
         return Plain(values.decode(document))
+    instance = _structured(document)
+    if document.get("networkx") is not None:
+        network = values.decode(document["networkx"])
+        if not is_network(network) or building.from_networkx(network) != instance:
+            raise InputError('"networkx" is not the graph beside it; remove it, or change both')
+        return replace(instance, given=Plain(network))
+    if isinstance(instance, Graph):
+        return instance
+    # A user's function gets the items in the order that they were given.
+    tidied = to_document(instance)
+    as_given = tidied | {key: _listed(document[key]) for key in _ORDERED if key in tidied}
+    return instance if as_given == tidied else replace(instance, given=Plain(as_given))
+
+
+def _structured(document: dict[str, Any]) -> Structured:
     given = parse_instance(document)
     labels = values.decode(given.labels)
     if labels is not None and any(isinstance(label, list | dict | set) for label in labels):
@@ -45,8 +69,7 @@ def as_instance(value: Any) -> Instance:
     """An instance from whatever a user passes in Python."""
     if isinstance(value, Structured | Plain):
         return value
-    # Without networkx loaded, the value cannot be one of its graphs.
-    if "networkx" in sys.modules and isinstance(value, sys.modules["networkx"].Graph):
+    if is_network(value):
         return building.from_networkx(value)
     if isinstance(value, dict) and isinstance(kind := value.get("kind"), str) and kind in KINDS:
         return from_document(value)
@@ -57,6 +80,8 @@ def to_argument(instance: Instance) -> Any:
     """What a user's function receives: a networkx graph, an instance's document, or its value."""
     if isinstance(instance, Plain):
         return instance.value
+    if instance.given:
+        return instance.given.value
     return building.to_networkx(instance) if isinstance(instance, Graph) else to_document(instance)
 
 
@@ -76,4 +101,6 @@ def _fields(instance: Structured) -> dict[str, Any]:
 
 
 def _listed(value: Any) -> Any:
-    return [_listed(each) for each in value] if isinstance(value, tuple) else value
+    if isinstance(value, str) or not isinstance(value, Iterable):
+        return values.encode(value)
+    return [_listed(each) for each in value]

@@ -22,6 +22,16 @@ def _label(labels: Labels, index: int) -> Hashable:
     return int(index) if labels is None else labels[index]
 
 
+@dataclass(frozen=True, eq=False)
+class Plain:
+    """Any value. It goes to a user's function as it is, and the user says what is near."""
+
+    form: ClassVar[str] = "plain"
+
+    value: Any
+
+
+@dataclass(frozen=True)
 class Structured(ABC):
     """An instance whose neighbours have one private item more or fewer."""
 
@@ -29,6 +39,9 @@ class Structured(ABC):
     item_name: ClassVar[str]
     public_name: ClassVar[str]
     private_field: ClassVar[str]
+
+    # The value that the user gave, where their function could tell it from this tidied form.
+    given: Plain | None = field(default=None, kw_only=True, repr=False, compare=False)
 
     @property
     @abstractmethod
@@ -41,7 +54,8 @@ class Structured(ABC):
 
     def with_items(self, items: Iterable[Any]) -> Self:
         """The same public part with other private items."""
-        return replace(self, **{self.private_field: tuple(sorted(items))})  # type: ignore[type-var]
+        changes: dict[str, Any] = {self.private_field: tuple(sorted(items)), "given": None}
+        return replace(self, **changes)
 
     @abstractmethod
     def describe_item(self, item: Any) -> str: ...
@@ -197,15 +211,6 @@ class Agents(Structured):
 
     def describe_item(self, item: tuple[float, ...]) -> str:
         return f"an agent with values ({', '.join(f'{value:g}' for value in item)})"
-
-
-@dataclass(frozen=True, eq=False)
-class Plain:
-    """Any other value. It goes to a user's function as it is, and the user says what is near."""
-
-    form: ClassVar[str] = "plain"
-
-    value: Any
 
 
 Instance = Structured | Plain

@@ -15,7 +15,8 @@ from numpy.typing import NDArray
 from . import limits, values
 from .documents import as_instance
 from .errors import InputError
-from .instances import Graph, Instance, Plain, Structured
+from .instances import Instance, Plain, Structured
+from .networks import is_network, network_pair
 
 
 @dataclass(frozen=True)
@@ -133,6 +134,8 @@ def describe_difference(a: Instance, b: Instance) -> str:
 
 def _brief(instance: Any) -> str:
     value = instance.value
+    if is_network(value):
+        value = list(value.edges(data=True))
     text = repr(value.to_dict("records") if hasattr(value, "columns") else value)
     text = " ".join(text.split())
     return text if len(text) <= 200 else text[:197] + "..."
@@ -143,24 +146,14 @@ def _sides(pair: Any) -> tuple[Instance, Instance]:
         pair = pair["a"], pair["b"]
     if not isinstance(pair, tuple | list) or len(pair) != 2:
         raise InputError("this is not two inputs; give pairs as a list of (a, b)")
-    a, b = map(as_instance, pair)
-    if isinstance(a, Graph) and isinstance(b, Graph) and a.labels != b.labels:
-        _refuse_other_order(a, b)
-    return a, b
-
-
-def _refuse_other_order(a: Graph, b: Graph) -> None:
-    # A mechanism can see the order of a graph's vertices, so the order is public too.
-    if {a.label(v) for v in range(a.n)} == {b.label(v) for v in range(b.n)}:
-        raise InputError(
-            "the graphs list their vertices in different orders; make b from a.copy(), "
-            "or add the vertices before the edges"
-        )
+    if all(map(is_network, pair)):
+        return network_pair(*pair)
+    return as_instance(pair[0]), as_instance(pair[1])
 
 
 def _identity(instance: Instance) -> Hashable:
     if not isinstance(instance, Plain):
-        return instance
+        return instance, instance.given and id(instance.given.value)
     # Only values that JSON holds exactly are merged; two others may differ unseen.
     try:
         text = json.dumps(instance.value)

@@ -35,6 +35,7 @@ class GraphDocument(_Document):
     n: _Whole
     edges: list[tuple[_Whole, _Whole]]
     weights: list[StrictFloat] | None = None
+    networkx: dict[str, Any] | None = None  # the same graph with all its attributes
 
 
 class SetSystemDocument(_Document):

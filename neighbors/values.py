@@ -38,6 +38,10 @@ def encode(value: Any) -> Any:
     if type(value).__name__ == "DataFrame" and hasattr(value, "dtypes"):
         columns = [[name, str(each.dtype), each.tolist()] for name, each in value.items()]
         return {"$table": encode(columns)}
+    if hasattr(value, "is_multigraph") and type(value).__module__.startswith("networkx."):
+        edges = value.edges(data=True, **({"keys": True} if value.is_multigraph() else {}))
+        parts = [value.graph, list(value.nodes(data=True)), list(edges)]
+        return {"$graph": [value.is_directed(), value.is_multigraph(), *encode(parts)]}
     return {"$repr": repr(value)}
 
 
@@ -78,6 +82,21 @@ def _table(columns: list[Any]) -> Any:
     return pd.DataFrame({name: pd.Series(cells, dtype=dtype) for name, dtype, cells in columns})
 
 
+def _graph(parts: list[Any]) -> Any:
+    import networkx as nx
+
+    directed, multiple, attributes, vertices, edges = parts
+    kinds = [[nx.Graph, nx.MultiGraph], [nx.DiGraph, nx.MultiDiGraph]]
+    network = kinds[bool(directed)][bool(multiple)]()
+    try:
+        network.graph.update(attributes)
+        network.add_nodes_from(vertices)
+        network.add_edges_from(edges)
+    except nx.NetworkXError as error:
+        raise ValueError(error) from None
+    return network
+
+
 def _unreadable(text: str) -> Any:
     raise InputError(f"the input {text} was stored only as text; audit it again from Python")
 
@@ -90,5 +109,6 @@ _DECODERS: dict[str, Callable[[Any], Any]] = {
     "$dict": dict,
     "$array": _array,
     "$table": _table,
+    "$graph": _graph,
     "$repr": _unreadable,
 }

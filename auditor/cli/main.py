@@ -14,7 +14,7 @@ import typer
 
 from .. import __version__
 from ..errors import AuditError
-from . import claims, gate, listing, mechanism, replay, report
+from . import claims, gate, listing, mechanism, replay, report, solve
 
 app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
 
@@ -24,6 +24,7 @@ _COMMANDS: dict[str, tuple[Any, str | None]] = {
     "gate": (gate.gate, gate.EXAMPLES),
     "replay": (replay.replay, replay.EXAMPLES),
     "report": (report.report, None),
+    "solve": (solve.solve, solve.EXAMPLES),
     "list": (listing.list_all, None),
 }
 for _name, (_function, _examples) in _COMMANDS.items():
@@ -70,6 +71,8 @@ def run(arguments: Sequence[str]) -> int:
     except (Exception, SystemExit) as error:
         from ..api import InputError
 
+        if isinstance(error, BrokenPipeError) or isinstance(error.__context__, BrokenPipeError):
+            return 3  # whatever read our output has gone
         if hasattr(error, "format_message"):
             return _complain(
                 f"{error.format_message().rstrip('.')}; see audit {words[0]} --help", 2

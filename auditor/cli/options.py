@@ -40,7 +40,7 @@ Format = Annotated[str | None, option("--format", "The file's format.", _READ, "
 Encoding = Annotated[str | None, option("--encoding", "Such as cp1250.", _READ, "NAME")]
 Vertices = Annotated[
     str | None,
-    option("--vertices", "An edge list's public vertices: a count, or a file.", _READ, "N|FILE"),
+    option("--vertices", "An edge list's vertices: N (0..N-1), 1..N or a file.", _READ, "SET"),
 ]
 Header = Annotated[
     bool | None, option("--header/--no-header", "Whether the first row names the columns.", _READ)

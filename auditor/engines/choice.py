@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Literal
 
 import numpy as np
@@ -13,22 +14,24 @@ from neighbors.pairs import Pairs
 
 from ..claim import Claim
 from ..errors import OutOfReach
-from ..subject import Defined, Subject
+from ..subject import Defined, Definition, Subject
 from . import enumeration, merged
 from .measurement import Budget, Explanation, Measurement
+from .tables import can_walk, seconds_to_draw
 
 Method = Literal["auto", "exact", "likelihood", "sampling"]
 
 Engine = Callable[[Subject, Pairs, Claim, Budget], Measurement]
 
 _QUICK_SECONDS = 1
+_SAMPLING_SECONDS = 15
 
 
 def measure(
     subject: Subject, pairs: Pairs, claim: Claim, method: Method, budget: Budget
 ) -> Measurement:
     if method == "exact":
-        return _exact(subject, pairs, claim, replace(budget, patient=True))
+        return exactly(subject, pairs, claim, replace(budget, patient=True))
     if method == "likelihood":
         return _likelihood(subject, pairs, claim, budget)
     if method == "sampling":
@@ -47,7 +50,7 @@ def measure(
         except OutOfReach as reason:
             if engine is _sampling and found is None:
                 raise
-            reasons.append(f"Not {'exact' if engine is _exact else 'scored'}: {reason}.")
+            reasons.append(f"Not {'exact' if engine is exactly else 'scored'}: {reason}.")
             continue
         except InputError:
             # Too few samples are left for another engine; what was found stands.
@@ -55,7 +58,7 @@ def measure(
                 raise
             break
         found = latest if found is None else _combined(found, latest, claim, pairs)
-        if found.holds(claim, pairs).all() or found.fails(claim, pairs).any():
+        if found.final or found.holds(claim, pairs).all() or found.fails(claim, pairs).any():
             break
     assert found is not None
     found.notes[:0] = reasons
@@ -66,27 +69,51 @@ def _strongest_first(
     subject: Subject, pairs: Pairs, claim: Claim
 ) -> Iterator[tuple[Engine, float]]:
     """Each engine with its share of the error budget. Exact figures need none."""
-    yield _exact, 1
+    yield exactly, 1
     if isinstance(subject, Defined):
-        process = subject.process(pairs[0])
-        scored = not process.coarsened and process.steps * process.size().choices < 1e8
-        if scored and process.reveals_path():
-            # No event of the outputs tells the inputs apart better than the loss itself.
-            yield _likelihood, 1
-            return
-        if scored and claim.delta > 0:
-            yield _likelihood, 0.5
-            yield _sampling, 0.5
-            return
+        processes = _processes(subject, pairs)
+        if all(map(can_walk, processes)):
+            if all(process.reveals_path() for process in processes):
+                # No event of the outputs tells the inputs apart better than the loss itself.
+                yield _likelihood, 1
+                return
+            if claim.delta > 0:
+                yield _likelihood, 0.5
+                yield _sampling, 0.5
+                return
     yield _sampling, 1
 
 
-def _exact(subject: Subject, pairs: Pairs, claim: Claim, budget: Budget) -> Measurement:
+def _processes(subject: Defined, pairs: Pairs) -> list[Definition]:
+    """One for each public part."""
+    firsts = {getattr(a, "public", a): (a, b) for a, b in pairs}
+    return [subject.process(pair) for pair in firsts.values()]
+
+
+def exactly(subject: Subject, pairs: Pairs, claim: Claim, budget: Budget) -> Measurement:
     if not isinstance(subject, Defined):
         from . import branching
 
         return branching.measure(subject, pairs, claim, budget)  # type: ignore[arg-type]
 
+    reasons = {process.partial_law for process in _processes(subject, pairs)} - {None}
+    if reasons and claim.delta > 0:
+        raise OutOfReach(f"{reasons.pop()}, which bounds no δ; use --method sampling")
+    found = _by_definition(subject, pairs, claim, budget)
+    for reason in reasons:
+        found.epsilon_upper[:] = found.delta_lower[:] = found.delta_upper[:] = np.nan
+        found.explain = partial(_without_profile, found.explain)
+        found.notes.append(f"The chances shown are those given the listed draws: {reason}.")
+        found.sensitivity = "The loss is exact for the listed draws. Others may lose more."
+        found.final = True
+    return found
+
+
+def _without_profile(explain: Callable[[int, int], Explanation], *side: int) -> Explanation:
+    return Explanation(explain(*side).witness)
+
+
+def _by_definition(subject: Defined, pairs: Pairs, claim: Claim, budget: Budget) -> Measurement:
     process = subject.process(pairs[0])
     listing = enumeration.cost(subject, pairs)
     listed = listing.fits(budget)
@@ -115,6 +142,10 @@ def _likelihood(subject: Subject, pairs: Pairs, claim: Claim, budget: Budget) ->
             "likelihood scores the paths of a built-in mechanism; for a function use "
             "--method exact or --method sampling"
         )
+    if not all(map(can_walk, _processes(subject, pairs))):
+        raise OutOfReach(
+            f"the paths of {subject.name} cannot be scored here; use --method sampling"
+        )
     from . import likelihood
 
     return likelihood.measure(subject, pairs, claim, budget)
@@ -123,6 +154,9 @@ def _likelihood(subject: Subject, pairs: Pairs, claim: Claim, budget: Budget) ->
 def _sampling(subject: Subject, pairs: Pairs, claim: Claim, budget: Budget) -> Measurement:
     from . import sampling
 
+    if budget.samples is None and isinstance(subject, Defined):
+        affordable = _SAMPLING_SECONDS / max(map(seconds_to_draw, _processes(subject, pairs)))
+        budget = replace(budget, samples=int(np.clip(affordable, 50 * len(pairs), 2_000_000)))
     return sampling.measure(subject, pairs, claim, budget)
 
 

@@ -149,6 +149,7 @@ def _measure_batch(shared: tuple[Defined, Claim], pairs: Pairs) -> Floats:
     log_p = output_laws(process).log_p
     epsilon, delta = claim.for_pairs(pairs.steps)
     figures = np.empty((4, len(pairs), 2))
+    imprecise = laws.rounding(log_p[log_p > -np.inf].min(), epsilon.min()) > 0
     stride = max(1, _CELLS_COMPARED // log_p.shape[1])
     for at in range(0, len(pairs), stride):
         some = slice(at, at + stride)
@@ -158,6 +159,12 @@ def _measure_batch(shared: tuple[Defined, Claim], pairs: Pairs) -> Floats:
             loss = laws.losses(top, sides[1 - direction])
             figures[:2, some, direction] = laws.epsilon_at(top, loss, delta[some])
             figures[2:, some, direction] = laws.delta_at(top, loss, epsilon[some])
+            if imprecise:
+                error = laws.rounding(np.minimum(*sides), epsilon[some, None])
+                for bound, moved in enumerate([loss - error, loss + error]):
+                    figures[bound, some, direction] = laws.epsilon_at(top, moved, delta[some])
+                    figures[2 + bound, some, direction] = laws.delta_at(top, moved, epsilon[some])
+                loss += error
             if process.coarsened:
                 # Cells hide some of the loss, so only its greatest value gives upper bounds.
                 pure = figures[1, some, direction] = laws.epsilon_at(top, loss, 0)

@@ -19,6 +19,12 @@ def losses(log_p: Floats, log_q: Floats) -> Floats:
         return np.where(log_p == -np.inf, -np.inf, log_p - log_q)
 
 
+def rounding(magnitude: Any, epsilon: Any) -> Floats:
+    """How far rounding may move a loss between logarithms this large; 0 if a tie covers that."""
+    error = 2.0**-50 * np.where(np.isfinite(magnitude), np.abs(magnitude), 0)
+    return np.where(2 * error > tied_epsilon(epsilon) - epsilon, error, 0)
+
+
 def log_sum(logs: Floats, axis: int = -1) -> Floats:
     """ln Σ exp. This spares the exact engine the second that importing scipy takes."""
     top = np.max(logs, axis=axis, keepdims=True, initial=-np.inf)

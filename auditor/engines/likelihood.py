@@ -19,11 +19,10 @@ from neighbors.pairs import Pairs
 
 from ..claim import Claim, tied_epsilon
 from ..document import Profile, Witness
-from ..errors import OutOfReach
 from ..subject import Defined
 from . import laws, means
 from .measurement import Budget, Explanation, Floats, Measurement, block_rng
-from .path_loss import Atoms, WorstPath
+from .path_loss import HIDDEN_CHOICES, Atoms, WorstPath
 from .tables import CACHED_CELLS
 
 # Work is counted in cells: one weight of one choice, on one path, under one instance.
@@ -97,11 +96,9 @@ class _Task:
 
 
 def measure(subject: Defined, pairs: Pairs, claim: Claim, budget: Budget) -> Measurement:
-    process = subject.process(pairs[0])
-    path_cells = 2 * max(process.steps, 1) * (process.size().choices + 30)
-    if process.coarsened or path_cells > 1e9:
-        raise OutOfReach(f"the paths of {subject.name} cannot be scored here; use sampling")
-    revealing = process.reveals_path()
+    processes = [subject.process(pair) for pair in pairs]
+    path_cells = max(2 * max(each.steps, 1) * (each.size().choices + 30) for each in processes)
+    revealing = [each.reveals_path() for each in processes]
     epsilon, delta = claim.for_pairs(pairs.steps)
     sides = [(pair, top) for pair in range(len(pairs)) for top in (0, 1)]
     tallies = {side: _Tally(epsilon[side[0]]) for side in sides}
@@ -135,7 +132,7 @@ def measure(subject: Defined, pairs: Pairs, claim: Claim, budget: Budget) -> Mea
             below, above = errors[side] = lower_error / len(looks), upper_error * share
             found.delta_upper[side] = tally.delta(epsilon[pair], above, upper=True)
             found.epsilon_upper[side] = tally.least_epsilon(delta[pair], above, upper=True)
-            if revealing:
+            if revealing[pair]:
                 found.delta_lower[side] = tally.delta(epsilon[pair], below, upper=False)
                 found.epsilon_lower[side] = tally.least_epsilon(delta[pair], below, upper=False)
         holds = found.holds(claim, pairs)
@@ -143,11 +140,9 @@ def measure(subject: Defined, pairs: Pairs, claim: Claim, budget: Budget) -> Mea
         if not sides or found.fails(claim, pairs).any():
             break
 
-    found.sensitivity = _sensitivity(found, claim, drawn, needed * sources, revealing)
-    if not revealing:
-        found.notes.append(
-            "The output hides some choices, so the loss over paths is an upper bound."
-        )
+    found.sensitivity = _sensitivity(found, claim, drawn, needed * sources, all(revealing))
+    if not all(revealing):
+        found.notes.append(HIDDEN_CHOICES)
     return found
 
 

@@ -73,6 +73,7 @@ class Measurement:
     samples: int = 0
     notes: list[str] = field(default_factory=list)
     sensitivity: str | None = None  # what this budget would have caught, as a sentence
+    final: bool = False  # a weaker engine could add nothing
 
     @classmethod
     def unbounded(

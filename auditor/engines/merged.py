@@ -15,15 +15,17 @@ from neighbors.pairs import Pairs
 
 from ..claim import Claim, tied_epsilon
 from ..document import Profile, Witness
+from ..errors import OutOfReach
 from ..subject import Defined, Definition
 from . import laws
 from .cost import Cost, exp
 from .measurement import Budget, Explanation, Floats, Measurement
-from .path_loss import Atoms, WorstPath, distribution, worst_path
+from .path_loss import HIDDEN_CHOICES, Atoms, WorstPath, cells_in_pass, distribution, worst_path
 from .states import Pools, StateGraph, unfold
 
 # Pairs whose loss distribution is worked out only to narrow the figures that are shown.
 _EXTRA_DISTRIBUTIONS = 6
+_PAIRS_COSTED = 500
 # More than all the mass that underflow can lose.
 _UNDERFLOW = 1e-310
 
@@ -36,6 +38,14 @@ class _Distributions:
     upper: list[Atoms]
 
 
+@dataclass(frozen=True)
+class _Survey:
+    paths: list[WorstPath]  # for each direction
+    revealing: bool
+    magnitude: float  # no path's log-probability is further from 0
+    seconds: float  # nominal, for its distributions
+
+
 def _pair_cost(process: Definition) -> Cost:
     size, pools = process.size(), Pools.of(process, symmetric=True)
     states = exp(min(size.log_states, pools.log_states) if pools else size.log_states)
@@ -46,7 +56,8 @@ def _pair_cost(process: Definition) -> Cost:
 
 
 def cost(subject: Defined, pairs: Pairs) -> Cost:
-    some = np.unique(np.linspace(0, len(pairs) - 1, 9).astype(int))
+    """Of the worst paths. Distributions are then worked out for as long as the budget lasts."""
+    some = np.unique(np.linspace(0, len(pairs) - 1, _PAIRS_COSTED).astype(int))
     each = [_pair_cost(subject.process(pairs[pair])) for pair in some]
     seconds = len(pairs) * float(np.mean([one.seconds for one in each]))
     return Cost(seconds, max(one.memory for one in each))
@@ -54,69 +65,90 @@ def cost(subject: Defined, pairs: Pairs) -> Cost:
 
 def measure(subject: Defined, pairs: Pairs, claim: Claim, budget: Budget) -> Measurement:
     epsilon, delta = claim.for_pairs(pairs.steps)
-    paths = []
-    for both in budget.workers.map(_worst_paths, subject, list(pairs)):
-        paths.append(both)
-        budget.progress("finding the worst paths", len(paths), len(pairs))
-    pure = np.array([[max(path.log_p - path.log_q, 0) for path in both] for both in paths])
-    over = pure > tied_epsilon(epsilon[:, None])
+    surveys: list[_Survey] = []
+    for survey in budget.workers.map(_survey, (subject, budget.memory), list(pairs)):
+        surveys.append(survey)
+        budget.progress("finding the worst paths", len(surveys), len(pairs))
+    pure = np.array([[max(p.log_p - p.log_q, 0) for p in each.paths] for each in surveys])
+    error = laws.rounding(np.array([each.magnitude for each in surveys]), epsilon)
+    revealing = np.array([each.revealing for each in surveys])
 
     known: dict[int, _Distributions] = {}
-    explain = partial(_explain, subject, pairs, claim, paths, known)
+    explain = partial(_explain, subject, pairs, claim, surveys, known)
     found = Measurement.unbounded("exact", "merged states", pairs, explain)
-    found.epsilon_upper[:] = pure
-    found.epsilon_lower[:] = pure if claim.delta == 0 else 0
-    found.delta_upper[:] = over * -np.expm1(np.minimum(epsilon[:, None] - pure, 0))
-    found.delta_lower[:] = 0
+    found.epsilon_upper[:] = pure + error[:, None]
+    over = found.epsilon_upper > tied_epsilon(epsilon[:, None])
+    found.delta_upper[:] = over * -np.expm1(np.minimum(epsilon[:, None] - found.epsilon_upper, 0))
+    found.epsilon_lower[revealing] = found.delta_lower[revealing] = 0
+    if claim.delta == 0:
+        found.epsilon_lower[revealing] = np.maximum(pure - error[:, None], 0)[revealing]
+    if not revealing.all():
+        found.notes.append(HIDDEN_CHOICES)
 
     wanted = _worth_a_distribution(pure.max(axis=1), over.any(axis=1), claim, pairs)
+    spent = np.cumsum([0, *(surveys[pair].seconds for pair in wanted)])
+    wanted = [p for p, before in zip(wanted, spent, strict=False) if Cost(before, 0).fits(budget)]
     tasks = [pairs[pair] for pair in wanted]
     for pair, atoms in zip(wanted, budget.workers.map(_distributions, subject, tasks), strict=True):
         known[pair] = atoms
         budget.progress("bounding δ", len(known), len(wanted))
         for top in (0, 1):
-            at, lower, upper = (pair, top), atoms.lower[top], atoms.upper[top]
+            at = pair, top
+            log_p, loss = atoms.upper[top]
+            loss = loss + error[pair]
             if over[at]:
-                found.delta_lower[at] = laws.delta_at(*lower, epsilon[pair])
-                found.delta_upper[at] = laws.delta_at(*upper, epsilon[pair]) + _UNDERFLOW
+                found.delta_upper[at] = laws.delta_at(log_p, loss, epsilon[pair]) + _UNDERFLOW
             if claim.delta > 0:
-                found.epsilon_lower[at] = min(pure[at], laws.epsilon_at(*lower, delta[pair]))
-                found.epsilon_upper[at] = min(pure[at], laws.epsilon_at(*upper, delta[pair]))
-
-    if not subject.process(pairs[0]).reveals_path():
-        found.epsilon_lower[:] = found.delta_lower[:] = np.nan
-        found.notes.append(
-            "The output hides some choices, so the loss over paths is an upper bound."
-        )
+                least = laws.epsilon_at(log_p, loss, delta[pair])
+                found.epsilon_upper[at] = min(found.epsilon_upper[at], least)
+            if revealing[pair]:
+                log_p, loss = atoms.lower[top]
+                loss = loss - error[pair]
+                found.delta_lower[at] = over[at] * laws.delta_at(log_p, loss, epsilon[pair])
+                if claim.delta > 0:
+                    least = laws.epsilon_at(log_p, loss, delta[pair])
+                    found.epsilon_lower[at] = min(pure[at], least)
+        enough = len(known) >= _EXTRA_DISTRIBUTIONS and not budget.tighten
+        if enough and found.fails(claim, pairs).any():
+            break
     return found
 
 
 def score(subject: Defined, pairs: Pairs, claim: Claim, budget: Budget) -> Floats:
     """The greatest path loss of each pair."""
-    paths = budget.workers.map(_worst_paths, subject, list(pairs))
-    return np.array([max(path.log_p - path.log_q for path in both) for both in paths])
+    surveys = budget.workers.map(_survey, (subject, budget.memory), list(pairs))
+    return np.array([max(path.log_p - path.log_q for path in each.paths) for each in surveys])
 
 
 def _worth_a_distribution(pure: Floats, over: np.ndarray, claim: Claim, pairs: Pairs) -> list[int]:
-    """The pairs that the verdict needs, and a few of the worst."""
-    worst = np.lexsort((-pure, pairs.steps > 1))
+    """The pairs that the verdict needs, and a few others, worst first."""
+    worst = np.lexsort((-pure, pairs.steps > 1, ~over))
     if claim.delta == 0:
         return worst[over[worst]][:_EXTRA_DISTRIBUTIONS].tolist()
-    return sorted({*np.flatnonzero(over).tolist(), *worst[:_EXTRA_DISTRIBUTIONS].tolist()})
+    return worst[: max(over.sum(), _EXTRA_DISTRIBUTIONS)].tolist()
 
 
-def _graph(subject: Defined, pair: tuple[Instance, Instance]) -> StateGraph:
-    process = subject.process(pair)
+def _graph(process: Definition) -> StateGraph:
     return unfold(process, Pools.of(process, symmetric=True))
 
 
-def _worst_paths(subject: Defined, pair: tuple[Instance, Instance]) -> list[WorstPath]:
-    graph = _graph(subject, pair)
-    return [worst_path(graph, top) for top in (0, 1)]
+def _survey(shared: tuple[Defined, int], pair: tuple[Instance, Instance]) -> _Survey:
+    subject, memory = shared
+    process = subject.process(pair)
+    if (needed := _pair_cost(process)).memory > memory:
+        raise OutOfReach(f"one of the pairs would take {needed}")
+    graph = _graph(process)
+    rarest = (np.min(each.log_p, where=each.log_p > -np.inf, initial=0) for each in graph.layers)
+    return _Survey(
+        [worst_path(graph, top) for top in (0, 1)],
+        process.reveals_path(),
+        -float(sum(rarest)),
+        needed.seconds + 4 * 3e-8 * cells_in_pass(graph),
+    )
 
 
 def _distributions(subject: Defined, pair: tuple[Instance, Instance]) -> _Distributions:
-    graph = _graph(subject, pair)
+    graph = _graph(subject.process(pair))
     return _Distributions(
         *([distribution(graph, top, upward) for top in (0, 1)] for upward in (False, True))
     )
@@ -126,12 +158,12 @@ def _explain(
     subject: Defined,
     pairs: Pairs,
     claim: Claim,
-    paths: list[list[WorstPath]],
+    surveys: list[_Survey],
     known: dict[int, _Distributions],
     pair: int,
     top: int,
 ) -> Explanation:
-    process, path = subject.process(pairs[pair]), paths[pair][top]
+    process, path = subject.process(pairs[pair]), surveys[pair].paths[top]
     claim = claim.for_group(pairs.steps[pair])
     atoms = known.get(pair) or _distributions(subject, pairs[pair])
     points = laws.curve_points(laws.greatest_finite(*(a.loss for a in atoms.upper)), claim.epsilon)

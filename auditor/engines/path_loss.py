@@ -14,6 +14,8 @@ from . import laws
 from .measurement import Floats
 from .states import Indices, Layer, StateGraph
 
+HIDDEN_CHOICES = "The output hides some choices, so the loss over paths is an upper bound."
+
 _CELLS_IN_PASS = 1e7
 _CELLS_AT_ONCE = 1 << 17
 _FEWEST_POINTS, _MOST_POINTS = 16, 2048
@@ -59,6 +61,15 @@ def worst_path(graph: StateGraph, top: int) -> WorstPath:
     return WorstPath(path, graph.results[state], log_p[top], log_p[1 - top])
 
 
+def _points(graph: StateGraph, edges: int) -> int:
+    """How fine a grid this many edges can afford to read."""
+    return int(min(max(_CELLS_IN_PASS / len(graph.layers) / edges, _FEWEST_POINTS), _MOST_POINTS))
+
+
+def cells_in_pass(graph: StateGraph) -> int:
+    return sum(len(each.source) * _points(graph, len(each.source)) for each in graph.layers)
+
+
 def distribution(graph: StateGraph, top: int, upward: bool) -> Atoms:
     """The loss distribution on a grid, rounded so that every δ(ε) errs up, or errs down.
 
@@ -78,8 +89,7 @@ def distribution(graph: StateGraph, top: int, upward: bool) -> Atoms:
         high = np.maximum.reduceat(loss + high[layer.target], starts)
 
         readers = len(graph.layers[step - 1].source) if step else 1
-        points = _CELLS_IN_PASS / len(graph.layers) / readers
-        grid = _Grid(low, high, int(np.clip(points, _FEWEST_POINTS, _MOST_POINTS)), upward)
+        grid = _Grid(low, high, _points(graph, readers), upward)
         settled = high - low < _SETTLED
         grid.mass[settled, 0] = np.add.reduceat(p * mass.sum(axis=1)[layer.target], starts)[settled]
         spread = np.flatnonzero(~settled[layer.source])

@@ -15,13 +15,29 @@ from .states import Indices, Layer, Pools, unfold
 Sampler = Callable[[np.random.Generator, int], Any]
 
 _MOST_TABLE_WORK = 3e7
+_MOST_CELLS_ON_PATH = 1e8
 # Arrays of about this many numbers stay in the processor's cache.
 CACHED_CELLS = 1 << 16
 
 
+def can_walk(process: Definition) -> bool:
+    """Whether running the definition draws the whole law, at a bearable cost."""
+    whole = not (process.coarsened or process.partial_law)
+    return whole and process.steps * process.size().choices < _MOST_CELLS_ON_PATH
+
+
+def seconds_to_draw(process: Definition) -> float:
+    """Nominal, for one output."""
+    if can_walk(process):
+        return 1e-8 * process.steps * (process.size().choices + 10)
+    if process.coarsened:
+        return 5e-6
+    return 1e-3 + 1e-5 * process.steps if process.size().choices < 1e100 else 0.05
+
+
 def sampler_for(process: Definition) -> Sampler:
     size = process.size()
-    if process.coarsened or size.choices > 1e7:
+    if not can_walk(process):
         return lambda rng, count: [process.draw(rng) for _ in range(count)]
     if size.log_states + 2 * math.log(size.choices + 1) < math.log(_MOST_TABLE_WORK):
         return partial(_in_blocks, _Table(process).sample, CACHED_CELLS // 4)

@@ -14,7 +14,7 @@ from ..builtin import Builtin
 from ..ledger import STATEMENTS
 from ..preparing import prepare, resolve
 from ..request import Request
-from ..running import _each_builtin
+from ..running import each_builtin
 from ..sources import SEARCHES, pairs_for
 from ..storage import STANDARD_OUTPUT, Outputs
 from ..summary import printable
@@ -184,7 +184,7 @@ def _checked(entry: Entry, job: Job, redact: bool) -> list[Job]:
             name=f"{entry.name}: {each.mechanism}" if entry.name else each.mechanism,
             options=job.options | {"mechanism": each.mechanism, "param": dict(each.param)},
         )
-        for each in _each_builtin(request)
+        for each in each_builtin(request)
     ]
 
 

@@ -60,7 +60,7 @@ def _measured(setup: Setup, test: Any, method: choice.Method, budget: Budget) ->
         return choice.measure(subject, pairs, claim, method, budget)
     if method == "auto":
         with suppress(OutOfReach):
-            found = choice._exact(subject, pairs, claim, budget)
+            found = choice.exactly(subject, pairs, claim, budget)
             if found.holds(claim, pairs).all() or found.fails(claim, pairs).any():
                 return found
     from ..engines import sampling
@@ -72,9 +72,9 @@ def as_todays_pair(witness: Witness, mechanism: Mechanism, request: Request) -> 
     """The witness's pair, if it is one that this request is about."""
     if request.pairs not in SEARCHES:
         return _among(pairs_for(request), witness)
-    from ..search.audits import _domain
+    from ..search.audits import domain_for
 
-    domain = _domain(mechanism, request)
+    domain = domain_for(mechanism, request)
     if not all(map(domain.contains, pair := stored_pair(witness))):
         return None
     if request.pairs == "all":

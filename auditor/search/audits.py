@@ -43,7 +43,7 @@ def search_audit(mechanism: Mechanism, request: Request, budget: Budget) -> tupl
         from .drawn import audit_strategy
 
         return audit_strategy(mechanism, request, budget)
-    domain = _domain(mechanism, request)
+    domain = domain_for(mechanism, request)
     spare = budget.samples and int(budget.samples * _FOR_SHRINKING)
     main = replace(
         budget,
@@ -64,7 +64,7 @@ def search_audit(mechanism: Mechanism, request: Request, budget: Budget) -> tupl
     return setup, findings
 
 
-def _domain(mechanism: Mechanism, request: Request) -> Domain:
+def domain_for(mechanism: Mechanism, request: Request) -> Domain:
     kind = request.kind or _evident_kind(mechanism)
     if kind not in DOMAINS:
         raise unknown_name("kind of instance", kind, DOMAINS)
@@ -99,7 +99,7 @@ def _audit_all(
         raise InputError(f"there are {many} pairs of {domain.noun}; use --pairs search")
     setup = prepare(mechanism, request, domain.every(unlabelled))
     if isinstance(setup.subject, Defined) and request.method in ("auto", "exact"):
-        budget = replace(budget, patient=True)
+        budget = replace(budget, patient=True, tighten=True)  # to count every violation
         costs = [engine.cost(setup.subject, setup.pairs) for engine in (enumeration, merged)]
         if not any(cost.fits(budget) and cost.seconds < 600 for cost in costs):
             raise InputError(
@@ -163,6 +163,7 @@ def _family_pairs(domain: Domain, rng: np.random.Generator) -> list[Pair]:
             pairs = family.pairs(replace(domain.recipe, size=size))
             near: Pairs = pairs.select(pairs.steps == 1)
             starts += [pair for pair in near if all(map(domain.contains, pair))]
+    starts = list(filter(domain.are_neighbours, starts))
     return [starts[each] for each in rng.permutation(len(starts))]
 
 

@@ -17,6 +17,7 @@ from ..claim import Claim
 from ..engines import enumeration, merged
 from ..engines.choice import Method
 from ..engines.measurement import Budget, Floats
+from ..engines.tables import can_walk
 from ..errors import OutOfReach
 from ..preparing import Setup
 from ..subject import Defined, Subject
@@ -30,13 +31,15 @@ _SAMPLED_EVALUATIONS = 150
 
 def usable(subject: Subject, domain: Domain, candidates: Sequence[Pair]) -> tuple[list[int], Pairs]:
     """Which candidates the mechanism takes as neighbours, and those as pairs."""
-    kept = [number for number, pair in enumerate(candidates) if _takes(subject, pair)]
+    kept = [number for number, pair in enumerate(candidates) if _takes(subject, domain, pair)]
     if not kept:
         raise InputError("the mechanism takes none of these pairs; check --kind and --size")
     return kept, listed([candidates[number] for number in kept], relation=domain.relation)
 
 
-def _takes(subject: Subject, pair: Pair) -> bool:
+def _takes(subject: Subject, domain: Domain, pair: Pair) -> bool:
+    if not domain.are_neighbours(pair):
+        return False
     if not isinstance(subject, BuiltinSubject):
         return True
     try:
@@ -82,7 +85,7 @@ class Scorer:
 
     def __call__(self, candidates: list[Pair]) -> Floats:
         scores = np.full(len(candidates), -np.inf)
-        if any(_takes(self.subject, pair) for pair in candidates):
+        if any(_takes(self.subject, self.domain, pair) for pair in candidates):
             kept, pairs = usable(self.subject, self.domain, candidates)
             scores[kept] = np.nan_to_num(self._scores(pairs), nan=0, posinf=np.inf, neginf=0)
         return scores
@@ -126,7 +129,7 @@ class Scorer:
         subject = self.subject
         if isinstance(subject, Defined) and self.method != "sampling":
             process = subject.process(pairs[0])
-            if process.reveals_path() and not process.coarsened:
+            if process.reveals_path() and can_walk(process):
                 pure = Claim(self.claim.epsilon)
                 found = likelihood.measure(subject, pairs, pure, replace(budget, tighten=True))
                 return found.epsilon_lower.max(axis=1)

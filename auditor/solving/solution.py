@@ -60,8 +60,7 @@ def solve(
     has_weights = getattr(instance, "weights", None) or getattr(instance, "costs", None)
     if has_weights and not (name.startswith("weighted") or process.parameters.get("weighted")):
         notes.append(f"{name} takes no account of the file's weights")
-    # A caveat on what audits cover does not bear on a run.
-    warnings = [caveat for caveat in process.caveats if "audit" not in caveat]
+    warnings = list(process.caveats)
     # Vertices that come from the edges weaken the guarantee, so that note goes with the output.
     warnings += [note for note in notes if "--vertices" in note]
     if seed is not None:

@@ -60,6 +60,10 @@ class Domain(ABC):
     def contains(self, instance: Instance) -> bool:
         """Whether a search may start from this instance."""
 
+    def are_neighbours(self, pair: Pair) -> bool:
+        """For plain values, whose distance nothing else measures."""
+        return True
+
     @abstractmethod
     def random(self, rng: np.random.Generator) -> Pair: ...
 

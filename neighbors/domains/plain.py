@@ -70,6 +70,10 @@ class Vectors(Domain):
     def contains(self, instance: Instance) -> bool:
         return _finite_numbers(instance) and len(instance.value) == self.size  # type: ignore[union-attr]
 
+    def are_neighbours(self, pair: Pair) -> bool:
+        gaps = np.abs(np.subtract(pair[0].value, pair[1].value)) / self.unit
+        return 0 < gaps.max() <= 1 + 1e-10 and (self.everywhere or np.count_nonzero(gaps) == 1)
+
     def _shifted(self, levels: Any, shifts: Any, rng: np.random.Generator) -> Pair:
         if not shifts.any():
             shifts[rng.integers(len(shifts))] = pick((-1, 1), rng)
@@ -139,6 +143,9 @@ class Records(Domain):
 
     def contains(self, instance: Instance) -> bool:
         return _finite_numbers(instance) and len(instance.value) <= self.size  # type: ignore[union-attr]
+
+    def are_neighbours(self, pair: Pair) -> bool:
+        return sorted(map(len, _split(pair)[1])) == [int(self.replacing), 1]
 
     def _row(self, rng: np.random.Generator) -> float:
         if rng.random() < 0.6:

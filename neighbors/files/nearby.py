@@ -3,7 +3,7 @@
 from bisect import bisect_left
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import chain, zip_longest
 from math import isqrt
 from typing import Any
@@ -85,7 +85,7 @@ def _changed(instance: Structured, added: bool, item: Any) -> Structured:
     items = instance.items
     at = bisect_left(items, item)
     changed = (*items[:at], item, *items[at:]) if added else items[:at] + items[at + 1 :]
-    return replace(instance, **{instance.private_field: changed})  # type: ignore[type-var]
+    return instance.with_items(changed)
 
 
 def _items(instance: Structured) -> _Items:

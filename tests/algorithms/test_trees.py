@@ -50,10 +50,10 @@ def test_a_node_opens_when_its_noisy_count_pays_for_it():
     assert exact[0, 0, 1] == pytest.approx((1 - first) * second)
 
 
-def test_only_audits_of_larger_metrics_carry_a_caveat(recwarn):
+def test_only_audits_of_larger_metrics_list_part_of_the_law(recwarn):
     space = scattered(0, 9)
-    assert process("facility-location", [Demands(space)]).caveats
-    assert not process("facility-location").caveats
+    assert process("facility-location", [Demands(space)]).partial_law
+    assert not process("facility-location").partial_law
     drawn = {repr(mechanisms.steiner_forest(space.distances, seed)) for seed in range(5)}
     mechanisms.facility_location(space.distances, [], 1)
     assert len(drawn) > 1

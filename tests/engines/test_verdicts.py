@@ -1,15 +1,20 @@
 import math
 
 import networkx as nx
+import numpy as np
 import pytest
 from known_pairs import CUT_LOSS, CUT_PAIR, FIRST_EDGE, STAR_LOSS, graph, measured
 from twins import TWINS
 
 import auditor
 import mechanisms
-from auditor.engines import enumeration, merged
+from auditor.catalogue import BUILTINS
+from auditor.claim import Claim
+from auditor.engines import enumeration, likelihood, merged
+from auditor.engines.measurement import Budget
 from neighbors.domains import DOMAINS
 from neighbors.families.family import Recipe
+from neighbors.pairs import listed
 
 
 def test_the_counterexample_to_theorem_3_3():
@@ -127,3 +132,79 @@ def test_a_result_shows_in_a_notebook_with_labels_as_text():
     page = auditor.audit("vertex-cover", [(a, b)], epsilon=1)._repr_html_()
     assert "edge &lt;b&gt;-é" in page
     assert "verified" in page
+
+
+def test_a_function_sees_the_attributes_of_its_graphs():
+    def leaks_a_weight(graph):
+        return graph.size(weight="weight") > 100
+
+    a = nx.path_graph(3)
+    b = a.copy()
+    b.add_edge(0, 2, weight=1000)
+    found = auditor.audit(leaks_a_weight, [(a, b)], epsilon=1)
+    assert found.verdict == "violated"
+    stored = found.witness.a, found.witness.b
+    assert auditor.audit(leaks_a_weight, [stored], epsilon=1).verdict == "violated"
+
+    heavier = b.copy()
+    heavier[0][2]["weight"] = 1
+    for pair in [
+        (b, heavier),
+        (nx.DiGraph(a), nx.DiGraph(b)),
+        (nx.MultiGraph(a), nx.MultiGraph(b)),
+    ]:
+        found = auditor.audit(leaks_a_weight, [pair], epsilon=1)
+        assert (found.verdict, found.relation) == ("violated", "neighbours as given")
+    b.nodes[0]["age"] = 3
+    with pytest.raises(auditor.InputError, match="same attributes"):
+        auditor.audit(leaks_a_weight, [(a, b)], epsilon=1)
+
+
+def on_a_line(places, demands):
+    distances = [[abs(u - v) for v in places] for u in places]
+    return {"kind": "metric", "distances": distances, "demands": demands}
+
+
+def test_a_function_sees_its_items_in_the_order_given():
+    pair = on_a_line([0, 1], [0]), on_a_line([0, 1], [1, 0])
+    assert auditor.audit(lambda data: data["demands"][0], [pair], epsilon=1).verdict == "violated"
+
+
+def test_a_few_of_the_trees_verify_nothing():
+    places, demands = [0, 2, 4, 6, 9, 11, 14], [0] * 5 + [1] * 3 + [3] * 6
+    pair = on_a_line(places, demands), on_a_line(places, [*demands, 2])
+    for claim in (1, (0.1, 0.05)):
+        found = auditor.audit("facility-location", [pair], epsilon=1, claim=claim, samples=600)
+        assert (found.verdict, found.epsilon.upper) == ("not-refuted", None)
+    assert auditor.audit("facility-location", [pair], epsilon=1, claim=0.1).verdict == "violated"
+
+
+def test_rounding_in_huge_logarithms_decides_nothing():
+    options = {"method": "exact"}
+    tie = auditor.audit("exponential", [([2e7, 0], [2e7 + 1, -1])], epsilon=1.1, **options)
+    assert tie.verdict != "violated"
+    far = [([1e15, 0], [1e15 + 1, -1])]
+    assert (
+        auditor.audit("exponential", far, epsilon=0.3, claim=0.57, **options).verdict != "verified"
+    )
+    with pytest.raises(auditor.InputError, match="too large for floats"):
+        auditor.audit("exponential", [([4194303.4, 0], [4194304.4, 0])], epsilon=1)
+
+
+@pytest.mark.parametrize("engine", [merged, likelihood])
+def test_each_pair_hides_or_shows_its_own_path(engine):
+    shows, hides = (
+        tuple(graph(3, edges) | {"weights": weights} for edges in ([], [[0, 1]]))
+        for weights in ([1, 1, 1], [1, 1, 4])
+    )
+    subject = BUILTINS["weighted-vertex-cover"].configured(1)
+    found = engine.measure(subject, listed([shows, hides]), Claim(0.1), Budget(samples=400))
+    assert np.isnan(found.epsilon_lower).tolist() == [[False, False], [True, True]]
+
+
+def test_one_large_pair_among_small_ones_is_costed():
+    large = nx.gnp_random_graph(30, 0.5, seed=0)
+    fewer = nx.restricted_view(large, [], [next(iter(large.edges))]).copy()
+    pairs = [FIRST_EDGE, (large, fewer), *[FIRST_EDGE] * 20]
+    with pytest.raises(auditor.AuditError, match="would take"):
+        auditor.audit("vertex-cover", pairs, epsilon=1, method="exact")

@@ -116,3 +116,12 @@ def test_given_around_assert_private_shrinks():
     with pytest.raises(auditor.PrivacyViolation) as raised:
         twin_is_private()
     assert raised.value.result.witness.a["n"] == 3
+
+
+def test_a_search_keeps_to_its_relation():
+    def total(answers, rng, size):
+        return sum(answers) + rng.laplace(0, 1, size)
+
+    options = {"epsilon": 1, "kind": "vectors", "samples": 200_000, "evaluations": 40}
+    assert auditor.audit(total, "search", **options).verdict == "not-refuted"
+    assert auditor.audit(total, "search", relation="all", **options).verdict == "violated"
