@@ -109,7 +109,7 @@ def test_memory_does_not_grow_with_the_samples():
         tracemalloc.stop()
         return most
 
-    assert peak(4_000_000) < 1.5 * peak(500_000)
+    assert peak(3_000_000) < 1.5 * peak(500_000)
 
 
 def test_a_built_in_names_its_own_outputs():

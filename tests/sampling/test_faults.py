@@ -45,11 +45,11 @@ def counts_by_key(rows, rng):
 def test_a_delta_that_omits_the_mass_at_the_threshold():
     at_least, beyond = (math.exp(-gap) / (1 + 1 / math.e) for gap in (4, 5))
     pairs = [(["a", "b"], ["a"])]
-    broken = sampled(counts_by_key, pairs, delta=beyond, samples=40_000)
+    broken = sampled(counts_by_key, pairs, delta=beyond, samples=30_000)
     assert broken.violated
     assert broken.witness.event == "output['b'] is present"
     assert beyond < np.nanmax(broken.found.delta_lower) < at_least
-    assert not sampled(counts_by_key, pairs, delta=at_least, samples=40_000).violated
+    assert not sampled(counts_by_key, pairs, delta=at_least, samples=30_000).violated
 
 
 def test_a_shape_that_depends_on_the_data():

@@ -14,7 +14,7 @@ from ..measurement import Floats
 _BOX_SHARE = 0.005  # of the error, for each end of each score alone
 _CORNERS = 256
 _TANGENTS = 9
-# Moves each quantile outwards by more than scipy's error in it.
+# Moves each quantile outwards to allow for rounding.
 _SLACK = 1e-10
 
 
@@ -29,7 +29,8 @@ def upper(hits: float, runs: float, error: Any) -> Floats:
     """Clopper–Pearson: below the true probability with chance at most `error`."""
     if hits == runs:
         return np.ones(np.shape(error))
-    bound = np.nan_to_num(special.betainccinv(hits + 1, runs - hits, error), nan=1)
+    level = np.nextafter(1 - error, 1)
+    bound = np.nan_to_num(special.betaincinv(hits + 1, runs - hits, level), nan=1)
     return np.minimum(bound * (1 + _SLACK), 1)
 
 

@@ -16,7 +16,7 @@ from .events import Event
 from .forecast import Noise
 from .independence import History
 
-EARLY_SHARE = 0.1  # of the error, for all the looks before the last
+_EARLY_SHARE = 0.1  # of the error, for all the looks before the last
 _FIRST_LOOK = 1000
 _GROWTH = 4
 _TURNS = 16  # the fewest in one look, so that drift can show
@@ -99,8 +99,8 @@ def _looks(runs: int, tighten: bool, error: float) -> list[tuple[int, float]]:
     while not tighten and total * 2 <= runs:
         early.append(total)
         total *= _GROWTH
-    last = error * (1 - EARLY_SHARE) if early else error
-    return [*((each, error * EARLY_SHARE / len(early)) for each in early), (runs, last)]
+    last = error * (1 - _EARLY_SHARE) if early else error
+    return [*((each, error * _EARLY_SHARE / len(early)) for each in early), (runs, last)]
 
 
 def _run(

@@ -108,14 +108,15 @@ def survey(subject: Subject, task: Survey) -> Surveyed:
     # A single output serves as both halves. It only steers the search.
     parts = [outputs[: max(half, 1)], outputs[half:]] if task.keep else [outputs]
     batches = [read(part, task.source.float_bits) for part in parts]
+    counted = batches if half else batches[:1]
     counts = [
-        np.sum([each.count(batch, batch.weights[None])[0] for batch in batches], axis=0)
+        np.sum([each.count(batch, batch.weights[None])[0] for batch in counted], axis=0)
         for each in task.partitions
     ]
     return Surveyed(
         counts,
         Halves(*(batch.compact() for batch in batches)) if task.keep else None,
-        min(task.runs, sum(map(_raised, batches))),
+        sum(map(_raised, counted)),
         max(batch.raw.shape[1] for batch in batches),
     )
 

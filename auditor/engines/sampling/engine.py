@@ -17,7 +17,7 @@ from ...subject import Subject
 from ...user_function import BatchRaised
 from ..measurement import Budget, Floats, Measurement
 from . import events
-from .certify import EARLY_SHARE, Finalist, certify, refutes
+from .certify import Finalist, certify, refutes
 from .drawing import Runner
 from .findings import Finding, measurement, sensitivity
 from .forecast import BOLD, CAUTIOUS, EVEN, best, deeper
@@ -29,6 +29,7 @@ Outcome = TypeVar("Outcome")
 _DEFAULT_RUNS = {True: 2_000_000, False: 200_000}  # by whether the subject is batched
 _RUNS_TO_SCORE = {True: 20_000, False: 2_000}  # of each input
 _FEWEST_RUNS = 4  # one of each input to search, and one to certify
+_RESTART_SHARE = 0.01  # of the error, kept back in case a batch raises
 _NEIGHBOURS_SHARE = 0.25  # of the runs and the error, when a group pair leads
 
 
@@ -89,15 +90,14 @@ def _singly_if_raising(
 ) -> Outcome:
     """A batch that raises hides which of its runs did, so all starts again with batches of one."""
     try:
-        return attempt(runner.budget.error)
+        return attempt(runner.budget.error * (1 - _RESTART_SHARE))
     except BatchRaised:
         if runner.left < fewest:
             raise
     runner.singly = True
     if runner.budget.samples is None:
         runner.total = runner.spent + min(runner.left, max(fewest, runner.total // 10))
-    # The first attempt may have taken its early looks, but not its last.
-    return attempt(runner.budget.error * (1 - EARLY_SHARE))
+    return attempt(runner.budget.error * _RESTART_SHARE)
 
 
 def _measure(runner: Runner, pairs: Pairs, claim: Claim, error: float) -> Measurement:

@@ -38,7 +38,7 @@ def require_rising(*sequences: tuple[float, ...]) -> None:
 def find(sorted_values: Any, cells: Floats) -> Any:
     """The index of each cell among the values, or their number where it is none of them."""
     if len(sorted_values) <= _FEW:
-        places = np.full(len(cells), len(sorted_values), dtype=np.int8)
+        places: Any = np.full(len(cells), len(sorted_values), dtype=np.int8)
         for place, value in enumerate(sorted_values):
             places -= (cells == value).view(np.int8) * np.int8(len(sorted_values) - place)
         return places.astype(np.intp)
