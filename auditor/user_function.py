@@ -42,22 +42,22 @@ class UserFunction(Subject):
 
     def call(self, instance: Instance, rng: Any, size: int = 1) -> Any:
         """One call on a fresh copy of the input. `size` goes to a batched function. May raise."""
-        return self._calls(instance, rng, size)()
+        return self.caller(instance, rng, size)()
 
     def sample(self, instance: Instance, rng: np.random.Generator, count: int) -> Any:
         if not self.batched:
             return self.sample_singly(instance, rng, count)
-        call = self._calls(instance, rng, count)
+        call = self.caller(instance, rng, count)
         with seeded(self.function, rng):
             try:
                 outputs = snapshot(call())
             except (Exception, SystemExit) as error:
                 raise BatchRaised(*self._failed(error, "in a batch")) from None
-        return self._checked(outputs, count)
+        return self.checked_batch(outputs, count)
 
     def sample_singly(self, instance: Instance, rng: np.random.Generator, count: int) -> Any:
         """Like `sample`, with one call for each output, so that an exception is one output."""
-        call = self._calls(instance, rng, 1)
+        call = self.caller(instance, rng, 1)
         outputs: list[Any] = []
         keep, immutable = outputs.append, IMMUTABLE
         with seeded(self.function, rng):
@@ -69,11 +69,13 @@ class UserFunction(Subject):
                     keep(Raised(type(error).__name__))
         if not self.batched:
             return outputs
-        return [each if isinstance(each, Raised) else self._checked(each, 1)[0] for each in outputs]
+        return [
+            each if isinstance(each, Raised) else self.checked_batch(each, 1)[0] for each in outputs
+        ]
 
     def failure(self, instance: Instance, rng: np.random.Generator) -> AuditError:
         """The error for a function that always raises, with its own traceback."""
-        call = self._calls(instance, rng, 1)
+        call = self.caller(instance, rng, 1)
         with seeded(self.function, rng):
             try:
                 snapshot(call())
@@ -81,7 +83,7 @@ class UserFunction(Subject):
                 return AuditError(*self._failed(error, "on every input"))
         return AuditError(f"{self.name} raised in every run of the audit; make it return a value")
 
-    def _calls(self, instance: Instance, rng: Any, size: int) -> Callable[[], Any]:
+    def caller(self, instance: Instance, rng: Any, size: int) -> Callable[[], Any]:
         """A function of nothing that makes one call. It does as little as it can each time."""
         data = to_argument(instance)
         function, rest, named = self.function, *self.signature.arguments(rng, size)
@@ -93,7 +95,7 @@ class UserFunction(Subject):
         fresh = copier(data)
         return lambda: function(fresh(), *rest, **named)
 
-    def _checked(self, outputs: Any, size: int) -> Any:
+    def checked_batch(self, outputs: Any, size: int) -> Any:
         """A batch as a list, or as an array with one output along each row."""
         if hasattr(outputs, "columns") and hasattr(outputs, "iloc"):
             # One row can turn a column of integers into floats, so all are read as floats.

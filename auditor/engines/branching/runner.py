@@ -84,7 +84,7 @@ class Runner:
         """Calls of another function, with the arguments that the subject's would get."""
         subject = copy.copy(self.subject)
         subject.function = function
-        return subject._calls(instance, rng, size)
+        return subject.caller(instance, rng, size)
 
     def _watched(self, /, *args: Any, **kwargs: Any) -> Any:
         call = partial(_outcome, self.subject.function, *args, **kwargs)
@@ -123,7 +123,7 @@ class Runner:
             return [Raised(name)]
         if not self.subject.batched or isinstance(result, StandIn):
             return [result]
-        return self.subject._checked(result, size)
+        return self.subject.checked_batch(result, size)
 
 
 class _Failure(NamedTuple):
