@@ -74,7 +74,8 @@ def certify(
         for history in histories:
             history.check()
         # Stopping waits for the plain bounds on each probability, which a reader can check.
-        if any(refutes(each.region.box(), claim) for each in certificates):
+        strongest = max(certificates, key=lambda each: each.region.epsilon(claim.delta))
+        if refutes(strongest.region.box(), claim):
             break
     return certificates
 
