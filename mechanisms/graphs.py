@@ -2,10 +2,12 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
+from neighbors import building
 from neighbors.documents import as_instance
 from neighbors.errors import InputError
 from neighbors.instances import Graph
@@ -19,6 +21,21 @@ def as_graph(graph: Any) -> Graph:
     if not isinstance(instance, Graph):
         raise InputError(f"expected a graph, not {type(graph).__name__}; pass a networkx.Graph")
     return instance
+
+
+def by_label(graph: Graph) -> Graph:
+    """With its vertices sorted. A graph built from its edges lists them in a private order."""
+
+    def key(vertex: int) -> tuple[int, Any]:
+        label = graph.label(vertex)
+        return (0, label) if isinstance(label, Real) else (1, repr(label))
+
+    order = sorted(range(graph.n), key=key)
+    if order == list(range(graph.n)):
+        return graph
+    weights = graph.weights and [graph.weights[vertex] for vertex in order]
+    edges = np.argsort(order)[graph.edge_array]
+    return building.graph(graph.n, edges, weights, map(graph.label, order))
 
 
 def adjacency(graphs: Sequence[Graph]) -> Ints:

@@ -73,6 +73,8 @@ class KMedian(Medians[Search], Scalable[Search]):
         default = max(1, math.ceil(6 * self.k * math.log(self.space.n)))
         rounds = default if steps is None else whole("steps", steps, 1, 10**6)
         self.parameters["steps"] = rounds
+        if rounds != default:
+            self.caveats = ("Theorem B.4 bounds the cost only for ⌈6k·ln n⌉ steps; privacy holds",)
         self.step_epsilon = self.epsilon / (2 * (rounds + 1))
         # The paper's last swap is never looked at, and with k = n there is none to make.
         self.steps = rounds if self.k < self.space.n else 1

@@ -1,8 +1,8 @@
 """Combinatorial public projects (Algorithm 8, Remark D.4 and Theorem D.1), and k-coverage."""
 
 import math
-from collections.abc import Hashable, Iterable, Sequence
-from functools import cached_property
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from functools import cached_property, lru_cache
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -64,6 +64,10 @@ class Greedy(Projects[Chosen], Scalable[Chosen]):
     def __init__(self, instances: Sequence[Electorate], *, epsilon: float, k: int | None) -> None:
         super().__init__(instances, epsilon=epsilon, k=k)
         self.steps = self.k
+        if self.oracles:
+            # An agent must come to hold the value that it was weighed at, even if its function is
+            # random. So the answers of a step are kept.
+            self._ask = lru_cache(self.m)(self.oracles.values)
 
     def start(self) -> Chosen:
         return Chosen(np.zeros((1, self.m), dtype=bool), np.zeros((1, len(self.counts))))
@@ -73,7 +77,7 @@ class Greedy(Projects[Chosen], Scalable[Chosen]):
         if self.oracles is None:
             return np.maximum(state.held, self.table[0][resources])
         grown = state.chosen | (np.arange(self.m) == resources[:, None])
-        return np.maximum(state.held, [self.oracles.values(np.flatnonzero(each)) for each in grown])
+        return np.maximum(state.held, [self._ask(tuple(np.flatnonzero(each))) for each in grown])
 
     def log_weights(self, state: Chosen, step: int) -> Floats:
         gains = [
@@ -187,7 +191,7 @@ def public_projects(
     submodular function of a frozenset of `resources`, whose values are clipped to [0, 1].
 
     (ε, δ)-private for one agent (Theorem D.3). With high probability the welfare is at least
-    (1 − 1/e)·OPT − O(k·log m·ln(e/δ)/ε) (Theorem D.2). Calls each function k·(m + 1) times.
+    (1 − 1/e)·OPT − O(k·log m·ln(e/δ)/ε) (Theorem D.2). Calls each function up to k·m times.
     """
     instance = as_electorate(agents, resources)
     return run(PublicProjects([instance], epsilon=epsilon, delta=delta, k=k), rng)
@@ -238,5 +242,9 @@ def k_coverage(
     (ε, δ)-private for one private element. They hold (1 − 1/e)·OPT − O(k·log m·log(2/δ)/ε) elements
     or more (Corollary D.5). Takes near-linear time.
     """
-    instance = labelled_set_system(sets, private)
+    named = sets.items() if isinstance(sets, Mapping) else enumerate(sets)
+    members = {label: list(each) for label, each in named}
+    # An element that no set holds changes no score, and a refusal would give it away.
+    held = set().union(*members.values())
+    instance = labelled_set_system(members, filter(held.__contains__, private))
     return run(PublicProjects([instance], epsilon=epsilon, delta=delta, k=k), rng)

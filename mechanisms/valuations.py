@@ -1,6 +1,6 @@
 """Agents' valuations, in the forms that public projects takes."""
 
-from collections.abc import Callable, Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,9 +25,9 @@ class Oracles:
     def label(self, resource: int) -> Hashable:
         return self.resources[resource]
 
-    def values(self, resources: Ints) -> Floats:
+    def values(self, resources: Iterable[Any]) -> Floats:
         """Each agent's value. Clipping, unlike an error, tells nothing about the agent."""
-        chosen = frozenset(map(self.label, resources.tolist()))
+        chosen = frozenset(map(self.label, resources))
         return np.fmin(np.fmax([float(agent(chosen)) for agent in self.agents], 0), 1)
 
 

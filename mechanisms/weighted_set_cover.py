@@ -35,12 +35,14 @@ class WeightedSetCover(Covering):
             self.halvings += 1
         self.steps = self.count + self.halvings
 
-        if threshold is None:
-            # T = Θ((log m + log log nW)/ε′), with a constant that makes Lemmas 5.1 and 5.2 hold.
-            threshold = 3 * math.log(self.steps + 1) / self.step_epsilon
+        # T = Θ((log m + log log nW)/ε′), with a constant that makes Lemmas 5.1 and 5.2 hold.
+        default = 3 * math.log(self.steps + 1) / self.step_epsilon
+        threshold = default if threshold is None else threshold
         self.threshold = self.parameters["threshold"] = number("threshold", threshold, 0, 1e100)
         if self.step_epsilon > 1:
             self.caveats = ("the proof of Theorem 5.5 needs ε ≤ 2·ln(e/δ)",)
+        if self.threshold < default:
+            self.caveats += ("Theorem 5.4 may not bound the cost at this threshold; privacy holds",)
 
     def log_weights(self, state: Cover, step: int) -> Floats:
         looping = (state.halvings < self.halvings)[:, None, None]

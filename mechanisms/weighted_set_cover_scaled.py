@@ -81,8 +81,9 @@ class ScaledWeightedSetCover(Scalable[Cover]):
         ]
         self.schedule = [(part, step) for part in self.parts for step in range(part.steps)]
         self.steps = len(self.schedule)
+        self.caveats = tuple(dict.fromkeys(each for part in self.parts for each in part.caveats))
         if epsilon > 1:
-            self.caveats = ("Theorem 5.7 covers weighted-set-cover-scaled only for ε up to 1",)
+            self.caveats += ("Theorem 5.7 covers weighted-set-cover-scaled only for ε up to 1",)
 
     def start(self) -> Cover:
         return self.parts[0].start()

@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from mechanisms.graphs import by_label
 from neighbors.errors import InputError, unknown_name
 from neighbors.files import ReadOptions, read_instance, read_value
-from neighbors.instances import Instance, Plain
+from neighbors.instances import Graph, Instance, Plain
 from neighbors.pairs import relation_of
 
 from ..builtin import Builtin
@@ -63,6 +64,11 @@ def solve(
     warnings = list(process.caveats)
     # Vertices that come from the edges weaken the guarantee, so that note goes with the output.
     warnings += [note for note in notes if "--vertices" in note]
+    if any("no private part" in note for note in notes):
+        warnings.append(
+            "all that this file lists is taken as public, so the guarantee does not hide that a "
+            "point or an element is in it; mark the private part in JSON, or in a demand column"
+        )
     if seed is not None:
         warnings.append("whoever knows or guesses the seed can undo the noise, which voids privacy")
     return Solution(
@@ -111,7 +117,8 @@ def _read(
         value = read_value(path, options, as_rows=_takes_rows(builtin), notes=notes)
         return Plain(value), {}, notes
     loaded = read_instance(path, options, form=form)
-    return loaded.instance, loaded.parameters, [f"read as {loaded.format}", *loaded.notes]
+    instance = by_label(loaded.instance) if isinstance(loaded.instance, Graph) else loaded.instance
+    return instance, loaded.parameters, [f"read as {loaded.format}", *loaded.notes]
 
 
 def _takes_rows(builtin: Builtin) -> bool:
@@ -122,5 +129,8 @@ def _protects(builtin: Builtin, instance: Instance, parameters: Mapping[str, Any
     if _takes_rows(builtin):
         return "one row added or removed"
     if isinstance(instance, Plain):
-        return f"a change of at most {parameters.get('sensitivity', 1):g} in every score"
+        change = f"a change of at most {parameters.get('sensitivity', 1):g} in every score"
+        if builtin.name == "boosting":
+            return f"{change}, and of a factor e^{parameters['epsilon']:g} in the base law"
+        return f"{change}; the candidates are taken as public"
     return f"{relation_of(instance)}; the {instance.public_name} are taken as public"

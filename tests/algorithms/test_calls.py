@@ -8,7 +8,11 @@ import numpy as np
 import pytest
 
 import mechanisms as m
+from mechanisms.graphs import by_label
+from mechanisms.public_projects import PurePublicProjects
+from mechanisms.valuations import as_electorate
 from neighbors import InputError
+from neighbors.building import from_networkx, to_networkx
 
 ORDERS = [m.vertex_cover, m.vertex_cover_two_phase, m.weighted_vertex_cover]
 PROJECTS = [m.public_projects, m.public_projects_pure, m.public_projects_exponential]
@@ -54,6 +58,28 @@ def test_cuts_split_the_labels(n, epsilon):
     for sides in m.min_cut(graph, epsilon, 0), m.min_cut_efficient(graph, epsilon, 1e-300, 0):
         assert all(sides)
         assert sorted([*sides[0], *sides[1]]) == sorted(graph)
+
+
+@pytest.mark.parametrize("mechanism", [m.min_cut, m.min_cut_efficient])
+@pytest.mark.parametrize("labels", [range(5), [10, "b", (0, 1), 2.5, "a"]])
+def test_a_cut_hides_the_order_in_which_edges_brought_their_vertices(mechanism, labels):
+    edges = list(nx.path_graph(labels).edges)
+    for seed in range(10):
+        one, other = (mechanism(nx.Graph(each), 4, rng=seed) for each in (edges, edges[::-1]))
+        assert one == other
+
+
+def test_sorting_a_graph_keeps_its_edges_and_weights():
+    graph = named_graph(12)
+    ordered = to_networkx(by_label(from_networkx(graph)))
+    assert list(ordered) == sorted(graph) != list(graph)
+    assert nx.utils.graphs_equal(ordered, graph)
+
+
+def test_k_coverage_hides_an_element_that_no_set_holds():
+    for seed in range(5):
+        without, within = (m.k_coverage([{1}, {2}], each, 1, rng=seed) for each in ([1], [1, 3]))
+        assert without == within
 
 
 @pytest.mark.usefixtures("past_the_theorems")
@@ -117,6 +143,20 @@ def test_one_wild_valuation_cannot_decide_the_outcome():
     assert drawn.count(0) / 300 == pytest.approx(math.e / (1 + math.e), abs=0.08)
 
 
+def test_an_agent_holds_the_value_that_it_was_weighed_at():
+    # It says 1 the first time that it is asked about a set, and 0 after that.
+    asked = set()
+
+    def fickle(chosen):
+        new = chosen not in asked
+        asked.add(chosen)
+        return float(new)
+
+    greedy = PurePublicProjects([as_electorate([fickle], 3)], epsilon=1, k=2)
+    _, last, _ = greedy.walk(np.random.default_rng(0), 1)
+    assert last.held.item() == 1
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [
@@ -148,6 +188,9 @@ def test_refusals_name_the_fix(call, message):
         (lambda: m.weighted_set_cover([[0]], [0], [1], 99), "Theorem 5.5"),
         (lambda: m.weighted_set_cover_scaled([[0]], [0], [1], 2), "Theorem 5.7"),
         (lambda: m.public_projects([[1]], 1, delta=0.6), "Theorem D.3"),
+        (lambda: m.weighted_set_cover([[0]], [0], [1], threshold=0), "Theorem 5.4"),
+        (lambda: m.weighted_set_cover_scaled([[0]], [0], [1], threshold=0), "Theorem 5.4"),
+        (lambda: m.k_median(1 - np.eye(3), [0], 1, steps=1), "Theorem B.4"),
         (lambda: m.weighted_vertex_cover(nx.path_graph(2)), "each weighs 1"),
     ],
 )

@@ -58,6 +58,29 @@ def test_the_guarantee_is_the_mechanisms_own(solve):
     assert guarantee("set-cover", "set-system") == (0.5, 1e-6)
 
 
+def test_a_file_with_no_private_part_gets_a_warning(solve):
+    def warnings(content):
+        return json.loads(solve("k-median", content, "--epsilon 1 --json -")[1])["warnings"]
+
+    assert "does not hide" in warnings("name,x,y\nA,0,0\nB,1,0\n")[0]
+    assert not warnings("name,x,y,demand\nA,0,0,2\nB,1,0,0\n")
+
+
+def test_the_guarantee_says_what_a_selection_assumes(solve):
+    def protects(name, content):
+        return json.loads(solve(name, content, "--epsilon 1 --json -")[1])["guarantee"]["protects"]
+
+    assert "candidates are taken as public" in protects("exponential", FILES["plain"])
+    assert "e^1 in the base law" in protects("boosting", '{"law": [1], "scores": [0]}')
+
+
+def test_a_cut_hides_the_order_of_a_files_vertices(solve):
+    edges = [("a", "b"), ("b", "c"), ("c", "d")]
+    files = ("\n".join(nx.generate_gml(nx.Graph(each))) for each in (edges, edges[::-1]))
+    one, other = (solve("min-cut", each, "--epsilon 1 --seed 1") for each in files)
+    assert one == other
+
+
 def test_only_a_seed_repeats_a_run(solve):
     graph = "p edge 30 0\n"
     seeded = [solve("vertex-cover", graph, "--epsilon 1 --seed 7") for _ in range(2)]
