@@ -20,7 +20,7 @@ from ..claim import tied_epsilon
 from ..engines.enumeration import output_laws
 from ..engines.rows import group_rows
 from ..errors import AuditError
-from ..solving.problems import evaluator
+from ..solving.problems import Evaluation, evaluator
 from ..subject import Definition
 from .readings import Figure
 
@@ -59,20 +59,21 @@ class Case:
         subject = BUILTINS[self.mechanism].configured(self.epsilon, self.delta, self.parameters)
         return subject.process([self.instance])
 
-    def _evaluate(self, output: Any, seconds: float) -> Any:
-        return evaluator(self.mechanism)(self.instance, output, self.process.parameters, seconds)
+    def _evaluate(self, output: Any) -> Evaluation:
+        evaluate = evaluator(self.mechanism)
+        return evaluate(self.instance, output, self.process.parameters, _SECONDS_FOR_OPTIMUM)
 
     @cached_property
     def optimum(self) -> float:
         # The optimum comes with an evaluation, and is the same for every output.
         output = self.process.draw(np.random.default_rng(0))
-        best = self._evaluate(output, _SECONDS_FOR_OPTIMUM).best
+        best = self._evaluate(output).best
         if not math.isclose(best.lower, best.upper):
             raise AuditError(f"the optimum for {self.mechanism} was not found in time")
         return float(best.upper)
 
     def _value(self, output: Any) -> float:
-        value = self.price(output) if self.price else self._evaluate(output, 0).value
+        value = self.price(output) if self.price else self._evaluate(output).value
         if not (self._least <= tied_epsilon(value) and value <= tied_epsilon(self._most)):
             raise AuditError(f"{self.mechanism} gave a solution that is not feasible")
         return float(value)

@@ -147,6 +147,8 @@ _LONE_PAIR = listed(
     "an element in one of 7 sets of cost 1, beside a set of cost 32,",
 )
 _BAD_BASE = _on("base-mechanism", 3, 1, epsilon_prime=0.05)
+# ε′ is just below 1, and k·ε′ is past the claim, so composition alone does not give the theorem.
+_MANY_PROJECTS = _on("coverage-agents", 12, 10.8, 0.05, k=11)
 
 CHECKS: dict[str, Check] = {
     "theorem-2.3": _theorem(
@@ -176,6 +178,7 @@ CHECKS: dict[str, Check] = {
     "theorem-5.5": _theorem(
         _times(1),
         _on("lone-element", 6, 1, 1e-6),
+        _on("lone-element", 7, 6.6, 0.1),  # ε′ is just below 1
         _on("random-weighted-sets", 5, 1, 0.01),
         _on("all", 2, 1, 0.01),
         _on("search", 4, 1, 0.01),
@@ -209,7 +212,7 @@ CHECKS: dict[str, Check] = {
     "theorem-a.7": _theorem(
         _times(1),
         _on("lone-element", 7, 0.9, 1e-6),
-        _on("lone-element", 200, 0.9, 0.01),
+        _on("lone-element", 200, 0.9, 1e-4),
         _on("random-sets", 6, 0.9, 0.01),
         _on("all", 3, 0.9, 0.01),
         _on("search", 5, 0.9, 0.01),
@@ -235,7 +238,7 @@ CHECKS: dict[str, Check] = {
     "theorem-d.3": _theorem(
         _PROJECTS,
         _on("coverage-agents", 6, 1, 1e-6),
-        _on("coverage-agents", 12, 1, 0.01, k=9),
+        _MANY_PROJECTS,
         _on("all", 3, 1, 0.01),
         _on("search", 5, 1, 0.01),
     ),
@@ -244,7 +247,9 @@ CHECKS: dict[str, Check] = {
         _times(1), _on("coverage-agents", 12, 1), _on("all", 3, 1), _on("search", 5, 1)
     ),
     # Agents whose values are 0 or 1 are the elements of k-coverage.
-    "corollary-d.5": _theorem(_times(1), _on("all", 3, 1, 1e-6, k=1), _on("all", 3, 1, 1e-6, k=2)),
+    "corollary-d.5": _theorem(
+        _times(1), _MANY_PROJECTS, _on("all", 3, 1, 1e-6, k=1), _on("all", 3, 1, 1e-6, k=2)
+    ),
     "appendix-e": _theorem(
         _times(0), _on("terminal-pairs", 5, 1), _on("all", 3, 1), _on("search", 4, 1)
     ),

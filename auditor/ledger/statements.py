@@ -25,7 +25,8 @@ _ENTRIES = [
     _cover(
         "table-1",
         "weighted-vertex-cover",
-        "Weighted vertex cover costs at most (16 + 16/ε)·OPT; its lemmas give only 52 + 52/ε.",
+        "Weighted vertex cover costs at most (16 + 16/ε)·OPT, where ε is Algorithm 4's parameter "
+        "and not the privacy spent; its lemmas give only 52 + 52/ε.",
     ),
     _privacy("theorem-2.3", "exponential", "The exponential mechanism is 2εΔ-private."),
     _selection(
@@ -64,7 +65,8 @@ _ENTRIES = [
     _privacy(
         "theorem-5.5-large-epsilon",
         "weighted-set-cover",
-        "Weighted set cover, with the proof's ε′, is (ε, δ)-private however large ε is.",
+        "Weighted set cover, with the proof's ε′ and our default T, is (ε, δ)-private however "
+        "large ε is.",
         "The proof uses e^ε′ − 1 ≤ 2ε′, and the theorem sets no limit on ε.",
     ),
     Entry(
@@ -199,16 +201,20 @@ _ENTRIES = [
     _utility(
         "remark-d.4-utility",
         "public-projects-pure",
-        "Public projects with ε′ = ε/k gains OPT − O(k²·ln m/ε); held to the constant 4 of "
-        "Theorem D.2's proof.",
+        "Public projects with ε′ = ε/k gains at least OPT − 4k²·ln m/ε on average. The remark "
+        "prints O(·); the 4 is from the proof of Theorem D.2.",
         "A greedy choice loses a fixed share of OPT, so the constant grows with the agents.",
     ),
     _utility(
         "remark-d.4-utility-corrected",
         "public-projects-pure",
-        "Public projects with ε′ = ε/k gains (1 − 1/e)·OPT − 4k²·ln m/ε.",
+        "Public projects with ε′ = ε/k gains at least (1 − 1/e)·OPT − 4k²·ln m/ε on average.",
     ),
-    _privacy("corollary-d.5", "public-projects", "k-coverage by Algorithm 8 is (ε, δ)-private."),
+    _privacy(
+        "corollary-d.5",
+        "public-projects",
+        "k-coverage by Algorithm 8 is (ε, δ)-private; checked where ε′ ≤ 1 and δ ≤ 1/2.",
+    ),
     Entry(
         "truthfulness",
         "selection",

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from mechanisms import decoding
@@ -20,40 +21,51 @@ class Evaluation:
 
     decoded: Any  # None where the output is the solution itself
     value: float  # infinite if the solution is not feasible
-    best: Optimum
+    find_best: Callable[[], Optimum]
     measure: str = "cost"
+
+    @cached_property
+    def best(self) -> Optimum:
+        """Found only if asked for: the ledger prices many outputs of one instance."""
+        return self.find_best()
 
 
 def _vertex_cover(graph: Graph, order: Any, _: Parameters, seconds: float) -> Evaluation:
     cover = decoding.decode_vertex_cover(order, graph)
-    return Evaluation(cover, costs.vertex_cover(graph, cover), optimum.vertex_cover(graph, seconds))
+    return Evaluation(
+        cover, costs.vertex_cover(graph, cover), lambda: optimum.vertex_cover(graph, seconds)
+    )
 
 
 def _cover_size(graph: Graph, size: float, given: Parameters, seconds: float) -> Evaluation:
     measured = graph if given["weighted"] else replace(graph, weights=None)
-    return Evaluation(None, size, optimum.vertex_cover(measured, seconds), "estimate")
+    return Evaluation(None, size, lambda: optimum.vertex_cover(measured, seconds), "estimate")
 
 
 def _min_cut(graph: Graph, sides: Any, _: Parameters, seconds: float) -> Evaluation:
-    return Evaluation(None, costs.min_cut(graph, sides[0]), optimum.min_cut(graph, seconds))
+    return Evaluation(None, costs.min_cut(graph, sides[0]), lambda: optimum.min_cut(graph, seconds))
 
 
 def _set_cover(system: SetSystem, order: Any, _: Parameters, seconds: float) -> Evaluation:
     cover = decoding.decode_set_cover(order, _named_sets(system), system.private)
-    return Evaluation(cover, costs.set_cover(system, cover), optimum.set_cover(system, seconds))
+    return Evaluation(
+        cover, costs.set_cover(system, cover), lambda: optimum.set_cover(system, seconds)
+    )
 
 
 def _scaled_cover(system: SetSystem, orders: Any, _: Parameters, seconds: float) -> Evaluation:
     cover = decoding.decode_scaled_set_cover(
         orders, _named_sets(system), system.private, system.costs
     )
-    return Evaluation(cover, costs.set_cover(system, cover), optimum.set_cover(system, seconds))
+    return Evaluation(
+        cover, costs.set_cover(system, cover), lambda: optimum.set_cover(system, seconds)
+    )
 
 
 def _k_median(demands: Demands, medians: Any, given: Parameters, seconds: float) -> Evaluation:
     k = given["k"]
     return Evaluation(
-        None, costs.k_median(demands, medians, k), optimum.k_median(demands, k, seconds)
+        None, costs.k_median(demands, medians, k), lambda: optimum.k_median(demands, k, seconds)
     )
 
 
@@ -61,12 +73,14 @@ def _facilities(demands: Demands, tree: Any, given: Parameters, seconds: float) 
     price = given["facility_cost"]
     served_by = decoding.decode_facility_location(tree, map(demands.space.label, demands.demands))
     cost = costs.facility_location(demands, served_by, price)
-    return Evaluation(served_by, cost, optimum.facility_location(demands, price, seconds))
+    return Evaluation(served_by, cost, lambda: optimum.facility_location(demands, price, seconds))
 
 
 def _projects(agents: Agents, projects: Any, given: Parameters, seconds: float) -> Evaluation:
     value = costs.public_projects(agents, projects, given["k"])
-    return Evaluation(None, value, optimum.public_projects(agents, given["k"], seconds), "value")
+    return Evaluation(
+        None, value, lambda: optimum.public_projects(agents, given["k"], seconds), "value"
+    )
 
 
 def _forest(instance: Terminals, tree: Any, _: Parameters, seconds: float) -> Evaluation:
@@ -74,18 +88,18 @@ def _forest(instance: Terminals, tree: Any, _: Parameters, seconds: float) -> Ev
     pairs = [(label(u), label(v)) for u, v in instance.terminals]
     forest = decoding.decode_steiner_forest(tree, pairs)
     cost = costs.steiner_forest(instance, forest)
-    return Evaluation(forest, cost, optimum.steiner_forest(instance, seconds))
+    return Evaluation(forest, cost, lambda: optimum.steiner_forest(instance, seconds))
 
 
 def _selection(instance: Plain, chosen: Any, _: Parameters, seconds: float) -> Evaluation:
     given = instance.value
     scores = dict(given) if isinstance(given, Mapping) else dict(enumerate(given))
     best = float(max(scores.values(), key=float))
-    return Evaluation(None, float(scores[chosen]), Optimum(best, best), "score")
+    return Evaluation(None, float(scores[chosen]), lambda: Optimum(best, best), "score")
 
 
 def _count(rows: Plain, estimate: float, _: Parameters, seconds: float) -> Evaluation:
-    return Evaluation(None, estimate, Optimum(len(rows.value), len(rows.value)), "estimate")
+    return Evaluation(None, estimate, lambda: Optimum(len(rows.value), len(rows.value)), "estimate")
 
 
 def _named_sets(system: SetSystem) -> dict[Any, Any]:

@@ -9,6 +9,7 @@ from auditor.ledger import STATEMENTS, cases, check
 from auditor.ledger.cases import Case, hardest
 from auditor.ledger.exact_covers import ExactCover
 from auditor.ledger.readings import Figure, Reading, decide
+from auditor.solving import optimum
 from neighbors.instances import Graph
 
 
@@ -80,6 +81,13 @@ def test_trees_on_many_points_are_drawn_afresh(monkeypatch):
     assert case.expected(0.01, np.random.default_rng(0)).samples == 5
 
 
+def test_a_case_finds_its_optimum_once(monkeypatch):
+    calls, solve = [], optimum.min_cut
+    monkeypatch.setattr(optimum, "min_cut", lambda *given: calls.append(1) or solve(*given))
+    Case("min-cut", PATH, 1).expected(0, None)
+    assert len(calls) == 1
+
+
 def swap_in(monkeypatch, name, definition):
     mechanism = STATEMENTS[name].mechanism
     monkeypatch.setitem(BUILTINS, mechanism, replace(BUILTINS[mechanism], definition=definition))
@@ -104,12 +112,15 @@ class FewRuns(BUILTINS["boosting"].definition):
             for name in (
                 "theorem-2.3",
                 "theorem-b.1",
-                "theorem-d.3",
                 "appendix-e",
                 "theorem-f.1-corrected",
                 "lemma-a.10",
             )
         ),
+        ("theorem-5.5", scaled("weighted-set-cover", 4)),
+        ("theorem-d.3", scaled("public-projects", 3)),
+        ("corollary-d.5", scaled("public-projects", 3)),
+        ("remark-d.4-utility-corrected", scaled("public-projects-pure", 1e-9)),
         ("theorem-2.3-utility", scaled("exponential", 0.5)),
         ("theorem-4.2", padded("vertex-cover", 1e4)),
         ("appendix-a-utility", padded("vertex-cover-two-phase", 1e4)),

@@ -1,4 +1,5 @@
 import json
+import math
 import subprocess
 import sys
 from dataclasses import replace
@@ -76,6 +77,14 @@ def test_the_witnesses(ledger):
     assert ledger["theorem-3.3"]["census"]["violations"] == 27
     assert (boost["p_a"], boost["p_b"]) == pytest.approx((0.110649, 0.019083), abs=1e-6)
     assert (cover["a"]["edges"], cover["b"]["edges"]) == ([[0, 1]], [])
+
+
+def test_theorem_d_3_fails_by_the_figure_of_its_closed_form(ledger):
+    # One agent wants one of 12 resources, and 9 picks all miss it.
+    rate = 30 / (math.e * math.log(math.e / 0.2))
+    missed = [math.prod(j / (j + weight) for j in range(3, 12)) for weight in (1, math.exp(rate))]
+    least = math.log((missed[0] - 0.2) / missed[1])
+    assert ledger["theorem-d.3-large-epsilon"]["epsilon"]["lower"] == pytest.approx(least)
 
 
 def test_the_constant_of_remark_d_4_grows_with_the_agents(ledger):
