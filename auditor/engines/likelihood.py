@@ -148,7 +148,7 @@ def measure(subject: Defined, pairs: Pairs, claim: Claim, budget: Budget) -> Mea
 
 def _looks(needed: float, sources: int, cells: float, budget: Budget) -> tuple[list[int], int]:
     """The draws for each side by the end of each look, and the look most likely to verify."""
-    modest = int(np.clip(_CELLS_AT_LEAST / cells, 100, 100_000))
+    modest = int(np.clip(_CELLS_AT_LEAST / cells, 1, 100_000))
     if budget.samples is not None:
         most = budget.samples // sources
         if most < 1:

@@ -70,6 +70,9 @@ def domain_for(mechanism: Mechanism, request: Request) -> Domain:
         raise unknown_name("kind of instance", kind, DOMAINS)
     kind_of_domain = DOMAINS[kind]
     recipe = recipe_for(request, kind_of_domain.default_sizes[request.pairs == "search"])
+    if isinstance(mechanism, Builtin) and kind == "vectors":
+        # A built-in's sensitivity bounds each score, and all of them may move.
+        recipe = replace(recipe, relation=request.relation or "all")
     if recipe.size < kind_of_domain.least_size:
         raise InputError(f"the size is {recipe.size}; give at least {kind_of_domain.least_size}")
     return kind_of_domain(recipe)

@@ -94,6 +94,10 @@ def test_a_forgotten_lower_bound_shrinks_to_one_row():
     assert auditor.audit(clipped_sum, "search", **options).verdict == "not-refuted"
 
 
+def test_a_search_moves_every_score_of_the_exponential_mechanism():
+    assert auditor.audit("exponential", "search", epsilon=1, claim=1.5).verdict == "violated"
+
+
 def test_a_function_must_say_what_it_takes():
     with pytest.raises(auditor.InputError, match="add --kind"):
         auditor.audit(clipped_sum, "search", epsilon=1)
