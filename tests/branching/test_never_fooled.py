@@ -28,6 +28,8 @@ import pytest
 from branching_support import measured, respond
 from scipy import stats
 
+import auditor
+from auditor.engines.branching import watch
 from auditor.engines.branching.surroundings import Surroundings
 from auditor.errors import OutOfReach
 
@@ -35,6 +37,7 @@ PRIVATE, SYSTEM = random.Random(1), random.SystemRandom()
 GENERATOR, LEGACY = np.random.default_rng(1), np.random.RandomState(1)
 HOLDER = types.SimpleNamespace(sources={"main": [np.random.default_rng(2)]})
 WRAPPED_BYTES, WRAPPED_RANDOM = functools.partial(os.urandom, 8), functools.partial(PRIVATE.random)
+IN_A_UFUNC = np.frompyfunc(np.random.default_rng(3).random, 0, 1)
 NATIVE = ctypes.pythonapi.PyEval_GetFrame
 
 
@@ -69,6 +72,7 @@ SOURCES = {
     "module generator": (lambda: GENERATOR.random(), "numpy generator"),
     "module RandomState": (lambda: LEGACY.rand(), "numpy generator"),
     "nested generator": (lambda: HOLDER.sources["main"][0].random(), "numpy generator"),
+    "generator in a ufunc": (lambda: IN_A_UFUNC(), "numpy generator"),
     "spawned": (lambda: GENERATOR.spawn(1)[0].random(), "numpy generator"),
     "default_rng inside": (lambda: np.random.default_rng().random(), "operating system"),
     "RandomState inside": (lambda: np.random.RandomState().rand(), "operating system"),
@@ -210,6 +214,34 @@ def test_state_is_refused_though_it_never_shows(where, rarely):
     with pytest.raises(OutOfReach, match="keeps state"):
         measured(mechanism)
     vars(json).pop("calls", None)
+
+
+def test_a_function_that_keeps_rng_or_a_draw_is_sampled():
+    kept = {}
+
+    def mechanism(bit, rng):
+        threshold = kept.setdefault("threshold", rng.laplace())
+        return bit + kept.setdefault("rng", rng).laplace() > threshold
+
+    result = auditor.audit(mechanism, [(0, 1)], epsilon=1, samples=2000)
+    assert (result.verdict, result.method) == ("not-refuted", "sampling")
+    assert type(kept["threshold"]) is float
+
+
+@pytest.mark.parametrize(
+    "broken",
+    [
+        (watch.Watch, "_objection", lambda *args: None),
+        (watch.Watch, "_trace", lambda *args: None),
+        (Surroundings, "add_code", lambda *args: None),
+    ],
+)
+def test_hooks_that_report_too_little_allow_no_exact_audit(monkeypatch, broken):
+    monkeypatch.setattr(*broken)
+    watch.hooks_work.cache_clear()
+    with pytest.raises(OutOfReach, match="this Python"):
+        measured(respond)
+    watch.hooks_work.cache_clear()
 
 
 @pytest.fixture

@@ -4,6 +4,7 @@ import collections
 import dataclasses
 import enum
 import math
+from fractions import Fraction
 
 import networkx as nx
 import numpy as np
@@ -32,6 +33,7 @@ def star(size):
     [
         respond,
         lambda bit, rng: bit ^ rng.binomial(1, 1 - KEEP),
+        lambda bit, rng: bit ^ (rng.random() > Fraction(KEEP)),
         lambda bit, rng: rng.choice([bit, 1 - bit], p=[KEEP, 1 - KEEP]),
         lambda bit, rng, size: np.where(rng.random(size) < KEEP, bit, 1 - bit),
     ],
@@ -42,6 +44,11 @@ def test_randomised_response_is_tight(mechanism):
     assert found.epsilon_lower == pytest.approx(1, rel=1e-12)
     assert (found.epsilon_lower == found.epsilon_upper).all()
     assert measured(mechanism, epsilon=0.999999).verdict == "violated"
+
+
+def test_an_array_of_draws_is_clipped_by_keyword():
+    found = measured(lambda x, rng: (x + rng.laplace(size=1)).clip(min=-1, max=2).round())
+    assert found.epsilon_upper == pytest.approx(1)
 
 
 def test_witness_and_profile():
@@ -162,9 +169,57 @@ def test_rounding_in_cumulative_weights_is_no_leak(last, verdict):
     assert measured(mechanism).verdict == verdict
 
 
+PEOPLE = 330_000_000
+HALVES = [(PEOPLE // 2 + more, PEOPLE // 2 + more + 1) for more in range(2, 6)]
+
+
+def falling(centre, count, rate):
+    weights = np.exp(-rate * abs(np.arange(count) - centre))
+    return weights / weights.sum()
+
+
+@pytest.mark.parametrize(
+    ("mechanism", "pairs"),
+    [
+        (lambda x, rng: (x + rng.laplace()) / PEOPLE > 0.5, HALVES),
+        (lambda x, rng: (x + rng.laplace()) / PEOPLE - 0.5 > 0, HALVES),
+        (lambda x, rng: x / PEOPLE + rng.laplace(0, 1 / PEOPLE) > 0.5, HALVES),
+        (lambda x, rng: np.searchsorted(falling(x, 60, 1).cumsum()[:-1], rng.random()), [(29, 30)]),
+    ],
+)
+def test_rounding_in_a_threshold_is_no_violation(mechanism, pairs):
+    assert measured(mechanism, pairs).verdict == "not-refuted"
+    assert measured(mechanism, pairs, epsilon=0.9999).verdict == "violated"
+
+
+def test_a_witness_shows_what_rounding_may_have_moved():
+    found = measured(lambda x, rng: (x + rng.laplace()) / PEOPLE > 0.5, HALVES, epsilon=0.5)
+    witness = found.explain(0, 0).witness
+    assert witness.p_a == pytest.approx(math.exp(-2) / 2, rel=1e-6)
+    assert witness.p_a_lower < witness.p_a
+    assert witness.p_b_upper > witness.p_b
+
+
 @pytest.mark.parametrize(
     "mechanism",
     [
+        lambda x, rng: rng.choice(2, p=[math.exp(-x), 1]),
+        lambda x, rng: rng.random() < math.exp(-x),
+    ],
+)
+def test_a_weight_that_underflows_is_no_leak(mechanism):
+    assert measured(mechanism, [(745, 746)]).verdict == "not-refuted"
+    assert measured(mechanism, [(600, 746)]).verdict == "violated"
+
+
+def test_a_finite_tree_with_many_rare_paths_is_finished():
+    assert measured(lambda x, rng: rng.choice(1200, p=falling(x, 1200, 0.5))).verdict == "verified"
+
+
+@pytest.mark.parametrize(
+    "mechanism",
+    [
+        lambda x, rng: rng.choice(30_000, p=falling(x, 30_000, 1e-5)),
         lambda x, rng: rng.permutation(12),
         lambda x, rng: rng.integers(2**32),
         lambda x, rng: rng.random(40) < 0.7,
@@ -190,9 +245,9 @@ def test_each_input_is_walked_once_and_real_runs_keep_to_the_budget(capsys):
 
     pairs = listed([(a, b) for a in range(5) for b in range(a)])
     assert branching.score(subject_of(mechanism), pairs, Claim(1), Budget()).tolist() == [0] * 10
-    assert sorted(capsys.readouterr().out.split()) == list("01234")
+    assert sorted(capsys.readouterr().out.split()[1:]) == list("01234")  # after the rehearsal
     assert measured(mechanism, pairs, samples=250).samples == 250
-    assert len(capsys.readouterr().out.split()) == 250 + 2 * 5
+    assert len(capsys.readouterr().out.split()) == 1 + 250 + 2 * 5
     with pytest.raises(OutOfReach, match="real runs"):
         measured(mechanism, samples=20)
 
@@ -224,6 +279,7 @@ class Record:
 
 Point = collections.namedtuple("Point", "x")
 Colour = enum.Enum("Colour", "RED BLUE")
+Bits = enum.IntFlag("Bits", "LOW")
 
 
 @pytest.mark.parametrize(
@@ -245,6 +301,8 @@ Colour = enum.Enum("Colour", "RED BLUE")
         (np.ma.array([1, 2], mask=[0, 1]), np.ma.array([1, 3], mask=[0, 1])),
         (Record(1, 0), Record(1, 1)),
         (Colour.RED, Colour.BLUE),
+        (Bits(8), Bits(16)),
+        (np.True_, 1),
         (nx.path_graph(3), nx.star_graph(2)),
         (pd.DataFrame({"x": [1]}), pd.DataFrame({"x": [1]}, index=[5])),
         (pd.Series(pd.Categorical(["a"], ["a"])), pd.Series(pd.Categorical(["a"], ["a", "b"]))),
@@ -281,6 +339,22 @@ def test_the_order_of_a_set_supports_neither_verdict():
     found = measured(lambda bit: set([0, 8] if bit else [8, 0]))
     assert found.verdict == "not-refuted"
     assert "set iterates" in found.notes[0]
+
+
+@pytest.mark.parametrize("answers", [(0, 1), ("no", "yes"), (False, True), (0.0, 1.0)])
+def test_a_numpy_scalar_for_a_python_one_supports_neither_verdict(answers):
+    def mechanism(bit, rng):
+        return answers[bit] if rng.random() < 0.5 else rng.choice(answers)
+
+    found = measured(mechanism, epsilon=math.log(3))
+    assert found.verdict == "not-refuted"
+    assert found.epsilon_lower == pytest.approx(math.log(3))
+    assert "numpy type" in found.notes[0]
+
+
+def test_the_width_of_a_text_array_blocks_a_proof():
+    found = measured(lambda names: np.array(names)[:1], [(["Al", "Bo"], ["Al", "Bartholomew"])])
+    assert found.verdict == "not-refuted"
 
 
 def test_the_last_digits_of_a_float_count_only_on_request():

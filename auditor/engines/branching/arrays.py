@@ -37,8 +37,6 @@ class StandInArray(StandIn, NDArrayOperatorsMixin):
         if name in ("reshape", "ravel", "flatten", "squeeze", "transpose", "copy", "repeat"):
             method = getattr(self._cells, name)
             return lambda *args, **kwargs: StandInArray(self._path, method(*args, **kwargs))
-        if name in ("clip", "round"):
-            return lambda *args, **kwargs: getattr(np, name)(self, *args, **kwargs)
         return self.transpose() if name == "T" else super().__getattr__(name)
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
@@ -65,6 +63,12 @@ class StandInArray(StandIn, NDArrayOperatorsMixin):
 
     def __int__(self) -> int:
         return int(self._cells)
+
+    def clip(self, min: Any = None, max: Any = None) -> Any:
+        return _clip(self, self, min, max)
+
+    def round(self, decimals: int = 0) -> Any:
+        return _round(self, self, decimals)
 
     def item(self, *index: Any) -> Any:
         return _as_python(self._cells.item(*index))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -35,8 +36,12 @@ class Comparison:
         fine = np.union1d(a.outputs, b.outputs)
         self._outputs, merged = np.unique(coarse[fine], return_inverse=True)
         places_a, places_b = np.searchsorted(fine, a.outputs), np.searchsorted(fine, b.outputs)
-        self._least_a = _summed(a.log_lower, merged[places_a], len(self._outputs))
-        self._most_b = _summed(b.log_upper, merged[places_b], len(self._outputs))
+        of_a = partial(_summed, places=merged[places_a], count=len(self._outputs))
+        of_b = partial(_summed, places=merged[places_b], count=len(self._outputs))
+        self._found_a, self._found_b = of_a(a.log_lower), of_b(b.log_upper)
+        # No violation may rest on rounding.
+        self._least_a = of_a(_less(a.log_lower, a.log_doubt))
+        self._most_b = of_b(np.logaddexp(b.log_upper, b.log_doubt))
         self._least_loss = laws.losses(self._least_a, self._most_b)
         # At worst, all that is unexplored under a is one more output, which b never gives.
         self._most_a = _summed(a.log_upper, places_a, len(fine) + 1)
@@ -75,13 +80,16 @@ class Comparison:
             order, needed = self._events(delta)
             event = order[: needed.argmax() + 1]
         event = event[np.argsort(-self._least_a[event], kind="stable")]
-        log_a = laws.log_sum(self._least_a[event])
-        log_b = np.logaddexp(laws.log_sum(self._most_b[event]), self._rest_b)
-        fields = laws.probabilities(float(log_a), float(log_b))
-        if max(self._rest_a, self._rest_b) > -math.inf:
-            fields |= {"p_a_lower": fields["p_a"], "p_b_upper": fields["p_b"]}
+        fields = self._chances(self._found_a[event], self._found_b[event])
+        bounds = self._chances(self._least_a[event], self._most_b[event])
+        if bounds != fields or max(self._rest_a, self._rest_b) > -math.inf:
+            fields |= {"p_a_lower": bounds["p_a"], "p_b_upper": bounds["p_b"]}
         texts = [outputs.texts[each] for each in self._outputs[event]]
         return Witness(event=_in_words(texts), **fields)
+
+    def _chances(self, logs_a: Floats, logs_b: Floats) -> dict[str, Any]:
+        log_b = np.logaddexp(laws.log_sum(logs_b), self._rest_b)
+        return laws.probabilities(float(laws.log_sum(logs_a)), float(log_b))
 
     def curves(self, points: Floats) -> tuple[Floats, Floats]:
         lower = laws.delta_curve(self._least_a, self._least_loss, points)
@@ -110,6 +118,11 @@ def _summed(logs: Floats, places: Any, count: int) -> Floats:
     total = np.full(count, -np.inf)
     np.logaddexp.at(total, places, logs)
     return total
+
+
+def _less(logs: Floats, taken: Floats) -> Floats:
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        return np.where(taken < logs, logs + np.log1p(-np.exp(taken - logs)), -np.inf)
 
 
 def _closed(lower: float, upper: float) -> tuple[float, float]:

@@ -16,6 +16,7 @@ from .reals import affine, unfollowed
 
 # Above this, numpy picks without replacement by a method whose unshuffled order we do not model.
 _FLOYD_LIMIT = 10_000
+_WEIGHTS_PER_WORK = 16
 
 
 class Draws:
@@ -170,6 +171,8 @@ class Draws:
         picks = []
         for _ in range(count):
             picks.append(self.path.discrete(options.weighted, tuple(weights)))
+            self.path.doubt += intervals.UNDERFLOW / weights[picks[-1]]
+            self.path.work += len(weights) // _WEIGHTS_PER_WORK
             if not replace:
                 weights[picks[-1]] = 0.0
         return picks

@@ -17,6 +17,9 @@ Curve = Callable[[float], float]
 
 # Two numbers this close, relative to their size, may differ by rounding alone.
 _ROUNDING = 2e-15
+# So may two numbers this close, whatever their size.
+UNDERFLOW = 1e-320
+_LOG_MOST_DOUBT = 100
 # Tails closer than this, in logarithm, would cancel. The density is integrated instead.
 _NARROW = 0.01
 _NODES, _WEIGHTS = (each.tolist() for each in np.polynomial.legendre.leggauss(5))
@@ -95,31 +98,47 @@ GUMBEL = Distribution(
 
 
 class Interval:
-    """A `sliver` is so thin that rounding may have made it, so no violation may rest on it."""
+    """`blurs` say how far rounding may have moved each end."""
 
-    def __init__(self, distribution: Distribution, low: End, high: End, sliver: bool = False):
-        self.distribution, self.low, self.high, self.sliver = distribution, low, high, sliver
+    def __init__(
+        self, distribution: Distribution, low: End, high: End, blurs: tuple[float, float] = (0, 0)
+    ) -> None:
+        self.distribution, self.low, self.high, self._blurs = distribution, low, high, blurs
         self.point = _inside(low, high)
+        self.log_mass = distribution.log_mass(low, high) if any(blurs) else 0.0
+        # So thin that rounding may have made it, so neither verdict may count on it.
+        self.sliver = high - low <= max(blurs)
+        # The part of its probability that rounding may have added or taken away.
+        self.doubt = sum(map(self._doubt, (low, high), blurs))
         # Every replay makes the same cuts, and exact arithmetic is slow.
-        self._cuts: dict[tuple[float, float, float], Options | bool] = {}
+        self._cuts: dict[tuple[float, ...], Options | bool] = {}
 
-    def cut(self, scale: float, shift: float, mark: float) -> Options | bool:
-        """Whether scale·draw + shift < mark; if that is open, options of (answer, interval)."""
-        if (key := (scale, shift, mark)) not in self._cuts:
+    def _doubt(self, end: End, blur: float) -> float:
+        if not blur:
+            return 0.0
+        log_moved = math.log(blur) + self.distribution.log_density(float(end))
+        return math.exp(min(log_moved - self.log_mass, _LOG_MOST_DOUBT))
+
+    def cut(self, scale: float, shift: float, reach: float, mark: float) -> Options | bool:
+        """Whether scale·draw + shift < mark; if that is open, options of (answer, interval).
+
+        `reach` is the greatest that |shift/scale| has been, which sets the rounding in `shift`.
+        """
+        if (key := (scale, shift, reach, mark)) not in self._cuts:
             self._cuts[key] = self._cut(*key)
         return self._cuts[key]
 
-    def _cut(self, scale: float, shift: float, mark: float) -> Options | bool:
+    def _cut(self, scale: float, shift: float, reach: float, mark: float) -> Options | bool:
         at = (Fraction(mark) - Fraction(shift)) / Fraction(scale)
         if not self.low < at < self.high:
             return (at >= self.high) == (scale > 0)
-        blur = _ROUNDING * (abs(mark) + abs(shift)) / abs(scale)
+        blur = _ROUNDING * (abs(mark / scale) + reach) + UNDERFLOW
         parts = [
-            Interval(self.distribution, low, high, self.sliver or high - low <= blur)
-            for low, high in ((self.low, at), (at, self.high))
+            Interval(self.distribution, self.low, at, (self._blurs[0], blur)),
+            Interval(self.distribution, at, self.high, (blur, self._blurs[1])),
         ]
         answers = list(zip((scale > 0, scale < 0), parts, strict=True))
-        return Table(answers, [self.distribution.log_mass(each.low, each.high) for each in parts])
+        return Table(answers, [each.log_mass for each in parts])
 
 
 def _inside(low: End, high: End) -> float:

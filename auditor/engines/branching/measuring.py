@@ -74,9 +74,10 @@ def _walk_all(
     subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget, replays: bool
 ) -> tuple[Runner, dict[int, Law]]:
     work = _WORK * (_PATIENCE if budget.patient else 1)
-    runner = Runner(subject, Outputs(budget.float_bits), work // 50)
+    runner = Runner(subject, Outputs(budget.float_bits, subject.batched), work // 50)
     used = np.unique(pairs.index).tolist()
     negligible = min(1e-12, claim.delta * 1e-6) or 1e-15
+    runner.rehearse(pairs.instances[used[0]])
     laws = {}
     for done, which in enumerate(used):
         budget.progress("walking the draws", done, len(used))
@@ -102,13 +103,14 @@ def _notes(laws: dict[int, Law], outputs: Outputs, settled: bool) -> list[str]:
         )
     elif not settled and len(outputs.texts) < len(outputs.coarse):
         notes.append(
-            "Some outputs differ only in the last digits of a float, or in the order in which a "
-            "set iterates, and the claim turns on that. Round floats and return sets as sorted "
-            "lists, or use --float-bits to count the digits as a leak."
+            "Some outputs differ only in the last digits of a float, the order in which a set "
+            "iterates, or a numpy type (1 against numpy.int64(1)), and the claim turns on that. "
+            "Round floats, return sets as sorted lists, and convert with int(), str() or "
+            ".tolist(). --float-bits counts the digits as a leak."
         )
     elif not settled:
         notes.append(
             "The claim turns on rounding error, as when a draw can fall past cumulative weights "
-            "that should sum to 1, or a threshold lies millions of scales into a tail."
+            "that should sum to 1, a weight is tiny, or a count is millions of times its noise."
         )
     return notes

@@ -41,6 +41,8 @@ _SEQUENCES: tuple[Any, ...] = (
     type({}.items()),
     collections.deque,
 )
+# numpy's codes of the scalars that Python has too.
+_SCALARS = np.typecodes["AllInteger"] + "?efdUS"
 _DIGITS = 12
 _LONGEST_TEXT = 120
 
@@ -49,12 +51,15 @@ class Outputs:
     """Numbers the outputs of one audit, twice over.
 
     A fine number tells apart everything that can be seen. A coarse one ignores the order in which
-    a set iterates and, unless `float_bits`, the last digits of floats. Upper bounds use the
-    first and lower bounds the second, so neither verdict rests on such a detail.
+    a set iterates, whether a scalar is numpy's, the width of a text array and, unless `float_bits`,
+    the last digits of floats. Upper bounds use the first and lower bounds the second, so neither
+    verdict rests on such a detail.
     """
 
-    def __init__(self, float_bits: bool) -> None:
-        self._fine_key, self._coarse_key = _Keys(True, True), _Keys(False, float_bits)
+    def __init__(self, float_bits: bool, batched: bool = False) -> None:
+        # In a batch, the width of a text array depends on the other outputs.
+        self._fine_key = _Keys(fine=True, float_bits=True, text_width=not batched)
+        self._coarse_key = _Keys(fine=False, float_bits=float_bits, text_width=False)
         self._fine: dict[Hashable, int] = {}
         self._coarse: dict[Hashable, int] = {}
         self.coarse: list[int] = []  # for each fine number
@@ -84,10 +89,13 @@ class Outputs:
 
 @dataclasses.dataclass(frozen=True)
 class _Keys:
-    set_order: bool
+    fine: bool
     float_bits: bool
+    text_width: bool
 
     def __call__(self, value: Any) -> Hashable:
+        if not self.fine and issubclass(type(value), np.generic) and value.dtype.char in _SCALARS:
+            value = value.item()
         kind: Any = type(value)
         if kind in _ATOMS:
             return kind, value
@@ -99,6 +107,8 @@ class _Keys:
         return kind.__module__, kind.__qualname__, self._contents(value)
 
     def _contents(self, value: Any) -> Hashable:
+        if isinstance(value, enum.Flag):  # Some have no name.
+            return value.value
         if isinstance(value, Raised | enum.Enum):
             return value.name
         if isinstance(value, np.ma.MaskedArray):
@@ -123,7 +133,7 @@ class _Keys:
         if isinstance(value, complex):
             return self(value.real), self(value.imag)
         if isinstance(value, set | frozenset):
-            return (tuple if self.set_order else frozenset)(map(self, value))
+            return (tuple if self.fine else frozenset)(map(self, value))
         if isinstance(value, dict | types.MappingProxyType):
             return tuple(map(self, value.items()))
         if issubclass(type(value), _SEQUENCES):
@@ -136,9 +146,8 @@ class _Keys:
         kind = array.dtype.kind
         if array.dtype.names:
             return tuple((name, self._array(array[name])) for name in array.dtype.names)
-        # The width of a text array depends on the rest of its batch.
         if kind in "OUST":
-            return kind, array.shape, self(array.tolist())
+            return kind, self.text_width and array.itemsize, array.shape, self(array.tolist())
         if kind in "fc" and (array.itemsize > 8 or not self.float_bits):
             plain = array.astype(complex if kind == "c" else float)
             return array.dtype.str, array.shape, self(plain.tolist())
@@ -162,7 +171,7 @@ class _Keys:
 
 
 def exact_key(value: Any) -> Hashable:
-    return _Keys(set_order=True, float_bits=True)(value)
+    return _Keys(fine=True, float_bits=True, text_width=True)(value)
 
 
 def _has_value(value: Any) -> bool:

@@ -29,6 +29,10 @@ UNSTEADY = (
 class Stop(BaseException):
     """Ends a run. The path remembers why, so catching this changes nothing."""
 
+    def __str__(self) -> str:
+        # Seen only if the function uses a stand-in after the exact audit.
+        return "the function kept a draw from an earlier call; use --method sampling"
+
 
 @dataclass(eq=False, slots=True)
 class Variable:
@@ -47,6 +51,7 @@ class Path:
         self.variables: list[Variable] = []
         self.refusal: str | None = None
         self.stopped = False
+        self.doubt = 0.0  # as an `Interval` has, for the discrete choices
         self.work = 0  # of the stand-ins, which the hooks do not count
 
     def refuse(self, reason: str) -> NoReturn:
@@ -103,6 +108,14 @@ class Path:
     def finished(self) -> bool:
         """Whether the run made every choice that was planned for it."""
         return len(self.steps) >= len(self.plan)
+
+
+class Unfollowed(Path):
+    """A run whose draws are real."""
+
+    def __init__(self) -> None:
+        super().__init__([], {})
+        self.stopped = True
 
 
 class Replay(Path):

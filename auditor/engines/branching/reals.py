@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from fractions import Fraction
 from typing import Any, NoReturn
 
 import numpy as np
@@ -45,6 +46,8 @@ class StandIn:
         result = FOLLOWED[ufunc](self, *inputs)
         if out is None:
             return result
+        if type(out) is np.ndarray and out.dtype.kind == "f" and isinstance(result, StandIn):
+            self.refuse("written into a plain array (write a = a + noise for a += noise)")
         out[...] = result
         return out
 
@@ -76,7 +79,7 @@ def _binary(ufunc: Any, reflected: bool = False) -> Callable[[Any], Any]:
     def decorate(method: Any) -> Any:
         def operate(self: StandInFloat, other: Any) -> Any:
             kind = type(other)
-            if kind is float or kind is int or kind is bool:
+            if kind is float or kind is int or kind is bool or kind is Fraction:
                 if abs(other) > 2**53 and kind is int:
                     self.refuse("combined with an integer too large for a float")
                 return method(self, other)
@@ -95,38 +98,42 @@ def _binary(ufunc: Any, reflected: bool = False) -> Callable[[Any], Any]:
     return decorate
 
 
-def affine(draw: Variable | float, scale: float, shift: float, numpy: bool) -> Any:
+def affine(
+    draw: Variable | float, scale: float, shift: float, numpy: bool, reach: float = 0
+) -> Any:
     """scale·draw + shift. `numpy` says whether a real run holds a numpy.float64 or a float."""
     if isinstance(draw, Variable):
         if not math.isfinite(scale):
             draw.path.refuse(unfollowed("scaled by infinity or NaN"))
         if scale and math.isfinite(shift):
-            return StandInFloat(draw, scale, shift, numpy)
+            return StandInFloat(draw, scale, shift, numpy, max(reach, abs(shift / scale)))
         draw = draw.interval.point
     value = shift + scale * draw
     return np.float64(value) if numpy else value
 
 
 class StandInFloat(StandIn):
-    __slots__ = ("_numpy", "_path", "_scale", "_shift", "_variable")
+    __slots__ = ("_numpy", "_path", "_reach", "_scale", "_shift", "_variable")
 
-    def __init__(self, variable: Variable, scale: float, shift: float, numpy: bool) -> None:
+    def __init__(
+        self, variable: Variable, scale: float, shift: float, numpy: bool, reach: float
+    ) -> None:
         self._path, self._variable = variable.path, variable
-        self._scale, self._shift, self._numpy = scale, shift, numpy
+        self._scale, self._shift, self._numpy, self._reach = scale, shift, numpy, reach
 
     @property  # type: ignore[misc]
     def __class__(self) -> type:
         return np.float64 if self._numpy else float
 
     def as_numpy(self, numpy: bool = True) -> StandInFloat:
-        return StandInFloat(self._variable, self._scale, self._shift, numpy)
+        return StandInFloat(self._variable, self._scale, self._shift, numpy, self._reach)
 
     def below(self, mark: float) -> bool:
         """Branches on whether this is below the mark. A tie has probability 0."""
         if not math.isfinite(mark):
             return mark > 0
         try:
-            cut = self._variable.interval.cut(self._scale, self._shift, mark)
+            cut = self._variable.interval.cut(self._scale, self._shift, self._reach, mark)
         except OverflowError:
             self.refuse("compared with a constant too far into its tail")
         if cut is True or cut is False:
@@ -138,7 +145,7 @@ class StandInFloat(StandIn):
         return np.bool_(answer) if self._numpy else answer
 
     def _with(self, scale: float, shift: float) -> Any:
-        return affine(self._variable, scale, shift, self._numpy)
+        return affine(self._variable, scale, shift, self._numpy, self._reach)
 
     def _plus(self, other: float) -> Any:
         return self._with(self._scale, self._shift + other)

@@ -18,9 +18,9 @@ from ...subject import Raised
 from ...user_function import UserFunction
 from .generator import StandInGenerator, bypassed, follow
 from .outputs import Outputs
-from .path import UNSTEADY, Path, Replay, Stop
+from .path import UNSTEADY, Path, Replay, Stop, Unfollowed
 from .reals import StandIn, unfollowed
-from .watch import Watch, blame
+from .watch import Watch, blame, hooks_work
 
 # Work is counted in calls, of Python or native functions. These are the charges for the rest.
 _WORK_PER_RUN = 60
@@ -32,10 +32,14 @@ class Runner:
     """`use` an input, and then run the function on it."""
 
     def __init__(self, subject: UserFunction, outputs: Outputs, longest_call: int) -> None:
+        if not hooks_work():
+            raise OutOfReach(
+                "this Python does not report every call of a function; use Python 3.11"
+            )
         self.subject, self.outputs, self._longest_call = subject, outputs, longest_call
         self.work = self._unchecked_work = 0
         self.returned = False  # some run did not raise
-        self._generator, self._watch = StandInGenerator(), Watch()
+        self._generator, self._watch, self._idle = StandInGenerator(), Watch(), Unfollowed()
         self._watch.surroundings.add(subject.name, subject.function)
         for name, value in subject.parameters.items():
             self._watch.surroundings.add(f"the parameter {name}", value)
@@ -45,6 +49,12 @@ class Runner:
         self._work_per_run = _WORK_PER_RUN
         with contextlib.suppress(Exception):
             self._work_per_run += len(pickle.dumps(instance)) // _BYTES_COPIED_PER_WORK
+
+    def rehearse(self, instance: Instance) -> None:
+        """One run with real draws, so that a function that keeps a draw keeps no stand-in."""
+        self.use(instance)
+        self._follow(Unfollowed())
+        self.check_state()
 
     def run(self, path: Path) -> int | None:
         """The number of the path's output, or None if the path was paused."""
@@ -90,12 +100,19 @@ class Runner:
         call = partial(_outcome, self.subject.function, *args, **kwargs)
         return self._watch.call(self._path, self._longest_call, call)
 
-    def _follow(self, path: Path) -> Any:
+    def _attempt(self, path: Path) -> Any:
         self._path = path
         follow(self._generator, path)
-        result = None
-        with contextlib.suppress(Stop):
-            result = self._call()
+        try:
+            return self._call()
+        except Stop:
+            return None
+        finally:
+            # The function may have kept rng, and will be sampled if so.
+            follow(self._generator, self._idle)
+
+    def _follow(self, path: Path) -> Any:
+        result = self._attempt(path)
         if bypassed(self._generator):
             path.refusal = "the function goes round rng's own methods; call them on rng itself"
         if type(result) is _Failure:

@@ -97,7 +97,7 @@ def objection(function: Any) -> str | None:
         if issubclass(kind, datetime.date) and name in ("now", "utcnow", "today"):
             return _CLOCK
         module = _definer(kind, name).__module__
-        if module == "_thread" and "RLock" in kind.__name__:
+        if module == "_thread" and ("RLock" in kind.__name__ or name in ("__enter__", "__exit__")):
             return None
     if name in ("urandom", "getrandom") or module == "_uuid":
         return _SYSTEM

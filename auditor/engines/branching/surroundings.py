@@ -132,7 +132,7 @@ class Surroundings:
 
     def _visit(self, name: str, value: Any) -> None:
         kind = type(value)
-        if value is sys.modules or issubclass(kind, logging.Logger | np.ufunc | np.dtype):
+        if value is sys.modules or issubclass(kind, logging.Logger | np.dtype):
             return
         if issubclass(kind, types.ModuleType):
             self._visit_module(value)
@@ -143,6 +143,8 @@ class Surroundings:
                 self._read_generator(sources.RANDOM, value.getstate)
         elif issubclass(kind, _NUMPY_SOURCES):
             self._read_generator(sources.NUMPY, lambda: _numpy_state(value))
+        elif issubclass(kind, np.ufunc):  # `frompyfunc` wraps a function in one.
+            self._queue += [(name, each) for each in gc.get_referents(value) if callable(each)]
         elif issubclass(kind, types.MethodType):
             self._queue += [(name, value.__self__), (name, value.__func__)]
         elif issubclass(kind, types.BuiltinFunctionType) or "cython_function" in kind.__name__:
@@ -207,11 +209,11 @@ class Surroundings:
             attributes = object.__getattribute__(value, "__dict__")
         except AttributeError:
             attributes = getattr(value, "__dict__", None) if sources.is_native(kind) else None
+        ignored = _CACHES | _library_caches(kind)
         if attributes is not None:
-            ignored = _CACHES | _library_caches(kind)
             self._hold(name, lambda: _entries(attributes, ignored))
         # Slots, the items of a container, and what a cell, a partial or an lru_cache holds.
-        self._hold(name, lambda: [e for e in gc.get_referents(value) if e is not attributes])
+        self._hold(name, lambda: _referents(value, attributes, ignored))
 
 
 _NUMPY_SOURCES = (
@@ -238,6 +240,13 @@ def _entries(mapping: Any, ignored: frozenset[str] = _CACHES) -> list[Any]:
     if any(map(mapping.__contains__, ignored)):
         mapping = {key: value for key, value in mapping.items() if key not in ignored}
     return [*mapping, *mapping.values()]
+
+
+def _referents(value: Any, attributes: Any, ignored: frozenset[str]) -> list[Any]:
+    # Since Python 3.13 they include the values of attributes, and so caches too.
+    caches = [attributes[name] for name in ignored if name in attributes] if attributes else []
+    skipped = {id(each) for each in (attributes, *caches) if each is not None}
+    return [each for each in gc.get_referents(value) if id(each) not in skipped]
 
 
 def _same_parts(before: list[Any], now: list[Any]) -> bool:

@@ -31,16 +31,22 @@ _NARROW = 64
 _REPLAYS = 4
 # A logarithm is known to a few units in its last place, which shows when it is huge.
 _LOG_ERROR, _HUGE_LOG = 1e-15, 1e3
+# Less doubt than this is within the tolerance of a tie.
+_LEAST_DOUBT = 1e-10
 
 
 @dataclass(frozen=True)
 class Law:
     """Each output's probability is at least `log_lower`, and at most `log_upper` plus its share
-    of the unexplored mass. That mass may also go to outputs that were never seen."""
+    of the unexplored mass. That mass may also go to outputs that were never seen.
+
+    `log_doubt` is of how far the function's own rounding may have moved each probability.
+    """
 
     outputs: NDArray[np.intp]
     log_lower: Floats
     log_upper: Floats
+    log_doubt: Floats
     log_unexplored: float
     work_per_run: float
 
@@ -64,6 +70,7 @@ class Walk:
         self._order = itertools.count()
         self._sure: dict[int, list[float]] = defaultdict(list)
         self._possible: dict[int, list[float]] = defaultdict(list)
+        self._doubtful: dict[int, list[float]] = defaultdict(list)
         self._unwalkable: list[float] = []
         self._runs, self._start = 0, runner.work
         self._last_look = 0, 1.0  # the work done, and the mass unexplored
@@ -77,11 +84,15 @@ class Walk:
         self._run([], 0.0)
         self._runner.check_state()
         limit, look = allowance, min(_FIRST_LOOK, allowance / 4)
+        waiting = self._waiting()
         while self._frontier and self._work < limit:
             self._advance(heapq.heappop(self._frontier))
             if self._work < look:
                 continue
             look = self._work * 9 / 8
+            waited, waiting = waiting, self._waiting()
+            if waiting < waited and waiting < self._runs * (share / self._work - 1):
+                continue  # The end is in sight, and only the whole tree allows a pure verdict.
             unexplored = math.exp(self._log_unexplored())
             if unexplored <= negligible:
                 # Rare branches are often small, and walking them too allows a pure verdict.
@@ -102,6 +113,7 @@ class Walk:
             np.array(outputs, dtype=np.intp),
             np.array([_total(self._sure[each], -1) for each in outputs]),
             np.array([_total(self._possible[each], +1) for each in outputs]),
+            np.array([_total(self._doubtful[each], +1) for each in outputs]),
             self._log_unexplored(),
             self._work / self._runs,
         )
@@ -114,6 +126,13 @@ class Walk:
         logs = [-branch.priority for branch in self._frontier] + self._unwalkable
         return float(log_sum(np.array(logs)))
 
+    def _widths(self) -> list[float]:
+        """Each outcome of a choice that was already met needs a run of its own."""
+        return [each.steps[each.depth][0].width - each.rank for each in self._frontier]
+
+    def _waiting(self) -> float:
+        return math.inf if self._unwalkable else sum(self._widths())
+
     def _hopeless(self, unexplored: float, allowance: float) -> bool:
         """The likeliest paths come first, so the rest will be no quicker than these."""
         (last_work, last_unexplored), work = self._last_look, self._work
@@ -124,9 +143,7 @@ class Walk:
         if work < allowance / 16:
             return False
         dwindling = (last_unexplored - unexplored) / (work - last_work) < average / 16
-        # Each outcome of a choice that was already met needs a run of its own.
-        widths = (each.steps[each.depth][0].width - each.rank for each in self._frontier)
-        waiting = sum(width if width < _NARROW else 1 for width in widths)
+        waiting = sum(width if width < _NARROW else 1 for width in self._widths())
         crowded = work * (1 + waiting / self._runs) > allowance
         return crowded or (dwindling and work > allowance / 6)
 
@@ -156,6 +173,9 @@ class Walk:
             log_mass += path.steps[depth][0].log_mass(0)
         if output is not None:
             self._possible[output].append(log_mass)
+            doubt = path.doubt + sum(variable.interval.doubt for variable in path.variables)
+            if doubt > _LEAST_DOUBT:
+                self._doubtful[output].append(log_mass + math.log(doubt))
             if not any(variable.interval.sliver for variable in path.variables):
                 self._sure[output].append(log_mass)
                 if self._replays and (path.variables or self._runs <= _REPLAYS):

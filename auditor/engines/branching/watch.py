@@ -3,7 +3,11 @@
 from __future__ import annotations
 
 import enum
+import functools
+import math
 import sys
+import textwrap
+import time
 from collections.abc import Callable
 from types import CodeType, FrameType, ModuleType
 from typing import Any
@@ -81,7 +85,7 @@ class Watch:
                 self.events += role is not ours
                 if role is _MUTE:
                     self._muted = frame, ("return",)
-                elif self.events + path.work > limit and not path.stopped:
+                elif self.events + path.work > limit:
                     path.refuse("one call of the function takes too long to repeat for every path")
             elif event == "c_call":
                 self.events += 1
@@ -138,6 +142,28 @@ class Watch:
         elif isinstance(called.__self__, ModuleType):
             self._cleared.add(called)
         return None
+
+
+# Each of these can be seen in one way only: as a native call, as a name, and as a caught error.
+_PROBES = (
+    "given[0]()",
+    "given or id",
+    "try: raise ValueError('StandIn')\nexcept ValueError: pass",
+)
+
+
+@functools.cache
+def hooks_work() -> bool:
+    """Whether this Python reports what the watch relies on. Its hooks change between versions."""
+
+    def noticed(source: str) -> bool:
+        namespace: dict[str, Any] = {"__name__": "probe"}
+        exec(f"def probe(given):\n{textwrap.indent(source, ' ')}", namespace)
+        path = Path([], {})
+        Watch().call(path, math.inf, functools.partial(namespace["probe"], [time.time]))
+        return path.refusal is not None
+
+    return all(map(noticed, _PROBES)) and not noticed("len(given)")
 
 
 def blame(path: Path, error: BaseException) -> None:
