@@ -68,7 +68,7 @@ def run(arguments: Sequence[str]) -> int:
         return _complain(str(error), 3)
     except MemoryError:
         return _complain("out of memory; lower --size, or set --memory to what is free", 3)
-    except (Exception, SystemExit) as error:
+    except BaseException as error:
         from ..api import InputError
 
         if isinstance(error, BrokenPipeError) or isinstance(error.__context__, BrokenPipeError):
