@@ -57,7 +57,6 @@ class BuiltinSubject(Defined):
 
     def __init__(self, builtin: Builtin, parameters: dict[str, Any]) -> None:
         self.builtin, self.name, self.parameters = builtin, builtin.name, parameters
-        self.ignores_labels = builtin.definition.ignores_labels
         self._samplers: dict[Instance, Sampler] = {}
 
     def __reduce__(self) -> tuple[Any, ...]:

@@ -8,7 +8,9 @@ from typing import Any
 
 from neighbors import values
 from neighbors.errors import InputError, unknown_name
+from neighbors.pairs import Pairs
 
+from .builtin import Builtin
 from .catalogue import BUILTINS
 from .document import Audit
 from .engines import choice
@@ -78,26 +80,34 @@ def audit_each(request: Request, **shared: Any) -> Iterator[Audit]:
 
 def each_builtin(request: Request) -> list[Request]:
     """The request once for every built-in that fits its pairs, with the parameters that it has."""
-    if _is_search(request.pairs):
-        raise InputError(
-            f"--pairs {request.pairs} needs a mechanism; name one, as `audit list` does"
-        )
-    pairs = pairs_for(request)
+    searching = isinstance(request.pairs, str) and request.pairs in SEARCHES
+    pairs = None if searching else pairs_for(request)
     fitting, refusals = [], []
     for builtin in BUILTINS.values():
         own = {key: each for key, each in request.param.items() if key in builtin.parameter_names}
         one = replace(request, mechanism=builtin.name, param=own)
-        if builtin.definition.form == pairs.instances[0].form:
-            try:
-                prepare(builtin, one, pairs)
+        try:
+            if _fits(builtin, one, pairs):
                 fitting.append(one)
-            except InputError as refusal:
-                refusals.append(refusal)
+        except InputError as refusal:
+            refusals.append(refusal)
     if not fitting:
-        if refusals and pairs.instances[0].form != "plain":
+        if refusals and (pairs is None or pairs.instances[0].form != "plain"):
             raise refusals[0]
         raise InputError("no built-in mechanism takes these pairs; name your own, as file.py:f")
     known = {name for one in fitting for name in BUILTINS[one.mechanism].parameter_names}
     for name in request.param.keys() - known:
         raise unknown_name("parameter", name, known)
     return fitting
+
+
+def _fits(builtin: Builtin, request: Request, pairs: Pairs | None) -> bool:
+    """False for another form of instance. Raises where the form fits but something else fails."""
+    if pairs is None:
+        from .search.audits import domain_for, trial_pairs
+
+        pairs = trial_pairs(domain_for(builtin, request), request.seed)
+    if builtin.definition.form != pairs.instances[0].form:
+        return False
+    prepare(builtin, request, pairs)
+    return True

@@ -31,7 +31,6 @@ class Subject(ABC):
     name: str
     parameters: dict[str, Any]
     batched: bool  # many outputs cost little more than one
-    ignores_labels: bool = False
 
     @abstractmethod
     def sample(self, instance: Instance, rng: np.random.Generator, count: int) -> Any:

@@ -7,6 +7,7 @@ from .measurement import Budget
 
 _SECONDS = 90
 _PATIENT_SECONDS = 3600
+_UNITS = [("days", 86400), ("hours", 3600), ("minutes", 60), ("seconds", 1)]
 
 
 def exp(log_count: float) -> float:
@@ -26,4 +27,5 @@ class Cost:
     def __str__(self) -> str:
         if self.seconds > 1e9:
             return "more time and memory than any machine has"
-        return f"about {self.seconds:,.0f} seconds and {self.memory / 2**30:,.2f} GB"
+        unit, length = next(each for each in _UNITS if self.seconds >= 2 * each[1] or each[1] == 1)
+        return f"about {self.seconds / length:,.0f} {unit} and {self.memory / 2**30:,.1f} GB"

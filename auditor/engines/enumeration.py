@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 
-from neighbors.instances import Plain
+from neighbors.instances import Instance, Plain
 from neighbors.pairs import Pairs
 
 from ..claim import Claim, tied_epsilon
@@ -24,6 +24,8 @@ from .states import Indices, Pools, unfold
 # Instances are worked on together until an array would hold this many numbers.
 _CELLS_TOGETHER = 2e7
 _CELLS_COMPARED = 1 << 19
+# Laws this small are kept for the witness, because few outputs can still take many states.
+_CELLS_KEPT = 1000
 
 
 @dataclass(frozen=True)
@@ -121,17 +123,19 @@ def cost(subject: Defined, pairs: Pairs) -> Cost:
 
 
 def measure(subject: Defined, pairs: Pairs, claim: Claim, budget: Budget) -> Measurement:
-    found = Measurement.unbounded(
-        "exact", "enumeration", pairs, partial(_explain, subject, pairs, claim)
-    )
     batches = list(_batches(subject, pairs))
     tasks = [pairs.select(batch) for batch in batches]
+    kept: dict[Instance, Laws] = {}
+    explain = partial(_explain, subject, pairs, claim, kept)
+    found = Measurement.unbounded("exact", "enumeration", pairs, explain)
+    results = budget.workers.map(_measure_batch, (subject, claim), tasks)
     done = 0
-    for batch, figures in zip(
-        batches, budget.workers.map(_measure_batch, (subject, claim), tasks), strict=True
-    ):
+    for batch, task, (figures, small) in zip(batches, tasks, results, strict=True):
         found.epsilon_lower[batch], found.epsilon_upper[batch] = figures[:2]
         found.delta_lower[batch], found.delta_upper[batch] = figures[2:]
+        if small and len(batches) == 1:
+            rows = zip(task.instances, small.log_p, strict=True)
+            kept.update((instance, Laws(small.outputs, log_p)) for instance, log_p in rows)
         done += len(batch)
         budget.progress("listing outputs", done, len(pairs))
     return found
@@ -142,11 +146,12 @@ def score(subject: Defined, pairs: Pairs, claim: Claim, budget: Budget) -> Float
     return measure(subject, pairs, claim, budget).epsilon_lower.max(axis=1)
 
 
-def _measure_batch(shared: tuple[Defined, Claim], pairs: Pairs) -> Floats:
-    """Shape (4, pairs, 2): lower and upper ε, then lower and upper δ."""
+def _measure_batch(shared: tuple[Defined, Claim], pairs: Pairs) -> tuple[Floats, Laws | None]:
+    """Lower and upper ε, then δ, in shape (4, pairs, 2); and the laws, if they are small."""
     subject, claim = shared
     process = subject.process(pairs.instances)
-    log_p = output_laws(process).log_p
+    exact = output_laws(process)
+    log_p = exact.log_p
     epsilon, delta = claim.for_pairs(pairs.steps)
     figures = np.empty((4, len(pairs), 2))
     imprecise = laws.rounding(log_p[log_p > -np.inf].min(), epsilon.min()) > 0
@@ -170,15 +175,19 @@ def _measure_batch(shared: tuple[Defined, Claim], pairs: Pairs) -> Floats:
                 pure = figures[1, some, direction] = laws.epsilon_at(top, loss, 0)
                 excess = -np.expm1(np.minimum(epsilon[some] - pure, 0))
                 figures[3, some, direction] = excess * (pure > tied_epsilon(epsilon[some]))
-    return figures
+    return figures, exact if log_p.size <= _CELLS_KEPT else None
 
 
 def _explain(
-    subject: Defined, pairs: Pairs, claim: Claim, pair: int, direction: int
+    subject: Defined, pairs: Pairs, claim: Claim, kept: dict[Instance, Laws], pair: int, top: int
 ) -> Explanation:
-    process = subject.process(pairs[pair][:: -1 if direction else 1])
+    a, b = pairs[pair][:: -1 if top else 1]
+    process = subject.process([a, b])
     claim = claim.for_group(pairs.steps[pair])
-    both = output_laws(process)
+    if kept:
+        both = Laws(kept[a].outputs, np.array([kept[a].log_p, kept[b].log_p]))
+    else:
+        both = output_laws(process)
     log_p, log_q = both.log_p
     loss = laws.losses(log_p, log_q)
     event = laws.best_event(log_p, loss, claim.delta)

@@ -75,7 +75,25 @@ def domain_for(mechanism: Mechanism, request: Request) -> Domain:
         recipe = replace(recipe, relation=request.relation or "all")
     if recipe.size < kind_of_domain.least_size:
         raise InputError(f"the size is {recipe.size}; give at least {kind_of_domain.least_size}")
-    return kind_of_domain(recipe)
+    domain = kind_of_domain(recipe)
+    if request.pairs == "all":
+        count = domain.count(_unlabelled(mechanism)) if domain.size <= _LARGEST_SEARCH else np.inf
+        if count > _MOST_PAIRS["built-in" if isinstance(mechanism, Builtin) else "function"]:
+            many = f"{count:,.0f}" if count < 1e15 else "far too many"
+            raise InputError(f"there are {many} pairs of {domain.noun}; use --pairs search")
+    elif domain.size > _LARGEST_SEARCH:
+        raise InputError(f"a search stops at size {_LARGEST_SEARCH}; use a family or a file")
+    return domain
+
+
+def _unlabelled(mechanism: Mechanism) -> bool:
+    return isinstance(mechanism, Builtin) and mechanism.definition.ignores_labels
+
+
+def trial_pairs(domain: Domain, seed: int) -> Pairs:
+    """A few random pairs, which show whether a mechanism takes the domain, and at what cost."""
+    rng = np.random.default_rng(seed)
+    return listed([domain.random(rng) for _ in range(8)], parameters=domain.parameters)
 
 
 def _evident_kind(mechanism: Mechanism) -> str:
@@ -94,13 +112,7 @@ def _evident_kind(mechanism: Mechanism) -> str:
 def _audit_all(
     mechanism: Mechanism, request: Request, domain: Domain, budget: Budget
 ) -> tuple[Setup, Measurement, Findings]:
-    built_in = isinstance(mechanism, Builtin)
-    unlabelled = isinstance(mechanism, Builtin) and mechanism.definition.ignores_labels
-    count = domain.count(unlabelled) if domain.size <= _LARGEST_SEARCH else np.inf
-    if count > _MOST_PAIRS["built-in" if built_in else "function"]:
-        many = f"{count:,.0f}" if count < 1e15 else "far too many"
-        raise InputError(f"there are {many} pairs of {domain.noun}; use --pairs search")
-    setup = prepare(mechanism, request, domain.every(unlabelled))
+    setup = prepare(mechanism, request, domain.every(_unlabelled(mechanism)))
     if isinstance(setup.subject, Defined) and request.method in ("auto", "exact"):
         budget = replace(budget, patient=True, tighten=True)  # to count every violation
         costs = [engine.cost(setup.subject, setup.pairs) for engine in (enumeration, merged)]
@@ -118,11 +130,8 @@ def _audit_all(
 def _audit_search(
     mechanism: Mechanism, request: Request, domain: Domain, budget: Budget
 ) -> tuple[Setup, Measurement, Findings]:
-    if domain.size > _LARGEST_SEARCH:
-        raise InputError(f"a search stops at size {_LARGEST_SEARCH}; use a family or a file")
     rng = budget.rng(0)
-    probe = [domain.random(rng) for _ in range(8)]
-    setup = prepare(mechanism, request, listed(probe, parameters=domain.parameters))
+    setup = prepare(mechanism, request, trial_pairs(domain, budget.seed))
     samples = (
         budget.samples or _DEFAULT_SAMPLES["batched" if setup.subject.batched else "one at a time"]
     )

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 from hypothesis import given, settings
 from known_pairs import CUT_LOSS
@@ -96,6 +98,12 @@ def test_a_forgotten_lower_bound_shrinks_to_one_row():
 
 def test_a_search_moves_every_score_of_the_exponential_mechanism():
     assert auditor.audit("exponential", "search", epsilon=1, claim=1.5).verdict == "violated"
+
+
+def test_with_no_target_every_built_in_of_the_kind_is_audited(audit):
+    ran = audit("mechanism --pairs all --kind agents --json -")
+    names = [each["id"] for each in json.loads(ran.out)["audits"]]
+    assert (ran.status, names) == (0, [name for name in BUILTINS if name.startswith("public")])
 
 
 def test_a_function_must_say_what_it_takes():
