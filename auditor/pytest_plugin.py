@@ -10,6 +10,8 @@ from pathlib import Path
 
 import pytest
 
+from . import siblings
+
 _NAMES = ("audit.toml", "pyproject.toml")
 _MAY_HAVE_SECTION = rb"""(?m)^[^#\n]*tool["']?\s*\.\s*["']?audit(?![\w-])|^\s*\[tool\]"""
 _CONFIG = pytest.StashKey[Path | None]()
@@ -24,6 +26,16 @@ def pytest_configure(config: pytest.Config) -> None:
         covered = any(path.is_relative_to(start / each) for each in config.args)
         if not covered:
             config.args = [*config.args, str(path)]
+
+
+def pytest_collectstart() -> None:
+    # pytest puts a test's folder on the path only as it imports the test, which may want a
+    # `mechanisms` of its own from there.
+    siblings.withdraw()
+
+
+def pytest_collection_finish() -> None:
+    siblings.yield_to_user()
 
 
 def pytest_collect_file(file_path: Path, parent: pytest.Collector) -> pytest.Collector | None:

@@ -57,6 +57,14 @@ def yield_to_user() -> None:
         pass
 
 
+def withdraw() -> None:
+    """Frees the three names for a path that is about to change. An import may bring ours back."""
+    with _lock:
+        for name in _NAMES:
+            if name in sys.modules and not _user_has_loaded(name):
+                _set_aside[name] = _remove(name)
+
+
 def is_ours(file: str) -> bool:
     folders = (os.path.join(os.path.realpath(_ROOT), name, "") for name in (*_NAMES, "auditor"))
     return os.path.realpath(file).startswith(tuple(folders))
@@ -116,13 +124,25 @@ class _Loader(SourceFileLoader):
             super().exec_module(module)
 
 
+class _Restorer(SourceFileLoader):
+    """Gives back the modules that were set aside, so that none is loaded twice."""
+
+    def exec_module(self, module: ModuleType) -> None:
+        with _lock:
+            sys.modules.update(_set_aside[module.__name__])
+            _set_aside[module.__name__].clear()
+
+
 class _Finder:
     def find_spec(
         self, name: str, path: Sequence[str] | None, target: ModuleType | None = None
     ) -> ModuleSpec | None:
         if name in _NAMES:
-            inside = getattr(_active, "inside", False)
-            return PathFinder.find_spec(name, [_ROOT]) if inside else _users_spec(name)
+            if getattr(_active, "inside", False):
+                return PathFinder.find_spec(name, [_ROOT])
+            return _users_spec(name) or (
+                ModuleSpec(name, _Restorer(name, _ROOT)) if _set_aside[name] else None
+            )
         if not name.startswith("auditor."):
             return None
         spec = PathFinder.find_spec(name, path)

@@ -21,7 +21,8 @@ def run_pytest(tmp_path, monkeypatch):
     monkeypatch.setenv("PYTHONIOENCODING", "utf-8")
 
     def run(*arguments):
-        command = [sys.executable, "-m", "pytest", "-p", "dp-audit", *arguments]
+        # With -P the folder is not on the path from the start, as under the `pytest` command.
+        command = [sys.executable, "-P", "-m", "pytest", "-p", "dp-audit", *arguments]
         return subprocess.run(command, capture_output=True, encoding="utf-8")
 
     return run
@@ -76,3 +77,23 @@ def test_a_run_that_wants_no_audit_loads_nothing_and_a_bad_config_stops_one_that
     assert run_pytest("-p", "no:dp-audit").returncode == 0
     ran = run_pytest()
     assert (ran.returncode, "did you mean 'epsilon'" in ran.stdout) == (2, True)
+
+
+def test_tests_collected_after_the_config_get_their_own_modules_or_else_ours(run_pytest):
+    pair = '[[{kind = "graph", n = 2, edges = []}, {kind = "graph", n = 2, edges = [[0, 1]]}]]'
+    own = "from {} import MINE\ndef test_own(): assert MINE"
+    ours = (
+        "import neighbors.errors, auditor\n"
+        "def test_ours(): assert neighbors.errors.InputError is auditor.InputError"
+    )
+    write(
+        {
+            "audit.toml": entry("cover", "vertex-cover", pair),
+            "mechanisms.py": "MINE = 1",
+            "test_root.py": own.format("mechanisms"),
+            "test_then_ours.py": ours,
+            "tests/reports/weekly.py": "MINE = 1",
+            "tests/test_below.py": own.format("reports.weekly"),
+        }
+    )
+    assert "4 passed" in run_pytest().stdout
