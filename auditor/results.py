@@ -62,6 +62,9 @@ def redacted(result: Result) -> Result:
         hidden = {"a": None, "b": None, "difference": "", "event": "(left out)", "test": None}
         return witness and witness.model_copy(update=hidden)
 
+    def discreet(command: str | None) -> str | None:
+        return command and command.removesuffix(" --redact") + " --redact"
+
     audits = [
         audit.model_copy(
             update={
@@ -70,11 +73,13 @@ def redacted(result: Result) -> Result:
                 "notes": [],
                 "error": audit.error and "The audit could not be done. The cause is left out.",
                 "traceback": None,
+                "command": discreet(audit.command),
             }
         )
         for audit in result.audits
     ]
-    return result.model_copy(update={"audits": audits, "redacted": True})
+    command = discreet(result.command)
+    return result.model_copy(update={"audits": audits, "redacted": True, "command": command})
 
 
 def _versions() -> dict[str, str]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import nullcontext
 from dataclasses import fields
 from typing import Annotated, Any
 
@@ -116,22 +117,39 @@ def _run(given: dict[str, Any]) -> None:
     from ..running import audit_each
     from ..storage import Outputs
     from ..workers import start_workers
+    from .discretion import discreet
     from .showing import finish, progress_bar
 
     request = request_from(given)
     outputs = Outputs(**{each.name: given[each.name] for each in fields(Outputs)})
     outputs.check()
     audits, complete = [], True
-    with start_workers(given["jobs"], given["scheduler"]) as workers, progress_bar() as progress:
+    with (
+        discreet() if given["redact"] else nullcontext(),
+        start_workers(given["jobs"], given["scheduler"]) as workers,
+        progress_bar() as progress,
+    ):
         try:
             for audit in audit_each(request, workers=workers, progress=progress):
-                audits.append(
-                    audit.model_copy(update={"require_verified": given["require_verified"]})
-                )
+                audits.append(audit)
         except KeyboardInterrupt:
             complete = False
-    command = audits[0].command if request.mechanism and audits else request.command(None)
+
+    required = given["require_verified"]
+    flag = " --require-verified" * required
+    whole = (
+        audits[0].command if audits and request.mechanism else request.command(request.mechanism)
+    )
+    for at, audit in enumerate(audits):
+        # A sampled bound depends on its share of the error, which only the whole run gives it.
+        own = whole if audit.confidence < 1 else audit.command
+        settled = {"require_verified": required, "command": own and own + flag}
+        audits[at] = audit.model_copy(update=settled)
     result = gather(
-        audits, complete=complete, confidence=request.confidence, seed=request.seed, command=command
+        audits,
+        complete=complete,
+        confidence=request.confidence,
+        seed=request.seed,
+        command=whole and whole + flag,
     )
     finish(result, outputs, given["redact"])

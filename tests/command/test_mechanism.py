@@ -1,5 +1,7 @@
 import json
 import shlex
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -69,6 +71,32 @@ def test_redaction_leaves_the_data_out_of_every_output(audit):
     ran = audit(line + " --redact")
     assert ran.status == 1
     assert "Secret" not in ran.out + "".join(Path(f"out.{f}").read_text("utf-8") for f in forms)
+
+
+@pytest.mark.parametrize(
+    ("body", "side", "status"),
+    [
+        ("print(data); os.write(2, str(data).encode()); return data", ["Secret"], 1),
+        ("raise ValueError(data)", ["Secret"], 3),
+        ("return 0", {"kind": "Secret"}, 2),
+    ],
+)
+def test_redaction_covers_prints_errors_and_the_command(tmp_path, body, side, status):
+    (tmp_path / "loud.py").write_text(f"import os\ndef f(data):\n    {body}\n")
+    write_pair(tmp_path / "p.json", (side, []))
+    command = [sys.executable, "-m", "auditor", "loud.py:f", "--pairs", "p.json", "--redact"]
+    ran = subprocess.run(command, cwd=tmp_path, capture_output=True, timeout=120)
+    assert ran.returncode == status
+    assert b"Secret" not in ran.stdout + ran.stderr
+    assert b" --redact" in ran.stdout + ran.stderr
+
+
+def test_the_command_of_one_built_in_among_several_repeats_its_figures_and_status(audit):
+    line = "--pairs star --size 3 --method likelihood --samples 400 --require-verified"
+    assert audit(f"mechanism {line} --json first.json").status == 3
+    first = strict("first.json")["audits"][0]
+    assert audit(first["command"].removeprefix("audit") + " --json again.json").status == 3
+    assert strict("again.json")["audits"][0] == first
 
 
 @pytest.mark.parametrize(
