@@ -154,8 +154,9 @@ def _step(stored: Audit, settings: Settings, error: float) -> Step:
 
     samples = settings.samples
     if samples is None and stored.verdict == "violated" and 2 * stored.samples > _USUAL_SAMPLES:
-        # A violation that took many runs to show must not pass for want of them.
-        samples = min(2 * stored.samples, max(stored.samples, 10**9))
+        # A violation that took many runs to show must not pass for want of them. They are shared
+        # among the witness, the smallest one, and a fresh audit of the pair.
+        samples = min(4 * stored.samples, max(stored.samples, 10**9))
     options = {"mechanism": stored.mechanism, "samples": samples, "float_bits": stored.float_bits}
     job = replace(job, options=options, stored=stored.model_dump(include=_STORED), replay=True)
     if ":" in stored.mechanism:

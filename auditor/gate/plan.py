@@ -174,17 +174,21 @@ def _checked(entry: Entry, job: Job, redact: bool) -> list[Job]:
             request = replace(request, pairs=pairs_for(request))
             if builtin:
                 prepare(builtin, request, request.pairs)
+        if all(a == b for a, b in request.pairs.index):
+            raise InputError("each pair has one input twice, so it cannot fail; change one side")
     elif builtin:
         builtin.configured(request.epsilon, request.delta, request.param)
     if entry.mechanism is not None:
         return [job]
+    with _unquoted(redact):
+        requests = each_builtin(request)
     return [
         replace(
             job,
             name=f"{entry.name}: {each.mechanism}" if entry.name else each.mechanism,
             options=job.options | {"mechanism": each.mechanism, "param": dict(each.param)},
         )
-        for each in each_builtin(request)
+        for each in requests
     ]
 
 

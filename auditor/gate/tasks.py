@@ -83,6 +83,9 @@ def _replayed(stored: Audit, job: Job, workers: Workers) -> Audit:
             "add --trust if you trust the document"
         )
     witnesses = [each for each in (stored.witness, stored.smallest) if each]
+    if witnesses[0].test:
+        # An edit may move the leak to another event, so the pair is also audited afresh.
+        witnesses.append(witnesses[0].model_copy(update={"test": None}))
     audits = []
     for witness in witnesses:
         pair = listed([stored_pair(witness)], "the stored pair alone", stored.relation)
@@ -95,7 +98,8 @@ def _replayed(stored: Audit, job: Job, workers: Workers) -> Audit:
         audits.append(recheck(prepare(mechanism, request, pair), witness, "auto", budget))
         if audits[-1].verdict == "violated":
             break
-    shown = audits[-1] if audits[-1].verdict == "violated" else audits[0]
+    afresh = witnesses[0].test is not None
+    shown = audits[-1] if afresh or audits[-1].verdict == "violated" else audits[0]
     return shown.model_copy(update={"samples": sum(each.samples for each in audits)})
 
 

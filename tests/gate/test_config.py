@@ -148,3 +148,9 @@ def test_our_own_gate_requires_every_built_in_to_be_verified_on_its_hard_family(
     entries = Config.model_validate(tomllib.loads(text)).audit
     gated = {(each.mechanism, each.pairs) for each in entries if each.require_verified}
     assert gated >= {(name, builtin.family) for name, builtin in BUILTINS.items()}
+
+
+def test_pairs_that_cannot_fail_are_refused(audit):
+    write({"audit.toml": entry("a", "m:f", "[{a = [1, 2], b = [1, 2]}]")})
+    ran = audit("gate")
+    assert (ran.status, "one input twice" in ran.err) == (2, True)

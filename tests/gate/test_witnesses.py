@@ -156,3 +156,12 @@ def test_a_baseline_tells_what_is_new_moved_and_gone():
     assert baseline.change(JOB, measured("x", 3)) == "The measurement was ε = 2, and is now ε = 3."
     assert baseline.change(replace(JOB, name="y"), measured("y", 2)).startswith("New")
     assert baseline.vanished([JOB]) == ['Gone since the baseline: "gone", which was violated.']
+
+
+@pytest.mark.parametrize(("scale", "status"), [(0.5, 1), (1, 0)])
+def test_a_replay_finds_a_leak_that_has_only_moved(audit, scale, status):
+    code = "def f(x, rng, size): return {} + x + rng.laplace(0, {}, size)"
+    write({f"moved{status}.py": code.format(0, 0.5), "p.json": '{"a": 0, "b": 1}'})
+    assert audit(f"moved{status}.py:f --pairs p.json --json old.json").status == 1
+    write({f"moved{status}.py": code.format(100, scale)})
+    assert audit("replay old.json --samples 20000").status == status
