@@ -37,12 +37,14 @@ class Outputs:
         given = {each.name: getattr(self, each.name) for each in fields(self)}
         return {form: Path(path) for form, path in given.items() if path is not None}
 
-    def check(self) -> None:
-        """Called before the work, so that none is lost to a mistyped path."""
+    def check(self, *inputs: Path) -> None:
+        """Called before the work, so that none is lost to a mistyped path, and no input either."""
         paths = list(self.paths().values())
         for path in paths:
             if paths.count(path) > 1:
                 raise InputError(f"two outputs go to {path}; give each its own file")
+            if path.is_file() and path.resolve() in map(Path.resolve, inputs):
+                raise InputError(f"{path} is an input of this run; give the output another name")
             if path.is_dir():
                 raise InputError(f"{path} is a folder; give the name of a file")
             try:

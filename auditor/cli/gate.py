@@ -69,7 +69,7 @@ def gate(
     with session() as current:
         with progress_bar() as progress:
             current.each([(each.name, each) for each in chosen], run.audit, progress, plan.quiet)
-        result = run.result(chosen, only or [])
+        result = run.result(chosen, [each.name for each in chosen] if only else [])
         if summary := os.environ.get("GITHUB_STEP_SUMMARY"):
             try:
                 add_step_summary(result, Path(summary))

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from contextlib import nullcontext
 from dataclasses import fields
+from pathlib import Path
 from typing import Annotated, Any
 
 import typer
@@ -112,6 +113,7 @@ def mechanism(
 
 
 def _run(given: dict[str, Any]) -> None:
+    from ..gate.session import session
     from ..request import request_from
     from ..results import gather
     from ..running import audit_each
@@ -122,15 +124,17 @@ def _run(given: dict[str, Any]) -> None:
 
     request = request_from(given)
     outputs = Outputs(**{each.name: given[each.name] for each in fields(Outputs)})
-    outputs.check()
+    outputs.check(Path(request.pairs))
     audits, complete = [], True
     with (
+        session(raising=True) as current,
         discreet() if given["redact"] else nullcontext(),
         start_workers(given["jobs"], given["scheduler"]) as workers,
         progress_bar() as progress,
     ):
         try:
-            for audit in audit_each(request, workers=workers, progress=progress):
+            for audit in audit_each(request, workers=workers, progress=current.heeding(progress)):
+                current.heed()
                 audits.append(audit)
         except KeyboardInterrupt:
             complete = False

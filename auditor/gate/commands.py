@@ -27,6 +27,8 @@ def select(only: Sequence[str], names: Sequence[str]) -> set[str]:
     """Some of the names, each as typed or as a terminal showed it. With none asked for, all."""
     shown = {in_ascii(printable(name)): name for name in names}
     shown |= {printable(name): name for name in names}
+    # In an ASCII locale, what was typed as UTF-8 arrives as escaped bytes.
+    only = [each.encode(errors="surrogateescape").decode(errors="surrogateescape") for each in only]
     for asked in only:
         if printable(asked) not in shown:
             raise unknown_name("audit", asked, names)

@@ -84,9 +84,11 @@ class Plan:
 
     def check_outputs(self, of_run: Outputs) -> None:
         of_entries = {id(each.entry): each.outputs for each in self.audits}
+        pairs = [each.entry.pairs for each in self.audits]
+        files = {self.path.parent / each for each in pairs if isinstance(each, str)}
         seen = set()
         for outputs in (of_run, *of_entries.values()):
-            outputs.check()
+            outputs.check(self.path, *files)
             for path in outputs.paths().values():
                 if path.resolve() in seen:
                     raise InputError(f"two outputs go to {path}; give each its own file")

@@ -63,7 +63,9 @@ def read_config(path: Path, notes: list[str]) -> Config:
             raise InputError(f"{path} has [[audit]] outside [tool]; write [[tool.audit]]")
         document, heading = _tool(document, "audit") or {}, "[[tool.audit]]"
     elif path.name == OWN_FILE and has_section(path.with_name(PROJECT_FILE)):
-        notes.append(f"[tool.audit] in {PROJECT_FILE} is not audited, because of {OWN_FILE}.")
+        raise InputError(
+            f"both {path} and [tool.audit] in {PROJECT_FILE} list audits; move them to one file"
+        )
     if not isinstance(document, dict):
         document = {"audit": document}
     if "pairs" in document or isinstance(document.get("audit"), dict):

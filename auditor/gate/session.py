@@ -18,6 +18,17 @@ Progress = Callable[[str, float, float], None]
 class Session:
     stopped = False
 
+    def heed(self) -> None:
+        if self.stopped:
+            raise KeyboardInterrupt
+
+    def heeding(self, progress: Progress) -> Progress:
+        def report(what: str, done: float, total: float) -> None:
+            self.heed()
+            progress(what, done, total)
+
+        return report
+
     def each(
         self,
         steps: Iterable[tuple[str, Step]],
@@ -30,8 +41,7 @@ class Session:
         done = 0
 
         def waiting() -> None:
-            if self.stopped:
-                raise KeyboardInterrupt
+            self.heed()
             progress(printable(steps[done][0]), done, len(steps))
 
         with suppress(KeyboardInterrupt), closing(Sandbox(quiet, waiting)) as sandbox:
@@ -41,12 +51,21 @@ class Session:
 
 
 @contextmanager
-def session() -> Iterator[Session]:
-    """Within the block a signal only sets `stopped`, so a second one cuts no file short."""
+def session(raising: bool = False) -> Iterator[Session]:
+    """Within the block a signal only sets `stopped`, so a second one cuts no file short.
+
+    With `raising` it also interrupts. `stopped` then outlasts audited code that catches everything.
+    """
     current = Session()
+
+    def stop(*_: object) -> None:
+        current.stopped = True
+        if raising:
+            raise KeyboardInterrupt
+
     on_main_thread = threading.current_thread() is threading.main_thread()
     before = {
-        each: signal.signal(each, lambda *_: setattr(current, "stopped", True))
+        each: signal.signal(each, stop)
         for each in ([signal.SIGINT, signal.SIGTERM] if on_main_thread else [])
     }
     try:

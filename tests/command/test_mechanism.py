@@ -185,3 +185,14 @@ def test_the_list_names_everything(audit):
     words = audit("list").out.split()
     assert {*BUILTINS, *FAMILIES, "all", "search", "lemma-5.6"} <= set(words)
     assert all(builtin.family in FAMILIES for builtin in BUILTINS.values())
+
+
+def test_an_interrupt_that_the_audited_code_swallows_still_stops_the_run(audit):
+    Path("swallows.py").write_text(
+        "import signal\ndef f(x):\n"
+        "    try: signal.raise_signal(signal.SIGINT)\n"
+        "    except BaseException: return 0\n"
+    )
+    write_pair("p.json", (0, 1))
+    ran = audit("swallows.py:f --pairs p.json --method sampling --samples 100 --json r.json")
+    assert (ran.status, strict("r.json")["complete"]) == (3, False)

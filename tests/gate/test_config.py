@@ -8,6 +8,7 @@ from gate_projects import entry, write
 from auditor.catalogue import BUILTINS
 from auditor.claim import Claim
 from auditor.cli.mechanism import mechanism
+from auditor.gate.commands import select
 from auditor.gate.config import Config, Entry
 from auditor.gate.plan import Overrides, plan_for
 from auditor.gate.reading import find_config
@@ -56,9 +57,10 @@ def test_pyproject_holds_either_form(plan, heading, seed):
     assert (planned.name, planned.job.seed) == ("vertex-cover", seed)
 
 
-def test_a_section_that_is_passed_over_is_mentioned(plan):
-    write({"pyproject.toml": STAR.replace("[[audit]]", "[[tool.audit]]")})
-    assert "is not audited" in plan(STAR).notes[0]
+def test_no_section_is_passed_over(audit):
+    write({"audit.toml": STAR, "pyproject.toml": STAR.replace("[[audit]]", "[[tool.audit]]")})
+    ran = audit("gate")
+    assert (ran.status, "move them to one file" in ran.err) == (2, True)
 
 
 def test_a_config_saved_as_utf16_is_read(plan):
@@ -154,3 +156,16 @@ def test_pairs_that_cannot_fail_are_refused(audit):
     write({"audit.toml": entry("a", "m:f", "[{a = [1, 2], b = [1, 2]}]")})
     ran = audit("gate")
     assert (ran.status, "one input twice" in ran.err) == (2, True)
+
+
+@pytest.mark.parametrize(
+    "line", ["gate --json audit.toml", "gate --html p.json", "m:f --pairs p.json --json ./p.json"]
+)
+def test_no_output_replaces_an_input(audit, line):
+    write({"audit.toml": entry("a", "m:f", '"p.json"'), "p.json": '{"a": 0, "b": 1}'})
+    ran = audit(line)
+    assert (ran.status, "is an input" in ran.err) == (2, True)
+
+
+def test_a_name_typed_in_an_ascii_locale_is_found():
+    assert select(["é 漢".encode().decode("ascii", "surrogateescape")], ["é 漢", "b"]) == {"é 漢"}
