@@ -94,7 +94,8 @@ def _user_has_loaded(name: str) -> bool:
 
 
 def _is_root(folder: str) -> bool:
-    return os.path.realpath(folder) == os.path.realpath(_ROOT)
+    """True of any copy of ours too, such as an installed one behind a checkout."""
+    return os.path.isfile(os.path.join(folder, "auditor", "siblings.py"))
 
 
 def _remove(name: str) -> dict[str, ModuleType]:

@@ -78,3 +78,14 @@ def test_an_ascii_locale(tmp_path, line):
     assert "eps" in ran.stdout
     assert "\\u" not in ran.stdout
     assert "\x1b" not in ran.stdout
+
+
+def test_a_second_copy_of_ours_is_not_taken_for_the_user_s(tmp_path):
+    for name in ("auditor/siblings.py", "neighbors/__init__.py"):
+        (tmp_path / name).parent.mkdir()
+        (tmp_path / name).touch()
+    code = (
+        "import sys; sys.path.append(sys.argv[1]); import auditor.api, neighbors.errors\n"
+        "assert neighbors.errors.InputError is auditor.InputError"
+    )
+    subprocess.run([sys.executable, "-c", code, tmp_path], check=True, timeout=120)
