@@ -76,17 +76,27 @@ def seeded(function: Any, rng: np.random.Generator) -> Iterator[None]:
     with ExitStack() as restore:
         for each in [random, np.random, *held.values()]:
             words = rng.integers(1 << 32, size=4, dtype=np.uint32)
-            if isinstance(each, np.random.Generator):
-                bits = each.bit_generator
-                restore.callback(setattr, bits, "state", bits.state)
-                bits.state = type(bits)(words).state
-            elif each is np.random or isinstance(each, np.random.RandomState):
-                restore.callback(each.set_state, each.get_state(legacy=False))
-                each.seed(words)
-            elif not isinstance(each, random.SystemRandom):
-                restore.callback(each.setstate, each.getstate())
-                each.seed(int.from_bytes(words.tobytes(), "little"))
+            # A generator that takes no seed, such as the system's own, is left as it is.
+            with suppress(NotImplementedError, TypeError):
+                _seed(each, words, restore)
         yield
+
+
+def _seed(generator: Any, words: Any, restore: ExitStack) -> None:
+    if isinstance(generator, np.random.Generator):
+        bits = generator.bit_generator
+        restore.callback(setattr, bits, "state", bits.state)
+        bits.state = type(bits)(words).state
+    elif generator is np.random or isinstance(generator, np.random.RandomState):
+        state = generator.get_state(legacy=False)
+        restore.callback(generator.set_state, state)
+        if state["bit_generator"] == "MT19937":
+            generator.seed(words)
+        elif kind := getattr(np.random, state["bit_generator"], None):
+            generator.set_state(kind(words).state)
+    else:
+        restore.callback(generator.setstate, generator.getstate())
+        generator.seed(int.from_bytes(words.tobytes(), "little"))
 
 
 def _held(value: Any, depth: int, visited: set[int]) -> Iterator[Any]:

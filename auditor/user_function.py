@@ -18,6 +18,8 @@ from .isolation import IMMUTABLE, copier, seeded, snapshot
 from .signatures import read_signature
 from .subject import Raised, Subject
 
+_WHOLE = int | np.integer | np.bool_
+
 
 class BatchRaised(AuditError):
     """A batched call raised, and it is unknown how many of its runs would have alone."""
@@ -39,6 +41,7 @@ class UserFunction(Subject):
         self.parameters = self.signature.values
         self.takes_rng = self.signature.rng is not None
         self.batched = self.signature.size is not None
+        self._forms: set[str] = set()
 
     def call(self, instance: Instance, rng: Any, size: int = 1) -> Any:
         """One call on a fresh copy of the input. `size` goes to a batched function. May raise."""
@@ -53,7 +56,20 @@ class UserFunction(Subject):
                 outputs = snapshot(call())
             except (Exception, SystemExit) as error:
                 raise BatchRaised(*self._failed(error, "in a batch")) from None
-        return self.checked_batch(outputs, count)
+        return self._in_one_form(self.checked_batch(outputs, count))
+
+    def _in_one_form(self, outputs: Any) -> Any:
+        """Equal numbers read differently from a list and an array, which would look like a leak."""
+        if isinstance(outputs, np.ndarray):
+            self._forms |= {"array"} if outputs.dtype.kind in "biufO" else set()
+        elif any(issubclass(kind, _WHOLE | list | np.ndarray) for kind in set(map(type, outputs))):
+            self._forms.add("list")
+        if len(self._forms) > 1:
+            raise AuditError(
+                f"{self.name} returned some batches as lists and some as arrays; return the same "
+                "for every input, for example with np.asarray"
+            )
+        return outputs
 
     def sample_singly(self, instance: Instance, rng: np.random.Generator, count: int) -> Any:
         """Like `sample`, with one call for each output, so that an exception is one output."""
@@ -98,9 +114,15 @@ class UserFunction(Subject):
     def checked_batch(self, outputs: Any, size: int) -> Any:
         """A batch as a list, or as an array with one output along each row."""
         if hasattr(outputs, "columns") and hasattr(outputs, "iloc"):
-            # One row can turn a column of integers into floats, so all are read as floats.
-            numeric = outputs.select_dtypes(["number", "bool"]).columns
-            outputs = outputs.astype(dict.fromkeys(numeric, float)).to_dict("records")
+            # One row can change a column's type, so all numbers are floats and all gaps NaN.
+            rows = outputs.astype(object).where(outputs.notna(), np.nan).to_dict("records")
+            outputs = [
+                {
+                    key: float(each) if isinstance(each, _WHOLE) else each
+                    for key, each in row.items()
+                }
+                for row in rows
+            ]
         elif isinstance(outputs, np.ma.MaskedArray):
             outputs = np.ma.filled(outputs.astype(float), np.nan)
         elif hasattr(outputs, "__array__"):

@@ -3,13 +3,16 @@ import json
 import pickle
 import tracemalloc
 
+import networkx as nx
 import numpy as np
 import pytest
 from sampled import sampled, subject_of
 
+import auditor
 from auditor.claim import Claim
 from auditor.engines import sampling
 from auditor.engines.measurement import Budget
+from auditor.engines.sampling.independence import History
 from auditor.errors import AuditError
 from auditor.subject import Subject
 from auditor.workers import Workers
@@ -112,6 +115,14 @@ def test_memory_does_not_grow_with_the_samples():
     assert peak(3_000_000) < 1.5 * peak(500_000)
 
 
+def test_a_built_in_in_long_blocks_stays_under_its_exact_loss():
+    pair, options = [(nx.empty_graph(4), nx.Graph({0: [1], 1: [], 2: [], 3: []}))], {"epsilon": 1}
+    exact = auditor.audit("vertex-cover", pair, method="exact", **options).epsilon.lower
+    found = auditor.audit("vertex-cover", pair, method="sampling", samples=3_000_000, **options)
+    assert found.samples == 3_000_000
+    assert 0.9 * exact < found.epsilon.lower < exact
+
+
 def test_a_built_in_names_its_own_outputs():
     class Rows(Subject):
         name, batched = "rows", True
@@ -173,6 +184,28 @@ def test_state_between_calls_stops_the_audit():
             sampled(function)
     with pytest.raises(AuditError, match="not independent"):
         sampled(reseeding, samples=20_000)
+
+
+def test_a_slow_clock_in_the_output_does_not_pass_for_privacy():
+    calls = itertools.count()
+
+    def stamped(value, rng):
+        return value + rng.laplace(0, 0.3), min(next(calls) // 64, 2)
+
+    with pytest.raises(AuditError, match="holds a clock"):
+        sampled(stamped)
+
+
+def test_stretches_that_are_too_uneven_only_in_sum_are_noticed():
+    def history(hits):
+        made = History()
+        for each in hits:
+            made.add([each], 20)
+        return made
+
+    history(np.random.default_rng(0).binomial(20, 0.5, 16)).check()
+    with pytest.raises(AuditError, match="shares a draw"):
+        history([0, 20] * 8).check()
 
 
 def spread_out(values, rng, size):

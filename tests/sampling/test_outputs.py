@@ -1,5 +1,6 @@
 import dataclasses
 import enum
+import itertools
 import json
 from collections import namedtuple
 from decimal import Decimal
@@ -15,6 +16,7 @@ from sampled import sampled
 from auditor.engines.sampling.batch import joined, read
 from auditor.engines.sampling.columns import columns
 from auditor.engines.sampling.features import Column
+from auditor.errors import AuditError
 
 Point = namedtuple("Point", "x y")
 Answer = enum.Enum("Answer", "NO YES")
@@ -30,7 +32,26 @@ class Model:
         self.coef_ = np.array([value])
 
 
+class Slotted:
+    __slots__ = "value"
+
+    def __init__(self, value):
+        self.value = value
+
+
+class Inherited(Slotted):
+    __slots__ = ()
+
+
+class Touchy:
+    def __getattr__(self, name):
+        raise KeyError(name)
+
+
 WRAPPERS = {
+    "slots": Inherited,
+    "touchy": lambda bit: (bit, Touchy()),
+    "set of floats": lambda bit: {np.float64("inf") if bit else 0.5},
     "bool": bool,
     "huge": lambda bit: bit * 10**400,
     "string": lambda bit: "ab"[bit],
@@ -139,3 +160,66 @@ def test_thresholds_reach_into_a_tail():
     found = sampled(truncated, samples=200_000)
     assert found.violated
     assert found.witness.p_a < 0.01
+
+
+@pytest.mark.parametrize(
+    "gather",
+    [
+        np.array,
+        pd.Series,
+        lambda answers: np.array([[each, 0] for each in answers]),
+        lambda answers: np.array([[0] * (1 + (each is None)) for each in answers], dtype=object),
+        lambda answers: pd.DataFrame({"answer": answers}),
+    ],
+)
+def test_one_run_that_changes_the_type_of_its_batch_changes_no_other_run(gather):
+    def rarely_none(scale):
+        def mechanism(value, rng, size):
+            noisy = value + rng.laplace(0, scale, size)
+            return gather([None if each > 5 * scale else bool(each > 0) for each in noisy])
+
+        return mechanism
+
+    assert not sampled(rarely_none(1), samples=8000).violated
+    assert sampled(rarely_none(0.1), samples=2000).violated
+
+
+def test_a_batch_that_is_a_list_on_one_input_only_is_no_leak():
+    def same_law(bit, rng, size):
+        coins = rng.integers(2, size=size)
+        return coins.tolist() if bit else coins
+
+    with pytest.raises(AuditError, match="some batches as lists"):
+        sampled(same_law)
+    assert sampled(lambda bit, rng, size: [None] * size if bit else np.ones(size)).violated
+
+
+def test_a_counter_in_the_output_hides_no_leak():
+    def numbered(scale):
+        serial = itertools.count()
+        return lambda value, rng: {"id": next(serial), "sum": value + rng.laplace(0, scale)}
+
+    assert "output['sum']" in sampled(numbered(0.3)).witness.event
+    honest = sampled(numbered(1))
+    assert not honest.violated
+    assert "left out (output['id'])" in honest.found.notes[0]
+
+
+@pytest.mark.parametrize(("shift", "unit"), [(0, 1e-20), (2**60, 1), (0, 1)])
+def test_numbers_that_rounding_blurs_are_mentioned(shift, unit):
+    found = sampled(lambda bit: shift + bit * unit, samples=200)
+    assert found.violated != any("rounding may hide" in each for each in found.found.notes)
+
+
+def test_a_late_character_of_a_string_is_read():
+    def encode(item, rng, size):
+        bits = rng.random((size, 40)) < np.where(np.arange(40) == 30 + item, 0.8, 0.2)
+        return ["".join(row) for row in np.where(bits, "y", "n")]
+
+    assert "character 3" in sampled(encode, samples=3000).witness.event
+
+
+def test_members_and_large_numbers_read_well():
+    words = sampled(lambda bit, rng: {"b", int(rng.integers(3))} if bit else {"a"}).witness.event
+    assert words.endswith(("is present", "is absent"))
+    assert sampled(lambda bit: 10**12 + bit).witness.event.startswith("the output is 100000000000")

@@ -99,6 +99,7 @@ def test_a_reused_buffer_spoils_no_earlier_output(buffer):
 
 HELD = np.random.default_rng(0)
 LEGACY = np.random.RandomState(0)
+MIXED = np.random.RandomState(np.random.PCG64(0))
 
 
 @pytest.mark.parametrize(
@@ -108,6 +109,7 @@ LEGACY = np.random.RandomState(0)
         lambda x: np.random.random(),
         lambda x: HELD.random(),
         lambda x: LEGACY.rand(),
+        lambda x: MIXED.rand(),
     ],
 )
 def test_generators_are_seeded_for_each_block_and_then_restored(function):
@@ -132,3 +134,12 @@ def test_exceptions_are_outputs_but_an_interrupt_is_not():
 def test_a_function_may_hold_what_cannot_be_pickled():
     lock = threading.Lock()
     assert sampled(lambda bit: (bit, lock), samples=200).violated
+
+
+def test_a_generator_that_takes_no_seed_is_left_alone():
+    class Hardware(random.Random):
+        def getstate(self):
+            raise NotImplementedError
+
+    source = Hardware(0)
+    assert len(set(draw(lambda x: source.random()))) == 3

@@ -25,6 +25,7 @@ from .outputs import (
     Reader,
     Shape,
     layout,
+    row_shape,
 )
 
 Ints = NDArray[np.int64]
@@ -33,6 +34,7 @@ Hashes = NDArray[np.uint64]
 DROPPED_BITS = 12
 # What is left of a sum that should have cancelled, such as 0.1 + 0.2 − 0.3.
 _RESIDUE = 2.0**-45
+_WHOLE = 2.0 ** (53 - DROPPED_BITS)  # up to here, rounding keeps whole numbers apart
 
 
 def cleaned(raw: Any, float_bits: bool) -> Floats:
@@ -99,6 +101,15 @@ class Batch:
             total[start : start + step] += np.einsum("ij->i", mixed)
         return _mixed(total)
 
+    @property
+    def blurred(self) -> bool:
+        """Whether rounding erases an entry's every value, or the units of whole numbers."""
+        if self.float_bits:
+            return False
+        sizes = np.abs(self.raw[:64].astype(float))
+        greatest = np.where(sizes < 2.0**64, sizes, 0).max(axis=0)
+        return bool(np.any((greatest > 0) & (greatest < _RESIDUE) | (greatest > _WHOLE)))
+
     def take(self, rows: Any) -> Batch:
         return replace(
             self, shape_of=self.shape_of[rows], raw=self.raw[rows], weights=self.weights[rows]
@@ -120,11 +131,11 @@ def read(outputs: Any, float_bits: bool) -> Batch:
     """From what `Subject.sample` returns."""
     reader = Reader()
     if isinstance(outputs, np.ndarray) and outputs.dtype.kind in "biuf":
-        # One entry can change the type of a whole array, so here the type is not looked at.
-        shape = Shape("array", "number", outputs.shape[1:]) if outputs.ndim > 1 else FLOAT
         raw = outputs.reshape(len(outputs), math.prod(outputs.shape[1:]))[:, :MOST_CELLS]
-        return _of_one_shape(shape, raw, reader, float_bits)
+        return _of_one_shape(row_shape(outputs.shape[1:]), raw, reader, float_bits)
     if isinstance(outputs, np.ndarray):
+        if outputs.dtype == object:
+            return _of_any_shape(outputs.tolist(), [1] * len(outputs), reader, float_bits, True)
         outputs = outputs.tolist()
     types = set(map(type, outputs))
     if types <= {float, np.float64}:
@@ -145,17 +156,22 @@ def _of_one_shape(shape: Shape, raw: Any, reader: Reader, float_bits: bool) -> B
         if base ** min(raw.shape[1], 64) < 2**62 and max(-low, high) < 2**62:
             # Each row is a number in this base, so sorting finds the equal rows exactly.
             places = base ** np.arange(raw.shape[1], dtype=np.int64)
-            codes, weights = np.unique((raw.astype(np.int64) - low) @ places, return_counts=True)
+            codes = np.einsum("ij,j->i", raw, places, dtype=np.int64, casting="unsafe")
+            codes -= low * places.sum(keepdims=True)  # any overflow cancels
+            codes, weights = np.unique(codes, return_counts=True)
             raw = codes[:, None] // places % base + low
     return Batch([shape], np.zeros(len(raw), np.intp), raw, weights, reader.texts, float_bits)
 
 
-def _of_any_shape(outputs: Any, weights: list[int], reader: Reader, float_bits: bool) -> Batch:
+def _of_any_shape(
+    outputs: Any, weights: list[int], reader: Reader, float_bits: bool, of_array: bool = False
+) -> Batch:
+    read_one = reader.read_row if of_array else reader.read
     shapes: dict[Shape, int] = {}
     shape_of, rows = [], []
     for output in outputs:
         cells: list[float] = []
-        shape_of.append(shapes.setdefault(reader.read(output, cells), len(shapes)))
+        shape_of.append(shapes.setdefault(read_one(output, cells), len(shapes)))
         rows.append(cells)
     width = max(map(len, rows))
     raw = np.array([cells + [ABSENT] * (width - len(cells)) for cells in rows], dtype=np.float64)

@@ -10,7 +10,7 @@ import numpy as np
 from ..measurement import Floats
 from .batch import Batch
 from .features import Column, Operation, entries, text_of
-from .outputs import ABSENT, LABELS
+from .outputs import ABSENT, LABELS, MEMBER
 from .partitions import distinct, heaviest
 
 _MOST_COLUMNS = 96
@@ -18,7 +18,7 @@ _MOST_LOOKUPS = 500_000  # paths times shapes
 _MOST_SEQUENCES = 4
 _MOST_SOUGHT = 64  # values whose position or count is a column
 _MOST_TEXTS = 4
-_CHARACTERS = 16
+_CHARACTERS = 64
 _NUMBERS_IN_TEXT = 8
 
 
@@ -47,12 +47,13 @@ def _candidates(batch: Batch, signed: Floats) -> Iterator[Column]:
     if len(batch.shapes) > 1:
         yield from (Column("has", path) for path in [each.path for each in values] + paths)
         yield from (Column("length", path) for path in paths)
-    yield from values
+    yield from (each for each in values if not each.path.startswith(MEMBER))  # `has` says it
     for path in paths[:_MOST_SEQUENCES]:
         yield from _of_sequence(batch, path)
     for value in [each for each in values if _holds_text(each, batch)][:_MOST_TEXTS]:
-        yield Column("text length", value.path)
-        yield from (Column("character", value.path, at) for at in range(_CHARACTERS))
+        yield (length := Column("text length", value.path))
+        longest = int(length(batch).max(where=length(batch) < LABELS, initial=0))
+        yield from (Column("character", value.path, at) for at in range(min(longest, _CHARACTERS)))
         yield from (Column("number in text", value.path, at) for at in range(_NUMBERS_IN_TEXT))
     if batch.float_bits:
         for value in values:

@@ -10,7 +10,7 @@ import numpy as np
 
 from neighbors.instances import Instance
 
-from ...subject import Subject
+from ...subject import Defined, Subject
 from ...user_function import UserFunction
 from ..measurement import Budget, block_rng
 from .batch import Batch, Ints, read
@@ -26,6 +26,7 @@ Outcome = TypeVar("Outcome")
 _STREAM = 0x5A4D  # keeps these seeds apart from those of other engines
 _RUNS_IN_BLOCK = {True: 1 << 16, False: 1 << 13}  # by whether the subject is batched
 _CELLS_IN_BLOCK = 1 << 18
+_LONGER, _FEWEST_BLOCKS = 32, 16  # for blocks of a built-in whose outputs repeat
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,7 @@ class Runner:
         self.spent = self.blocks = 0
         self.singly = False
         self.width = 1  # the most cells seen in one output
+        self.repeats = False  # whether the outputs so far merge well
 
     @property
     def left(self) -> int:
@@ -62,7 +64,11 @@ class Runner:
     @property
     def block_size(self) -> int:
         most = _RUNS_IN_BLOCK[self.subject.batched and not self.singly]
-        return max(4, min(most, _CELLS_IN_BLOCK // self.width))
+        usual = max(4, min(most, _CELLS_IN_BLOCK // self.width))
+        if self.repeats and isinstance(self.subject, Defined):
+            # Equal outputs of a block are counted once, so a long block costs little more.
+            return max(usual, min(usual * _LONGER, self.total // _FEWEST_BLOCKS))
+        return usual
 
     def source(self, runs: int) -> Source:
         self.spent += runs
@@ -127,12 +133,13 @@ def _raised(batch: Batch) -> int:
 
 
 class Trial(NamedTuple):
-    """Fresh runs of both inputs of a pair, taken in turns, to be counted in some events."""
+    """Fresh runs of both inputs of a pair, taken in turns, and what to count in them."""
 
     source: Source
     instances: tuple[Instance, Instance]
     turns: list[tuple[int, int]]  # the runs of each input in each turn
     events: list[Event]
+    partitions: list[Partition]
 
     @property
     def runs(self) -> int:
@@ -141,12 +148,14 @@ class Trial(NamedTuple):
 
 class Tried(NamedTuple):
     hits: Ints  # (turn, side, event)
+    cells: list[Ints]  # (side, cell) for each partition
     fingerprints: list[tuple[int, Fingerprint]]  # with the side of each
 
 
 def trial(subject: Subject, task: Trial) -> Tried:
     rng = task.source.rng()
     counts = np.zeros((len(task.turns), 2, len(task.events)), dtype=np.int64)
+    cells = [np.zeros((2, each.size), dtype=np.int64) for each in task.partitions]
     fingerprints = []
     for turn, runs in enumerate(task.turns):
         # In a random order, so that no rhythm in a function's state keeps step with one input.
@@ -156,5 +165,7 @@ def trial(subject: Subject, task: Trial) -> Tried:
             outputs = task.source.draw(subject, task.instances[side], rng, runs[side])
             batch = read(outputs, task.source.float_bits)
             counts[turn, side] = [hits(event, batch) for event in task.events]
+            for each, total in zip(task.partitions, cells, strict=True):
+                total[side] += each.count(batch, batch.weights[None])[0]
             fingerprints.append((side, fingerprint(outputs)))
-    return Tried(counts, fingerprints)
+    return Tried(counts, cells, fingerprints)

@@ -20,8 +20,9 @@ from . import events
 from .certify import Finalist, certify, refutes
 from .drawing import Runner
 from .findings import Finding, measurement, sensitivity
-from .forecast import BOLD, CAUTIOUS, EVEN, best, deeper
+from .forecast import BOLD, CAUTIOUS, EVEN, best
 from .race import Contender, Race
+from .tails import ladder
 from .words import Words
 
 Outcome = TypeVar("Outcome")
@@ -30,6 +31,7 @@ _DEFAULT_RUNS = {True: 2_000_000, False: 200_000}  # by whether the subject is b
 _RUNS_TO_SCORE = {True: 20_000, False: 2_000}  # of each input
 _FEWEST_RUNS = 4  # one of each input to search, and one to certify
 _RESTART_SHARE = 0.01  # of the error, kept back in case a batch raises
+_CUTS = ((0, 0.35), (4, 0.25), (30, 0.15))  # of a far tail: hits allowed, and share of the error
 _NEIGHBOURS_SHARE = 0.25  # of the runs and the error, when a group pair leads
 
 
@@ -132,11 +134,15 @@ def _finalists(race: Race, contender: Contender) -> list[Finalist]:
     """A safe event and bolder ones for ε, one for the other direction, and two for δ."""
     tallies, goal = contender.tallies, race.goal(contender)
     leader, safe, bold = (best(tallies, goal, caution) for caution in (EVEN, CAUTIOUS, BOLD))
-    # Only a tail whose loss is surely large already is worth following further.
-    deep = deeper(tallies, goal, leader) if safe.forecast > leader.forecast / 3 else None
-    wanted = [(leader, 0.3), (safe, 0.4), (bold, 0.22)]
-    if deep:
-        wanted = [(leader, 0.25), (safe, 0.05), (bold, 0.2), (deep, 0.42)]
+    wanted, cuts = [(leader, 0.3), (safe, 0.4), (bold, 0.22)], []
+    if tail := ladder(tallies, goal):
+        wanted = [(leader, 0.12), (safe, 0.05)]
+        cuts = [
+            Finalist(
+                leader.event, leader.direction, share, tail.noise(allowed, goal.runs), tail, allowed
+            )
+            for allowed, share in _CUTS
+        ]
     wanted += [
         (best(tallies, goal, CAUTIOUS, (1 - leader.direction,)), 0.04),
         (best(tallies, goal, CAUTIOUS, for_delta=True), 0.03),
@@ -148,7 +154,7 @@ def _finalists(race: Race, contender: Contender) -> list[Finalist]:
         same = finalists.get((event, choice.direction))
         share += same.share if same else 0
         finalists[event, choice.direction] = Finalist(event, choice.direction, share, choice.noise)
-    return list(finalists.values())
+    return [*finalists.values(), *cuts]
 
 
 def _notes(race: Race, runner: Runner) -> list[str]:
@@ -169,5 +175,15 @@ def _notes(race: Race, runner: Runner) -> list[str]:
         notes.append(
             f"Parts of the output could not be read ({', '.join(sorted(race.unread))}); "
             "return numbers, strings or containers of them to have them audited."
+        )
+    if race.drifting:
+        notes.append(
+            "Parts of the output change from call to call, like a clock or a counter, and were "
+            f"left out ({', '.join(sorted(race.drifting)[:4])}); remove them if you can."
+        )
+    if race.blurred:
+        notes.append(
+            "Some numbers are so large or so small that rounding may hide a leak in them; rescale "
+            "them, or give --float-bits."
         )
     return notes

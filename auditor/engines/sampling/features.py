@@ -82,9 +82,8 @@ class Column:
             case "finest bit" | "last bits":
                 return self._of_bits(Column("value", path)(batch))
             case "text length" | "character" | "number in text":
-                codes, which = np.unique(Column("value", path)(batch), return_inverse=True)
-                cells = [self._of_text(text_of(code, batch)) for code in codes.tolist()]
-                return cleaned(cells, batch.float_bits)[which]
+                texts, which = _texts(batch, path)
+                return cleaned([self._of_text(text) for text in texts], batch.float_bits)[which]
         return self._of_entries(entries(batch, path), batch)
 
     def _of_entries(self, columns: list[Floats], batch: Batch) -> Floats:
@@ -147,6 +146,14 @@ def text_of(cell: float, batch: Batch) -> str | bytes | None:
     except (ValueError, SyntaxError):
         return None
     return value if isinstance(value, str | bytes) else None
+
+
+def _texts(batch: Batch, path: str) -> tuple[list[str | bytes | None], Any]:
+    """The distinct texts at `path`, and which of them each row has."""
+    if (key := ("texts", path)) not in batch.computed:
+        codes, which = np.unique(Column("value", path)(batch), return_inverse=True)
+        batch.computed[key] = [text_of(code, batch) for code in codes.tolist()], which
+    return batch.computed[key]
 
 
 def entries(batch: Batch, path: str) -> list[Floats]:

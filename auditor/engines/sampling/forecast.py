@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -17,8 +17,6 @@ from .partitions import Options, Partition, is_table, options
 SURE, CAUTIOUS, EVEN, BOLD = 4.0, 3.0, 1.5, 0.2
 
 _TREND, _FLUKE = 4.0, 2.0
-# For `deeper`: hits in the search, hits in the fresh runs, a ratio of hits, and a power.
-_RARE, _FEW_HITS, _WIDER, _RISING = 50, 3, 30, 1.1
 
 # The share of its bound that an event gives up for being hard to read.
 _PER_PIECE, _MOST_FOR_PIECES, _FOR_SCORE = 0.003, 0.015, 0.02
@@ -150,30 +148,6 @@ def best(
 ) -> Choice:
     choices = (each.best(goal, caution, way, for_delta) for each in tallies for way in directions)
     return max(choices, key=lambda choice: choice.merit)
-
-
-def deeper(tallies: list[Tally], goal: Goal, choice: Choice) -> Choice | None:
-    """The far end of a tail along which the loss keeps rising, if the choice is such a tail.
-
-    The search sees too little of that end to judge it, but the many fresh runs can. The other
-    input's rate is extrapolated as a power of the first's, to where it would give a few hits.
-    """
-    (tally,) = (each for each in tallies if each.partition is choice.partition)
-    cells, ranges = choice.cells, np.arange(len(choice.partition.edges))
-    inwards = ranges if cells[0] == 0 else ranges[::-1]
-    if not np.array_equal(np.sort(inwards[: len(cells)]), cells):
-        return None
-    running = tally.counts[[choice.direction, 1 - choice.direction]][:, inwards].cumsum(axis=1)
-    here = running[:, len(cells) - 1] + 1
-    wide = running[:, min(np.searchsorted(running[0], _WIDER * here[0]), len(ranges) - 1)] + 1
-    first, second = np.log(wide / here)
-    if here[1] > _RARE or first < 1 or second < _RISING * first:
-        return None
-    expected = here[1] / choice.noise.runs[1] * goal.runs
-    wanted = here[0] * min(1, _FEW_HITS / expected) ** (first / second)
-    last = int(np.abs(running[0] - wanted).argmin())
-    noise = Noise(running[:, last], choice.noise.runs)
-    return replace(choice, cells=inwards[: last + 1], noise=noise)
 
 
 def shortlist(tallies: list[Tally], goal: Goal) -> list[Tally]:

@@ -15,6 +15,7 @@ _FALSE_DRIFT = 1e-9  # the most chance that one check stops an audit of independ
 _MOST_STRETCHES = 512
 _PRINTED = 48
 _LOG_ODDS_OF_REPEATS = 40  # against chance, at which an audit stops
+_WIDEST_GAP, _FEWEST_TO_COMPARE = 0.75, 64  # between two rates, and the runs behind each
 _ADVICE = "make each output depend only on the input and on fresh random draws"
 
 
@@ -59,7 +60,8 @@ class History:
         """Holds each stretch, and each run of first stretches, to the rate of all the runs.
 
         Given the total, a stretch's hits are hypergeometric, and so obey the Chernoff bound of
-        the binomial (Hoeffding, 1963).
+        the binomial (Hoeffding, 1963). The sum of the stretches' surprises is checked too. It is
+        least at the rate seen, and at the true rate each is at most ln 2 plus an exponential.
         """
         hits, runs = np.array(self.hits), np.array(self.runs)[:, None]
         rate = hits.sum(axis=0) / runs.sum()
@@ -68,11 +70,27 @@ class History:
         runs = np.concatenate([runs, first_runs, first_runs[-1] - first_runs])
         surprise = special.rel_entr(hits, runs * rate)
         surprise += special.rel_entr(runs - hits, runs * (1 - rate))
-        if surprise.max() > np.log(2 * surprise.size / _FALSE_DRIFT):
+        stretches, events = len(self.runs), len(rate)
+        in_all = stretches * np.log(2) + special.gammainccinv(stretches, _FALSE_DRIFT / 2 / events)
+        if (
+            surprise.max() > np.log(4 * surprise.size / _FALSE_DRIFT)
+            or surprise[:stretches].sum(axis=0).max() > in_all
+        ):
             raise AuditError(
                 "the function's outputs on one input change from call to call by more than "
                 f"chance allows, so it keeps state or shares a draw within a batch; {_ADVICE}"
             )
+
+
+def check_same_rates(searched: Any, fresh: Any) -> None:
+    """Holds an event's fresh (hits, runs) to the search's, with room for the search's luck."""
+    (hits, runs), (fresh_hits, fresh_runs) = searched, fresh
+    gap = np.abs(hits / runs - fresh_hits / fresh_runs)
+    if np.any((gap > _WIDEST_GAP) & (np.minimum(runs, fresh_runs) >= _FEWEST_TO_COMPARE)):
+        raise AuditError(
+            "what told the inputs apart in the search was gone in later runs, so the output holds "
+            f"a clock or a counter, or the function keeps state; {_ADVICE}"
+        )
 
 
 def fingerprint(outputs: Any) -> Fingerprint:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..measurement import Floats
 from . import models
 from .batch import Batch, joined
 from .columns import columns
@@ -15,6 +16,8 @@ from .forecast import CAUTIOUS, SURE, Goal, Tally, best
 from .partitions import Partition, partition
 
 _FEWEST_TO_FIT = 200  # runs of each input
+_MOST_PAST = 30  # which independent runs exceed with a chance under 1e-9
+_OF_ONE_VALUE = ("value", "character", "number in text")
 _SMALL_TABLE = 24  # with no more distinct outputs than this, a model adds nothing to their table
 
 
@@ -30,8 +33,12 @@ class Halves:
         return self.fitting.runs + self.judging.runs
 
     @property
+    def rows(self) -> int:
+        return len(self.fitting) + len(self.judging)
+
+    @property
     def cells(self) -> int:
-        return sum(each.raw.size + len(each) for each in (self.fitting, self.judging))
+        return self.fitting.raw.size + self.judging.raw.size + self.rows
 
 
 class Sides:
@@ -48,10 +55,28 @@ class Sides:
         return Tally(of, of.count(self.batch, self.weights), self.runs.copy())
 
 
-def propose(a: Halves, b: Halves, goal: Goal, fit: bool) -> list[Tally]:
-    """A tally for each column and, with `fit`, for scores that are learned from the columns."""
+def _drifts(cells: Floats, early: Batch, late: Batch) -> bool:
+    """Whether many runs of one half lie past all of the other. `cells` starts with both halves."""
+    first, second = cells[: len(early)], cells[len(early) : len(early) + len(late)]
+    past = early.weights @ (first < second.min()), late.weights @ (second > first.max())
+    return bool(max(past) > _MOST_PAST)
+
+
+def propose(a: Halves, b: Halves, goal: Goal, fit: bool, drifting: set[str]) -> list[Tally]:
+    """A tally for each column and, with `fit`, for scores that are learned from the columns.
+
+    A clock or a counter would tell any two sets of runs apart, and so crowd out a real leak. Its
+    path is added to `drifting`, and it is left out.
+    """
     both = Sides([a.fitting, a.judging], [b.fitting, b.judging])
     found = columns(both.batch, both.signed)
+    if both.batch.raw.shape[1] > 1:
+        steady = [each for each in found if not _drifts(each(both.batch), a.fitting, a.judging)]
+        if steady:
+            drifting.update(
+                each.path for each in set(found) - set(steady) if each.operation in _OF_ONE_VALUE
+            )
+            found = steady
     tables = [Column("shape")] * (len(both.batch.shapes) > 1)
     tables += [Column("whole")] * (both.batch.raw.shape[1] > 1 or not found)
     tallies = [both.tally(partition(column, both.batch)) for column in found + tables]

@@ -13,11 +13,12 @@ import math
 import re
 from collections import deque
 from collections.abc import Iterable, Iterator, Mapping, Set
+from contextlib import suppress
 from decimal import Decimal
 from enum import Enum
 from functools import lru_cache
 from numbers import Complex, Integral, Real
-from types import FunctionType, MethodType, ModuleType
+from types import FunctionType, MemberDescriptorType, MethodType, ModuleType
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -29,6 +30,7 @@ LABELS = 2.0**1000  # labels lie between this and its double
 LABEL_BITS = 40
 MOST_CELLS = 1 << 16
 RAISES = "raises "
+MEMBER = "member "
 ROOT = "output"
 _DEEPEST = 12
 _ADDRESS = re.compile(r"0x[0-9a-fA-F]{6,}")
@@ -58,6 +60,11 @@ class Shape(NamedTuple):
 
 FLOAT, INT, _BOOL, _STR = (Shape("leaf", name) for name in ("float", "int", "bool", "str"))
 _ARRAY_NAMES = {"b": "bool", "i": "int", "u": "int", "f": "float"}
+
+
+def row_shape(dimensions: tuple[int, ...]) -> Shape:
+    """One entry can change the type of a whole batch's array, so its rows have no type."""
+    return Shape("array", "number", dimensions) if dimensions else FLOAT
 
 
 class Reader:
@@ -91,11 +98,25 @@ class Reader:
             entries = [(self._key(key, depth), each) for key, each in value.items()]
             return self._keyed("mapping", name, entries, cells, depth)
         if isinstance(value, Set):
-            if value and all(isinstance(each, float) and each % 1 > 0 for each in value):
+            if value and all(isinstance(each, float) and float(each) % 1 > 0 for each in value):
                 return self._sequence(name, sorted(value), cells, depth)
             members = [(self._key(each, depth), True) for each in value]
             return self._keyed("set", name, members, cells, depth)
-        return self._other(value, name, cells, depth)
+        start = len(cells)
+        try:
+            return self._other(value, name, cells, depth)
+        except Exception:  # from the object's own methods
+            del cells[start:]
+            return self._label(name, Shape("unread", name), cells)
+
+    def read_row(self, value: Any, cells: list[float]) -> Shape:
+        """A row of an array of objects. One of numbers reads as it would without the others."""
+        if isinstance(value, int | float | np.generic | list | np.ndarray):
+            with suppress(ValueError):  # a ragged row
+                if (row := np.asarray(value)).dtype.kind in "biuf":
+                    cells.extend(row.ravel()[:MOST_CELLS].tolist())
+                    return row_shape(row.shape)
+        return self.read(value, cells)
 
     def _other(self, value: Any, name: str, cells: list[float], depth: int) -> Shape:
         if isinstance(value, Raised):
@@ -175,7 +196,9 @@ def _fields(value: Any) -> dict[str, Any]:
     if dataclasses.is_dataclass(value):
         names = [field.name for field in dataclasses.fields(value)]
     else:
-        names = [*getattr(value, "__dict__", ()), *getattr(value, "__slots__", ())]
+        members = (each for kind in type(value).__mro__ for each in vars(kind).values())
+        slots = [each.__name__ for each in members if isinstance(each, MemberDescriptorType)]
+        names = [*getattr(value, "__dict__", ()), *(slots if hasattr(value, "__slots__") else ())]
     return {name: getattr(value, name, None) for name in names if not name.startswith("_")}
 
 
@@ -206,7 +229,7 @@ class Layout:
         else:
             self.lengths[path] = len(shape.parts)
             for key, part in zip(shape.keys or range(len(shape.parts)), shape.parts, strict=True):
-                inner = {"object": f"{path}.{key}", "set": f"member {key} of {path}"}
+                inner = {"object": f"{path}.{key}", "set": f"{MEMBER}{key} of {path}"}
                 self.add(part, inner.get(shape.kind, f"{path}[{key}]"))
         if shape.kind in ("array", "sequence", "mapping"):
             self.sequences[path] = list(range(start, self.width))
@@ -222,9 +245,11 @@ def layout(shape: Shape) -> Layout:
 def cell_text(cell: float, texts: Mapping[float, str]) -> str:
     if LABELS <= cell < 2 * LABELS:
         return texts.get(cell, "another value")
-    if abs(cell) >= INFINITE:
+    if abs(cell := float(cell)) >= INFINITE:
         return "inf" if cell > 0 else "-inf"
-    return f"{cell + 0.0:.11g}"
+    if cell.is_integer() and abs(cell) < 1e15:
+        return str(int(cell))
+    return f"{cell:.{11 if abs(cell) < 1e7 else 13}g}"
 
 
 def render(shape: Shape, cells: Iterator[float] | None, texts: Mapping[float, str]) -> str:

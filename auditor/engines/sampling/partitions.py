@@ -32,6 +32,10 @@ class Partition:
     labels: Floats
     given: Event = ()
 
+    @property
+    def size(self) -> int:
+        return len(self.edges) + len(self.labels) + 1
+
     def cells(self, batch: Batch) -> Ints:
         values = self.feature(batch)
         cells = np.searchsorted(self.edges, values, side="right") - 1
@@ -43,11 +47,11 @@ class Partition:
         """The total in each cell, for each row of weights."""
         if self.given:
             weights = weights * holds(self.given, batch)
-        cells, size = self.cells(batch), len(self.edges) + len(self.labels) + 1
-        return np.array([np.bincount(cells, each, size) for each in weights], dtype=np.int64)
+        cells = self.cells(batch)
+        return np.array([np.bincount(cells, each, self.size) for each in weights], dtype=np.int64)
 
     def event(self, cells: Any) -> Event:
-        chosen = np.zeros(len(self.edges) + len(self.labels) + 1, dtype=bool)
+        chosen = np.zeros(self.size, dtype=bool)
         chosen[cells] = True
         ranges, listed, others = chosen[: len(self.edges)], chosen[len(self.edges) : -1], chosen[-1]
         bounds = np.append(self.edges, LABELS)[np.diff(ranges, prepend=False, append=False)]

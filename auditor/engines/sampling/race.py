@@ -19,6 +19,7 @@ from .events import Event, hits
 from .forecast import BOLD, CAUTIOUS, EVEN, SURE, Goal, Noise, Tally, best, shortlist
 from .independence import History
 from .learning import Halves, propose
+from .tails import ladder
 
 # The shares of the budget that are spent by the end of each round after which pairs drop out.
 _ROUNDS = (0.1, 0.17, 0.24, 0.31, 0.38, 0.45)
@@ -63,6 +64,8 @@ class Race:
         self.raised: dict[int, History] = defaultdict(History)
         self.runs: dict[int, int] = defaultdict(int)
         self.unread: set[str] = set()
+        self.drifting: set[str] = set()
+        self.blurred = False
 
     def goal(self, contender: Contender) -> Goal:
         budget, claim = self.runner.budget, contender.claim
@@ -162,11 +165,13 @@ class Race:
             if outcome.kept:
                 kept[instance].append(outcome.kept)
                 self.unread.update(*(each.unread for each in outcome.kept.fitting.layouts))
+                self.blurred |= outcome.kept.fitting.blurred
         for instance in inputs if keep else ():
             self.pool[instance] = Halves(
                 joined([each.fitting for each in kept[instance]]).compact(),
                 joined([each.judging for each in kept[instance]]).compact(),
             )
+        self.runner.repeats = all(each.runs > 1.25 * each.rows for each in self.pool.values())
 
     def _learn(self, fit: bool) -> None:
         for place, contender in enumerate(self.field):
@@ -174,8 +179,10 @@ class Race:
             if a.runs + b.runs > 1.5 * contender.learned_from:
                 contender.learned_from = a.runs + b.runs
                 goal = self.goal(contender)
-                fresh = propose(a, b, goal, fit and place < _MOST_TO_FIT)
-                contender.tallies = shortlist(contender.tallies + fresh, goal)
+                fresh = propose(a, b, goal, fit and place < _MOST_TO_FIT, self.drifting)
+                # Earlier tallies may rest on a part that has since been seen to drift.
+                earlier = [] if self.drifting else contender.tallies
+                contender.tallies = shortlist(earlier + fresh, goal)
 
     def _sure_of_violation(self) -> bool:
         if self.runner.budget.tighten:
@@ -196,6 +203,8 @@ class Race:
             return True
         # The bound from a rare event hangs on every run that is left to certify it.
         goal = self.goal(leader)
+        if rounds_done > 1 and ladder(leader.tallies, goal):
+            return True
         later = replace(goal, runs=max(1, goal.runs * 9 // 10))
         now, then = (best(leader.tallies, each, BOLD).forecast for each in (goal, later))
         surely_large = leader.merit[CAUTIOUS] > leader.merit[EVEN] / 3
