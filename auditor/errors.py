@@ -14,3 +14,5 @@ class AuditError(RuntimeError):
 
 class OutOfReach(AuditError):
     """This engine cannot do this audit, and says why. Another engine may."""
+
+    samples = 0  # the runs that it spent in finding out

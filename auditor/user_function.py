@@ -39,7 +39,6 @@ class UserFunction(Subject):
         self.function, self.name = function, name
         self.signature = read_signature(function, name, claimed, parameters)
         self.parameters = self.signature.values
-        self.takes_rng = self.signature.rng is not None
         self.batched = self.signature.size is not None
         self._forms: set[str] = set()
 
@@ -82,12 +81,18 @@ class UserFunction(Subject):
                     output = call()
                     keep(output if type(output) in immutable else snapshot(output))
                 except (Exception, SystemExit) as error:
-                    keep(Raised(type(error).__name__))
+                    keep(self.raised(error))
         if not self.batched:
             return outputs
         return [
             each if isinstance(each, Raised) else self.checked_batch(each, 1)[0] for each in outputs
         ]
+
+    def raised(self, error: BaseException) -> Raised:
+        """An exception is an output, unless it shows that the code itself is broken."""
+        if isinstance(error, ImportError | SyntaxError):
+            raise AuditError(*self._failed(error, "for want of working code")) from None
+        return Raised(type(error).__name__)
 
     def failure(self, instance: Instance, rng: np.random.Generator) -> AuditError:
         """The error for a function that always raises, with its own traceback."""

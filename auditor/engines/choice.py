@@ -38,50 +38,49 @@ def measure(
         return _sampling(subject, pairs, claim, budget)
 
     found: Measurement | None = None
-    reasons = []
-    for engine, share in _strongest_first(subject, pairs, claim):
-        left = budget.samples and budget.samples - (found.samples if found else 0)
-        if left is not None:
-            left = int(left * share) if engine is _likelihood else left
+    reasons, spent = [], 0
+    for engine, error_share, samples_share in _strongest_first(subject, pairs, claim):
+        left = budget.samples and int((budget.samples - spent) * samples_share)
+        allowed = replace(budget, error=budget.error * error_share, samples=left)
         try:
-            latest = engine(
-                subject, pairs, claim, replace(budget, error=budget.error * share, samples=left)
-            )
+            latest = engine(subject, pairs, claim, allowed)
         except OutOfReach as reason:
             if engine is _sampling and found is None:
                 raise
             reasons.append(f"Not {'exact' if engine is exactly else 'scored'}: {reason}.")
+            spent += reason.samples
             continue
         except InputError:
             # Too few samples are left for another engine; what was found stands.
             if found is None:
                 raise
             break
+        spent += latest.samples
         found = latest if found is None else _combined(found, latest, claim, pairs)
         if found.final or found.holds(claim, pairs).all() or found.fails(claim, pairs).any():
             break
     assert found is not None
-    found.notes[:0] = reasons
+    found.notes[:0], found.samples = reasons, spent
     return found
 
 
 def _strongest_first(
     subject: Subject, pairs: Pairs, claim: Claim
-) -> Iterator[tuple[Engine, float]]:
-    """Each engine with its share of the error budget. Exact figures need none."""
-    yield exactly, 1
+) -> Iterator[tuple[Engine, float, float]]:
+    """Each engine with its share of the error, and of the samples that are left."""
+    yield exactly, 0, 0.5
     if isinstance(subject, Defined):
         processes = _processes(subject, pairs)
         if all(map(can_walk, processes)):
             if all(process.reveals_path() for process in processes):
                 # No event of the outputs tells the inputs apart better than the loss itself.
-                yield _likelihood, 1
+                yield _likelihood, 1, 1
                 return
             if claim.delta > 0:
-                yield _likelihood, 0.5
-                yield _sampling, 0.5
+                yield _likelihood, 0.5, 0.5
+                yield _sampling, 0.5, 1
                 return
-    yield _sampling, 1
+    yield _sampling, 1, 1
 
 
 def _processes(subject: Defined, pairs: Pairs) -> list[Definition]:
@@ -176,7 +175,6 @@ def _combined(first: Measurement, second: Measurement, claim: Claim, pairs: Pair
         delta_upper=np.fmin(first.delta_upper, second.delta_upper),
         explain=explain,
         sampled=first.sampled or second.sampled,
-        samples=first.samples + second.samples,
         notes=list(dict.fromkeys(first.notes + second.notes)),
     )
     # Samples that contradict an upper bound show that it rested on a false premise.

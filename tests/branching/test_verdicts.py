@@ -4,6 +4,7 @@ import collections
 import dataclasses
 import enum
 import math
+import time
 from fractions import Fraction
 
 import networkx as nx
@@ -247,7 +248,7 @@ def test_each_input_is_walked_once_and_real_runs_keep_to_the_budget(capsys):
     assert branching.score(subject_of(mechanism), pairs, Claim(1), Budget()).tolist() == [0] * 10
     assert sorted(capsys.readouterr().out.split()[1:]) == list("01234")  # after the rehearsal
     assert measured(mechanism, pairs, samples=250).samples == 250
-    assert len(capsys.readouterr().out.split()) == 1 + 250 + 2 * 5
+    assert len(capsys.readouterr().out.split()) == 250 + 2 * 5
     with pytest.raises(OutOfReach, match="real runs"):
         measured(mechanism, samples=20)
 
@@ -363,3 +364,22 @@ def test_the_last_digits_of_a_float_count_only_on_request():
 
     assert measured(mechanism).verdict == "not-refuted"
     assert measured(mechanism, float_bits=True).verdict == "violated"
+
+
+def test_garbage_from_elsewhere_is_not_blamed_on_the_function():
+    class Cycle:
+        def __init__(self):
+            self.me = self
+
+        def __del__(self):
+            time.time()
+
+    def mechanism(bit, rng):
+        litter = [[] for _ in range(5000)]
+        return bit ^ (rng.random() < 0.25 + 0 * len(litter))
+
+    def drop_garbage(*progress):
+        Cycle()
+
+    subject, budget = subject_of(mechanism), Budget(progress=drop_garbage, samples=200)
+    assert branching.measure(subject, listed([(0, 1)]), Claim(2), budget).method == "exact"

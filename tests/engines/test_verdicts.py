@@ -208,3 +208,15 @@ def test_one_large_pair_among_small_ones_is_costed():
     pairs = [FIRST_EDGE, (large, fewer), *[FIRST_EDGE] * 20]
     with pytest.raises(auditor.AuditError, match="would take"):
         auditor.audit("vertex-cover", pairs, epsilon=1, method="exact")
+
+
+def test_samples_cap_the_runs_of_every_engine_together():
+    calls = []
+
+    def counted(value, rng):
+        calls.append(value)
+        return value + rng.laplace()
+
+    found = auditor.audit(counted, [(0, 1)], epsilon=1, samples=3000)
+    assert found.method == "sampling"
+    assert found.samples == len(calls) <= 3000

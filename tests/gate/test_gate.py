@@ -151,3 +151,12 @@ def test_sigterm_keeps_what_is_finished_and_ends_every_process(tmp_path, monkeyp
     assert (gate.returncode, stored()["complete"], list(by_name())) == (3, False, ["done"])
     assert 'Not finished: "cut".' in stored()["notes"]
     assert ["Error"] in junit("r.xml").values()
+
+
+@pytest.mark.parametrize("method", ["auto", "sampling"])
+def test_a_broken_module_that_only_some_runs_import_is_an_error(audit, method):
+    late = "def f(x, rng):\n    if rng.random() < 0.5:\n        import broken\n    return 1"
+    write({"late.py": late, "broken.py": "(("})
+    write({"audit.toml": entry("late", "late.py:f", method=method, samples=1000)})
+    ran = audit("gate")
+    assert (ran.status, "SyntaxError" in ran.out) == (3, True)

@@ -45,7 +45,7 @@ def draw(function, value=0, count=3, seed=0):
 def test_signatures(function, expected):
     subject = UserFunction(function, "f", {"epsilon": 0.5, "delta": 0}, {})
     assert subject.call(Plain("data"), "rng", 7) == expected
-    assert (subject.takes_rng, subject.batched) == ("rng" in expected, 7 in expected)
+    assert subject.batched == (7 in expected)
 
 
 def test_parameters_go_by_name_or_into_kwargs():

@@ -31,7 +31,24 @@ def measure(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -
         raise OutOfReach(
             f"an exact audit is checked against real runs; allow at least {real_runs.FEWEST_RUNS}"
         )
-    runner, laws = _walk_all(subject, pairs, claim, budget, replays=True)
+    runner = _runner(subject, budget)
+    try:
+        return _measure(runner, pairs, claim, budget)
+    except OutOfReach as reason:
+        reason.samples = runner.real_runs
+        raise
+
+
+def _runner(subject: UserFunction, budget: Budget) -> Runner:
+    return Runner(subject, Outputs(budget.float_bits, subject.batched), _work(budget) // 50)
+
+
+def _work(budget: Budget) -> int:
+    return _WORK * (_PATIENCE if budget.patient else 1)
+
+
+def _measure(runner: Runner, pairs: Pairs, claim: Claim, budget: Budget) -> Measurement:
+    laws = _walk_all(runner, pairs, claim, budget, replays=True)
     epsilon, delta = claim.for_pairs(pairs.steps)
 
     def explain(pair: int, direction: int) -> Explanation:
@@ -50,9 +67,10 @@ def measure(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -
         figures, -1, 0
     )
     worst = (found.epsilon_lower.max(axis=1) - epsilon).argmax()
-    found.samples = real_runs.check(runner, pairs, laws, pairs.index[worst], budget)
+    real_runs.check(runner, pairs, laws, pairs.index[worst], budget)
+    found.samples = runner.real_runs
     if not runner.returned:
-        raise subject.failure(pairs[0][0], budget.rng(1))
+        raise runner.subject.failure(pairs[0][0], budget.rng(1))
     settled = found.fails(claim, pairs).any() or found.holds(claim, pairs).all()
     found.notes = _notes(laws, runner.outputs, bool(settled))
     return found
@@ -60,7 +78,8 @@ def measure(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -
 
 def score(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -> Floats:
     """A lower bound on each pair's ε, with no check against real runs. It proves nothing."""
-    runner, laws = _walk_all(subject, pairs, claim, budget, replays=False)
+    runner = _runner(subject, budget)
+    laws = _walk_all(runner, pairs, claim, budget, replays=False)
     coarse, deltas = np.array(runner.outputs.coarse), claim.for_pairs(pairs.steps)[1]
     return np.array(
         [
@@ -71,10 +90,9 @@ def score(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -> 
 
 
 def _walk_all(
-    subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget, replays: bool
-) -> tuple[Runner, dict[int, Law]]:
-    work = _WORK * (_PATIENCE if budget.patient else 1)
-    runner = Runner(subject, Outputs(budget.float_bits, subject.batched), work // 50)
+    runner: Runner, pairs: Pairs, claim: Claim, budget: Budget, replays: bool
+) -> dict[int, Law]:
+    work = _work(budget)
     used = np.unique(pairs.index).tolist()
     negligible = min(1e-12, claim.delta * 1e-6) or 1e-15
     runner.rehearse(pairs.instances[used[0]])
@@ -90,7 +108,7 @@ def _walk_all(
         share = left / (len(used) - done)
         walk = Walk(runner, pairs.instances[which], replays)
         laws[which] = walk.law(share, max(share, min(left, work * _TRIAL)), negligible)
-    return runner, laws
+    return laws
 
 
 def _notes(laws: dict[int, Law], outputs: Outputs, settled: bool) -> list[str]:

@@ -27,12 +27,14 @@ _GROUPS = 16
 _LEVEL = 1e-12
 
 
-def check(runner: Runner, pairs: Pairs, laws: Mapping[int, Law], first: Any, budget: Budget) -> int:
-    """Returns the number of runs. `first` are the inputs that decide the verdict."""
+def check(
+    runner: Runner, pairs: Pairs, laws: Mapping[int, Law], first: Any, budget: Budget
+) -> None:
+    """Raises if real runs do not fit the laws. `first` are the inputs that decide the verdict."""
     cost = np.mean([law.work_per_run for law in laws.values()])
     total = int(np.clip(_WORK / cost, FEWEST_RUNS, _MOST_RUNS))
     total = _MOST_BATCHED_RUNS if runner.subject.batched else total
-    total = min(total, budget.samples or total)
+    total = min(total, budget.samples - runner.real_runs) if budget.samples else total
     rng = budget.rng(0)
     order = list(dict.fromkeys([*map(int, first), *rng.permutation(list(laws)).tolist()]))
     counts = _shared(total // 2, len(order))
@@ -45,7 +47,6 @@ def check(runner: Runner, pairs: Pairs, laws: Mapping[int, Law], first: Any, bud
                 runner.check_state()
                 raise OutOfReach(f"real runs {problem}; {_likely_cause(runner)}")
     runner.check_state()
-    return total
 
 
 def _shared(total: int, ways: int) -> Any:

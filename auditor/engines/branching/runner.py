@@ -14,7 +14,6 @@ import numpy as np
 from neighbors.instances import Instance
 
 from ...errors import OutOfReach
-from ...subject import Raised
 from ...user_function import UserFunction
 from .generator import StandInGenerator, bypassed, follow
 from .outputs import Outputs
@@ -38,6 +37,7 @@ class Runner:
             )
         self.subject, self.outputs, self._longest_call = subject, outputs, longest_call
         self.work = self._unchecked_work = 0
+        self.real_runs = 0  # with real draws, as opposed to stand-ins
         self.returned = False  # some run did not raise
         self._generator, self._watch, self._idle = StandInGenerator(), Watch(), Unfollowed()
         self._watch.surroundings.add(subject.name, subject.function)
@@ -53,6 +53,7 @@ class Runner:
     def rehearse(self, instance: Instance) -> None:
         """One run with real draws, so that a function that keeps a draw keeps no stand-in."""
         self.use(instance)
+        self.real_runs += 1
         self._follow(Unfollowed())
         self.check_state()
 
@@ -78,6 +79,7 @@ class Runner:
 
     def real(self, instance: Instance, rng: np.random.Generator, count: int) -> list[int]:
         """The numbers of `count` real outputs. A batched function makes them in one call."""
+        self.real_runs += count
         size = count if self.subject.batched else 1
         call = self._calls(partial(_outcome, self.subject.function), instance, rng, size)
         rows = (row for _ in range(count // size) for row in self._rows(call(), size))
@@ -137,7 +139,7 @@ class Runner:
             name = type(result.error).__name__
             if size > 1:
                 raise OutOfReach(f"a batch raised {name}, so single calls say little about it")
-            return [Raised(name)]
+            return [self.subject.raised(result.error)]
         if not self.subject.batched or isinstance(result, StandIn):
             return [result]
         return self.subject.checked_batch(result, size)

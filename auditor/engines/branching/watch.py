@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import enum
 import functools
+import gc
 import math
 import sys
 import textwrap
@@ -58,6 +59,9 @@ class Watch:
         """Calls the function. Whatever an exact audit cannot allow ends up in `path.refusal`."""
         self.events, self._path = 0, path
         profile, before = self._profiler(path, limit), (sys.getprofile(), sys.gettrace())
+        # A collection would run other objects' finalisers, and they would count as the function's.
+        collecting = gc.isenabled()
+        gc.disable()
         if self._catches:
             sys.settrace(self._trace)
         sys.setprofile(profile)
@@ -69,6 +73,8 @@ class Watch:
             if self._catches:
                 sys.settrace(before[1])
             _resume(before[0])
+            if collecting:
+                gc.enable()
             self._muted = None
             if not (intact or path.stopped):
                 path.refusal = "the function recurses too deeply, or sets a profiler of its own"
