@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Any, ClassVar, Generic, NamedTuple, TypeVar, final
 
 import numpy as np
@@ -201,21 +202,31 @@ class LinearProcess(Process[State]):
 def choose(weights: Floats, rng: np.random.Generator) -> Ints:
     """One column of each row, with probability proportional to its weight."""
     rows, columns = weights.shape
-    if columns < 64 or rows < 16:
-        return _choose_by_running_sum(weights, rng)
-    # A running sum is slow, so first choose a block of columns by its plain sum.
-    width = math.isqrt(columns)
-    whole = columns // width * width
-    blocks = np.einsum("rbw->rb", weights[:, :whole].reshape(rows, -1, width))
-    blocks = np.column_stack([blocks, np.einsum("rw->r", weights[:, whole:])])
-    first = _choose_by_running_sum(blocks, rng) * width
-    within = first[:, None] + np.arange(width)
-    inside = weights[np.arange(rows)[:, None], np.minimum(within, columns - 1)]
-    return first + _choose_by_running_sum(inside * (within < columns), rng)
+    if columns < 16 or rows < 64:
+        running = np.cumsum(weights, axis=-1)
+        return (running >= _marks(running[:, -1], rng)[:, None]).argmax(axis=-1)
+    if columns < 48:
+        return _choose_down_columns(weights.T, rng)
+    # Running sums are slow, so first choose the column's remainder modulo `stride`, by plain sums.
+    stride = 2 * math.isqrt(columns)
+    whole = columns // stride * stride
+    sums = np.einsum("rqs->rs", weights[:, :whole].reshape(rows, -1, stride))
+    sums[:, : columns - whole] += weights[:, whole:]
+    remainder = _choose_down_columns(sums.T, rng)
+    candidates = np.arange(0, columns, stride)[:, None] + remainder
+    inside = weights[np.arange(rows), np.minimum(candidates, columns - 1)]
+    inside[-1] *= candidates[-1] < columns
+    return remainder + stride * _choose_down_columns(inside, rng)
 
 
-def _choose_by_running_sum(weights: Floats, rng: np.random.Generator) -> Ints:
-    running = np.cumsum(weights, axis=-1)
-    # In (0, total], so that a choice of weight 0 is never made.
-    mark = (1 - rng.random(len(weights))) * running[:, -1]
-    return (running >= mark[:, None]).argmax(axis=-1)
+def _choose_down_columns(weights: Floats, rng: np.random.Generator) -> Ints:
+    """One row of each column. Adding whole rows is several times faster than `cumsum`."""
+    running = weights.copy()
+    for before, row in pairwise(running):
+        row += before
+    return (running < _marks(running[-1], rng)).sum(axis=0, dtype=np.int16).astype(np.intp)
+
+
+def _marks(totals: Floats, rng: np.random.Generator) -> Floats:
+    """In (0, total], so that a choice of weight 0 is never made."""
+    return (1 - rng.random(len(totals))) * totals

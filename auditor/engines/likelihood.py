@@ -30,6 +30,8 @@ _CELLS_IN_TASK = 1e8
 _CELLS_AT_LEAST = 3e8
 _CELLS_AT_MOST = 1.2e11
 _MOST_PARTNERS = 16
+# Shares of the error. Verifying a small δ is what takes the most paths.
+_FOR_UPPER = _FOR_MAIN_LOOK = 0.9
 # Losses are counted on a grid through the claimed ε, with this many points from 0 to ε.
 _GRID = 4096
 
@@ -103,12 +105,13 @@ def measure(subject: Defined, pairs: Pairs, claim: Claim, budget: Budget) -> Mea
     sides = [(pair, top) for pair in range(len(pairs)) for top in (0, 1)]
     tallies = {side: _Tally(epsilon[side[0]]) for side in sides}
 
-    # Half of the error goes to upper bounds and half to lower, each shared by ε and δ. A greatest
-    # upper bound is wrong only if the one for the truly worst pair is, so those are shared among
-    # the figures that are reported, not among all pairs.
-    upper_error = budget.error / 4 / (1 + len(set(pairs.steps.tolist()) | {1}))
-    lower_error = budget.error / 4 / len(sides)
-    needed = means.draws_to_bound(claim.delta, 0.8 * upper_error) if claim.delta else math.inf
+    # ε and δ each have half of the error. A greatest upper bound is wrong only if the one for the
+    # truly worst pair is, so those share theirs among the reported figures, not among all pairs.
+    upper_error = _FOR_UPPER * budget.error / 2 / (1 + len(set(pairs.steps.tolist()) | {1}))
+    lower_error = (1 - _FOR_UPPER) * budget.error / 2 / len(sides)
+    needed = (
+        means.draws_to_bound(claim.delta, _FOR_MAIN_LOOK * upper_error) if claim.delta else math.inf
+    )
     sources = len(list(_tasks(pairs, sides, 1, 0, 1)))
     looks, main = _looks(needed, sources, len(sides) * path_cells, budget)
 
@@ -126,7 +129,7 @@ def measure(subject: Defined, pairs: Pairs, claim: Claim, budget: Budget) -> Mea
             budget.progress("scoring paths", done, len(tasks))
         drawn = draws
 
-        share = 0.8 if look == main else 0.2 / (len(looks) - 1)
+        share = _FOR_MAIN_LOOK if look == main else (1 - _FOR_MAIN_LOOK) / (len(looks) - 1)
         for side in sides:
             tally, pair = tallies[side], side[0]
             below, above = errors[side] = lower_error / len(looks), upper_error * share
@@ -160,7 +163,7 @@ def _looks(needed: float, sources: int, cells: float, budget: Budget) -> tuple[l
         most = 4 * modest
     if budget.tighten:
         return [most], 0
-    main = min(most, max(modest, math.ceil(needed * 1.02))) if needed <= most else most
+    main = min(most, max(modest, math.ceil(needed * 1.001))) if needed <= most else most
     looks = [modest] if modest * 8 <= main else []
     looks.append(main)
     while looks[-1] < most:
@@ -190,7 +193,7 @@ def _run(shared: tuple[Defined, Pairs, Claim, int], task: _Task) -> list[_Tally]
     process = subject.process([pairs.instances[each] for each in task.instances])
     rng = block_rng(seed, *task.block)
     tallies = [_Tally(claim.for_group(pairs.steps[pair]).epsilon) for pair, _ in task.sides]
-    block = max(16, int(2 * CACHED_CELLS / process.size().choices / len(task.instances)))
+    block = max(16, int(8 * CACHED_CELLS / process.size().choices / len(task.instances)))
     for start in range(0, task.draws, block):
         paths, last, log_p = process.walk(rng, min(block, task.draws - start))
         results = process.result(last)

@@ -177,7 +177,7 @@ def test_the_table_draws_the_exact_law(name):
     assert chisquare(counts).pvalue < 1e-9
 
 
-@pytest.mark.parametrize("columns", [5, 64, 75])
+@pytest.mark.parametrize("columns", [5, 20, 64, 75])
 def test_wide_choices_follow_their_weights(columns):
     weights = np.arange(columns) % 4.0
     drawn = choose(np.tile(weights, (50_000, 1)), np.random.default_rng(0))
