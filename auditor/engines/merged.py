@@ -20,7 +20,15 @@ from ..subject import Defined, Definition
 from . import laws
 from .cost import Cost, exp
 from .measurement import Budget, Explanation, Floats, Measurement
-from .path_loss import HIDDEN_CHOICES, Atoms, WorstPath, cells_in_pass, distribution, worst_path
+from .path_loss import (
+    CELLS_IN_PASS,
+    HIDDEN_CHOICES,
+    Atoms,
+    WorstPath,
+    cells_in_pass,
+    distribution,
+    worst_path,
+)
 from .states import Pools, StateGraph, unfold
 
 # Pairs whose loss distribution is worked out only to narrow the figures that are shown.
@@ -147,10 +155,12 @@ def _survey(shared: tuple[Defined, int], pair: tuple[Instance, Instance]) -> _Su
     )
 
 
-def _distributions(subject: Defined, pair: tuple[Instance, Instance]) -> _Distributions:
+def _distributions(
+    subject: Defined, pair: tuple[Instance, Instance], cells: float = CELLS_IN_PASS
+) -> _Distributions:
     graph = _graph(subject.process(pair))
     return _Distributions(
-        *([distribution(graph, top, upward) for top in (0, 1)] for upward in (False, True))
+        *([distribution(graph, top, upward, cells) for top in (0, 1)] for upward in (False, True))
     )
 
 
@@ -165,7 +175,8 @@ def _explain(
 ) -> Explanation:
     process, path = subject.process(pairs[pair]), surveys[pair].paths[top]
     claim = claim.for_group(pairs.steps[pair])
-    atoms = known.get(pair) or _distributions(subject, pairs[pair])
+    # No figure rests on a distribution that is first needed here, so a coarse one will do.
+    atoms = known.get(pair) or _distributions(subject, pairs[pair], CELLS_IN_PASS / 10)
     points = laws.curve_points(laws.greatest_finite(*(a.loss for a in atoms.upper)), claim.epsilon)
     lower, upper = (
         np.max([laws.delta_curve(*each, points) for each in side], axis=0).tolist()

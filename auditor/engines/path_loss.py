@@ -16,7 +16,7 @@ from .states import Indices, Layer, StateGraph
 
 HIDDEN_CHOICES = "The output hides some choices, so the loss over paths is an upper bound."
 
-_CELLS_IN_PASS = 1e7
+CELLS_IN_PASS = 1e7
 _CELLS_AT_ONCE = 1 << 17
 _FEWEST_POINTS, _MOST_POINTS = 16, 2048
 # A spread of losses below this is rounding, and is treated as one value.
@@ -61,16 +61,16 @@ def worst_path(graph: StateGraph, top: int) -> WorstPath:
     return WorstPath(path, graph.results[state], log_p[top], log_p[1 - top])
 
 
-def _points(graph: StateGraph, edges: int) -> int:
+def _points(graph: StateGraph, edges: int, cells: float = CELLS_IN_PASS) -> int:
     """How fine a grid this many edges can afford to read."""
-    return int(min(max(_CELLS_IN_PASS / len(graph.layers) / edges, _FEWEST_POINTS), _MOST_POINTS))
+    return int(min(max(cells / len(graph.layers) / edges, _FEWEST_POINTS), _MOST_POINTS))
 
 
 def cells_in_pass(graph: StateGraph) -> int:
     return sum(len(each.source) * _points(graph, len(each.source)) for each in graph.layers)
 
 
-def distribution(graph: StateGraph, top: int, upward: bool) -> Atoms:
+def distribution(graph: StateGraph, top: int, upward: bool, cells: float) -> Atoms:
     """The loss distribution on a grid, rounded so that every δ(ε) errs up, or errs down.
 
     Upward, an atom is split between the grid points around it, keeping its mass under both
@@ -89,7 +89,7 @@ def distribution(graph: StateGraph, top: int, upward: bool) -> Atoms:
         high = np.maximum.reduceat(loss + high[layer.target], starts)
 
         readers = len(graph.layers[step - 1].source) if step else 1
-        grid = _Grid(low, high, _points(graph, readers), upward)
+        grid = _Grid(low, high, _points(graph, readers, cells), upward)
         settled = high - low < _SETTLED
         grid.mass[settled, 0] = np.add.reduceat(p * mass.sum(axis=1)[layer.target], starts)[settled]
         spread = np.flatnonzero(~settled[layer.source])
