@@ -18,7 +18,7 @@ EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
 )
 def test_example(name, library, verdict, capsys):
     if library:
-        reason = f"{library} cannot be imported; install dp-audit[libraries]"
+        reason = f"{library} cannot be imported; see the test extras in pyproject.toml"
         pytest.importorskip(library, reason=reason, exc_type=ImportError)
     runpy.run_path(str(EXAMPLES / f"{name}.py"), run_name="__main__")
     assert verdict in capsys.readouterr().out
