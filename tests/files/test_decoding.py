@@ -48,7 +48,7 @@ def test_a_code_page_is_noted_or_asked_for(tmp_path):
     [
         ("é".encode() + b" \xe9", "--encoding"),
         (b"PK\x03\x04", "spreadsheet"),
-        (gzip.compress(b"1 2\n" * 50)[:-9], "cannot be unpacked"),
+        (gzip.compress(b"1 2\n" * 50, mtime=0)[:-9], "cannot be unpacked"),
         (b"a long first line\nof \0 text", "line 2: a NUL"),
     ],
 )
