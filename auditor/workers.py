@@ -5,6 +5,8 @@ from __future__ import annotations
 import hashlib
 import os
 import pickle
+import random
+import sys
 import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
@@ -202,6 +204,14 @@ def _get_ready() -> None:
     from . import running  # noqa: F401
 
 
+def _part_dask_from_random() -> None:
+    """A Dask worker's own thread draws from `random` mid-task, which would upset the seeding."""
+    for name in ("dask.sizeof", "distributed.comm.core", "distributed.utils_comm"):
+        module: Any = sys.modules.get(name)
+        if getattr(module, "random", None) is random:
+            module.random = random.Random()
+
+
 _unpacked: dict[bytes, Any] = {}
 
 
@@ -210,6 +220,7 @@ def _run_packed(job: bytes, task: bytes) -> bytes:
     with shipping.ONE_AT_A_TIME:
         name = hashlib.sha256(job).digest()
         if name not in _unpacked:
+            _part_dask_from_random()
             _unpacked.clear()
             _unpacked[name] = pickle.loads(job)
         work, shared = _unpacked[name]

@@ -12,7 +12,7 @@ import auditor
 from auditor import workers
 
 MECHANISM = """
-import os, random, threading
+import contextlib, os, random, threading
 import numpy as np
 from noise import SCALE
 
@@ -20,9 +20,9 @@ HELD = np.random.default_rng(0)
 CANNOT_BE_PICKLED = threading.Lock()
 
 def count(data, rng, size):
-    fuse = os.environ.get("FUSE")
-    if fuse and os.path.exists(fuse):
-        os.remove(fuse)
+    # Only the one worker that removes the file ends.
+    with contextlib.suppress(KeyError, FileNotFoundError):
+        os.remove(os.environ["FUSE"])
         os._exit(1)
     if os.environ.get("PIDS"):
         open(os.path.join(os.environ["PIDS"], str(os.getpid())), "w").close()
