@@ -16,3 +16,8 @@ class OutOfReach(AuditError):
     """This engine cannot do this audit, and says why. Another engine may."""
 
     samples = 0  # the runs that it spent in finding out
+
+
+def on_one_line(error: BaseException) -> str:
+    """An exception's type and message, to be quoted as a cause."""
+    return " ".join(f"{type(error).__name__}: {error}".split())

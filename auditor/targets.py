@@ -16,7 +16,7 @@ from typing import Any
 from neighbors.errors import InputError, unknown_name
 
 from . import siblings
-from .errors import AuditError
+from .errors import AuditError, on_one_line
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,7 @@ class Target:
                 raise InputError(
                     f"there is no module {self.module!r}; install it, or give file.py:function"
                 ) from None
-            cause = " ".join(f"{type(error).__name__}: {error}".split())
+            cause = on_one_line(error)
             raise AuditError(f"{self.module} does not import: {cause}", _trace(error)) from error
         finally:
             sys.dont_write_bytecode = before

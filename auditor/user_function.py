@@ -13,7 +13,7 @@ import numpy as np
 from neighbors.documents import to_argument
 from neighbors.instances import Instance
 
-from .errors import AuditError
+from .errors import AuditError, on_one_line
 from .isolation import IMMUTABLE, copier, seeded, snapshot
 from .signatures import read_signature
 from .subject import Raised, Subject
@@ -146,5 +146,5 @@ class UserFunction(Subject):
         while frames and frames.tb_frame.f_code.co_filename == __file__:
             frames = frames.tb_next
         details = "".join(traceback.format_exception(type(error), error, frames))
-        cause = " ".join(f"{type(error).__name__}: {error}".split())[:200]
+        cause = on_one_line(error)[:200]
         return f"{self.name} raised {where} ({cause}); fix it, or give pairs that it takes", details

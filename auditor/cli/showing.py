@@ -6,7 +6,7 @@ import os
 import re
 import shutil
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
 from typing import NoReturn
 
@@ -15,11 +15,10 @@ from rich.console import Console
 from rich.text import Text
 
 from ..document import Result
+from ..engines.measurement import Progress
 from ..results import exit_status, redacted
 from ..storage import STANDARD_OUTPUT, Outputs, as_document
 from ..summary import summary
-
-Progress = Callable[[str, float, float], None]
 
 _COLOURS = {"verified": "green", "not-refuted": "yellow", "violated": "bold red", "error": "red"}
 

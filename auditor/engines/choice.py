@@ -85,7 +85,8 @@ def _strongest_first(
 
 def _processes(subject: Defined, pairs: Pairs) -> list[Definition]:
     """One for each public part."""
-    firsts = {getattr(a, "public", a): (a, b) for a, b in pairs}
+    _, once_each = np.unique(pairs.index[:, 0], return_index=True)
+    firsts = {getattr(a, "public", a): (a, b) for a, b in map(pairs.__getitem__, once_each)}
     return [subject.process(pair) for pair in firsts.values()]
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -16,6 +16,7 @@ from ..document import Profile, Witness
 from ..workers import Workers
 
 Floats = NDArray[np.float64]
+Progress = Callable[[str, float, float], None]  # what is being done, how much is, and of how much
 
 
 def _no_progress(what: str, done: float, total: float) -> None:
@@ -34,10 +35,14 @@ class Budget:
     memory: int = 4 << 30  # bytes
     patient: bool = False  # the user chose the engine, so it may work for longer before refusing
     workers: Workers = field(default_factory=Workers)
-    progress: Callable[[str, float, float], None] = _no_progress
+    progress: Progress = _no_progress
 
     def rng(self, *block: int) -> np.random.Generator:
         return block_rng(self.seed, *block)
+
+    def reseeded(self, block: int) -> Budget:
+        """The same budget, for a stage whose draws must share nothing with this one's."""
+        return replace(self, seed=int(self.rng(block).integers(2**62)))
 
 
 def block_rng(seed: int, *block: int) -> np.random.Generator:

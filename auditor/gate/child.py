@@ -18,7 +18,7 @@ from neighbors.errors import InputError
 
 from .. import siblings
 from ..document import Audit
-from ..errors import AuditError
+from ..errors import AuditError, on_one_line
 from ..results import errored
 from .job import Job
 from .sandbox import end_tree
@@ -79,6 +79,6 @@ def _attempt(job: Job) -> Audit:
     except (AuditError, InputError) as error:
         fault: Exception = error
     except BaseException as error:
-        cause = " ".join(f"{type(error).__name__}: {error}".split())[:200]
+        cause = on_one_line(error)[:200]
         fault = AuditError(f"the audit stopped on {cause}", traceback.format_exc())
     return errored(job.name, job.subject, fault, seed=job.seed)

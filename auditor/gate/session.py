@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from typing import TypeVar
 
+from ..engines.measurement import Progress
 from ..summary import printable
 from .sandbox import Sandbox
 
 Step = TypeVar("Step")
-Progress = Callable[[str, float, float], None]
 
 
 class Session:

@@ -41,7 +41,7 @@ def stored_pair(witness: Witness) -> Pair:
 
 def recheck(setup: Setup, witness: Witness, method: choice.Method, budget: Budget) -> Audit:
     """The audit of the setup's one pair, whose first side is the witness's `a`."""
-    fresh = replace(budget, seed=int(budget.rng(_FRESH).integers(2**62)))
+    fresh = budget.reseeded(_FRESH)
     findings = judge(_measured(setup, witness.test, method, fresh), setup.claim, setup.pairs)
     findings["notes"] = [*setup.notes, *findings["notes"]]
     return Audit(

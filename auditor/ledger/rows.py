@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from importlib import import_module
 from typing import Any
 
 from neighbors.errors import unknown_name
 
 from ..document import Audit, Statement
+from ..engines.measurement import Progress
 from ..errors import AuditError
 from ..request import Request
 from ..results import errored
@@ -65,7 +66,7 @@ def check_each(
     seed: int,
     confidence: float,
     workers: Workers,
-    progress: Callable[[str, float, float], None],
+    progress: Progress,
 ) -> Iterator[Audit]:
     """Workers take whole rows, or the parts of a row that runs alone."""
     if len(ids) == 1:

@@ -54,8 +54,7 @@ def search_audit(mechanism: Mechanism, request: Request, budget: Budget) -> tupl
     setup, found, findings = audit(mechanism, request, domain, main)
 
     if findings["verdict"] == "violated":
-        seed = int(budget.rng(1).integers(2**62))
-        rest = replace(budget, error=budget.error * _FOR_SHRINKING, samples=spare, seed=seed)
+        rest = replace(budget.reseeded(1), error=budget.error * _FOR_SHRINKING, samples=spare)
         checker = Checker(setup, request.method, rest)
         worst = setup.pairs[worst_side(found, setup.claim, setup.pairs)[0]]
         findings["smallest"] = shrink(worst, findings["witness"], domain, checker)

@@ -92,8 +92,7 @@ class Scorer:
 
     def _scores(self, pairs: Pairs) -> Floats:
         self.calls += 1
-        seed = int(self.budget.rng(self.calls).integers(2**62))
-        budget = replace(self.budget, seed=seed, progress=Budget.progress, tighten=False)
+        budget = replace(self.budget.reseeded(self.calls), progress=Budget.progress, tighten=False)
         if self.exact:
             try:
                 return self._exact(pairs, budget)

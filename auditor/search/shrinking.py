@@ -32,11 +32,10 @@ class Checker:
         self.checks += 1
         left = self.budget.samples and self.budget.samples - self.samples
         budget = replace(
-            self.budget,
+            self.budget.reseeded(self.checks),
             # These shares sum to 1, however many checks there are.
             error=self.budget.error / (self.checks * (self.checks + 1)),
             samples=left and left // 2,
-            seed=int(self.budget.rng(self.checks).integers(2**62)),
             tighten=False,
         )
         if budget.samples == 0:

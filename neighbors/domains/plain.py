@@ -9,7 +9,6 @@ from typing import Any
 
 import numpy as np
 
-from ..errors import unknown_name
 from ..families.family import Recipe
 from ..instances import Instance, Plain
 from ..pairs import Pairs
@@ -18,12 +17,6 @@ from .domain import Domain, Pair, multisets, pick, without
 
 def _pair(a: Sequence[Any], b: Sequence[Any]) -> Pair:
     return Plain(list(a)), Plain(list(b))
-
-
-def _relation(recipe: Recipe, known: Sequence[str]) -> str:
-    if recipe.relation not in (None, *known):
-        raise unknown_name("relation", str(recipe.relation), known)
-    return recipe.relation or known[0]
 
 
 def _finite_numbers(instance: Instance) -> bool:
@@ -40,7 +33,7 @@ class Vectors(Domain):
 
     def __init__(self, recipe: Recipe) -> None:
         super().__init__(recipe)
-        self.everywhere = _relation(recipe, ("one", "all")) == "all"
+        self.everywhere = recipe.relation_among(("one", "all")) == "all"
         self.unit = float(recipe.sensitivity)
 
     @property
@@ -109,7 +102,7 @@ class Records(Domain):
 
     def __init__(self, recipe: Recipe) -> None:
         super().__init__(recipe)
-        self.replacing = _relation(recipe, ("add-remove", "replace")) == "replace"
+        self.replacing = recipe.relation_among(("add-remove", "replace")) == "replace"
         low, high = map(float, recipe.bounds or (0, 1))
         far = 1000 * (high - low)
         self.low, self.high = low, high

@@ -11,7 +11,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ..errors import InputError, unknown_name
+from ..errors import InputError
 from ..pairs import Pairs, listed
 from .family import Family, Recipe
 
@@ -35,7 +35,7 @@ def vectors(recipe: Recipe) -> Pairs:
     if not 0 < step < _FAR:
         raise InputError(f"the sensitivity is {step:g}; give a finite number above 0")
     step = int(step) if step == int(step) else step
-    relation = _relation(recipe, ["one", "all"])
+    relation = recipe.relation_among(["one", "all"])
     half, ones = n // 2, [1] * n
     others = [[first, *ones[1:]] for first in (0, 2)]
     if relation == "one":
@@ -91,7 +91,7 @@ def _changes(
     rows: Rows, strangers: Rows, extra: list[tuple[Rows, Any]], recipe: Recipe, scope: str
 ) -> Pairs:
     """`rows` with each stranger, and each `extra` list with its own."""
-    relation = _relation(recipe, list(_ROW_RELATIONS))
+    relation = recipe.relation_among(list(_ROW_RELATIONS))
     joining = [(rows, each) for each in strangers] + extra
     if relation == "add-remove":
         pairs = [(some, [*some, new]) for some, new in joining] + [(rows, [strangers[0], *rows])]
@@ -108,7 +108,7 @@ def records_from_table(table: Table, recipe: Recipe) -> Pairs:
     One column arrives as a list of values. Several arrive as a list of dicts, keyed by the
     columns' names, or by 0, 1, ... when they have none.
     """
-    relation = _relation(recipe, list(_ROW_RELATIONS))
+    relation = recipe.relation_among(list(_ROW_RELATIONS))
     if recipe.size < 1:
         raise InputError(f"the size is {recipe.size}; give a --size of 1 or more rows to change")
     if not table.rows:
@@ -181,13 +181,6 @@ def _strange_values(column: Sequence[Any], recipe: Recipe) -> list[Any]:
 def _distinct(pairs: Sequence[tuple[Rows, Rows]], scope: str, relation: str) -> Pairs:
     kept = {(repr(a), repr(b)): (a, b) for a, b in pairs if a != b}
     return listed(kept.values(), scope, _ROW_RELATIONS[relation])
-
-
-def _relation(recipe: Recipe, known: list[str]) -> str:
-    """The first is the default."""
-    if recipe.relation is not None and recipe.relation not in known:
-        raise unknown_name("relation for these pairs", recipe.relation, known)
-    return recipe.relation or known[0]
 
 
 def _bounds(recipe: Recipe) -> tuple[float, float]:

@@ -1,9 +1,9 @@
 """A named way to build pairs."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
-from ..errors import InputError
+from ..errors import InputError, unknown_name
 from ..pairs import Pairs
 
 
@@ -17,6 +17,12 @@ class Recipe:
     sensitivity: float = 1.0
     relation: str | None = None  # for families with more than one idea of neighbours
     bounds: tuple[float, float] | None = None  # the range that a record is meant to lie in
+
+    def relation_among(self, known: Sequence[str]) -> str:
+        """The first is the default."""
+        if self.relation is not None and self.relation not in known:
+            raise unknown_name("relation for these pairs", self.relation, known)
+        return self.relation or known[0]
 
 
 @dataclass(frozen=True)
