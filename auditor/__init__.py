@@ -8,14 +8,15 @@
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from . import siblings
-from .errors import AuditError
+from .hosting import siblings
+from .model.errors import AuditError
+from .model.version import VERSION
 
 if TYPE_CHECKING:
     from .api import AuditResult, InputError, PrivacyViolation, assert_private, audit
 
 __all__ = ["AuditError", "AuditResult", "InputError", "PrivacyViolation", "assert_private", "audit"]
-__version__ = "0.1.0"
+__version__ = VERSION
 
 siblings.install()
 

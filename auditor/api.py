@@ -9,16 +9,20 @@ from pathlib import Path
 from typing import Any
 
 from neighbors.errors import InputError
+from neighbors.read_options import ReadOptions
+from reports import outcomes
 
-from .document import Audit, Result
-from .engines.choice import Method
-from .errors import AuditError
-from .request import request_from
-from .results import gather, redacted
-from .running import run_audit
-from .storage import Outputs, as_document
-from .summary import summary
-from .workers import start_workers
+from .auditing.request import Request
+from .auditing.running import run_audit
+from .engines.measurement import Budget
+from .hosting.workers import start_workers
+from .model.document import Audit, Result
+from .model.errors import AuditError
+from .model.options import Chance, Effort, Hosts, Method, Outputs, Pairing, Settings
+from .model.parsing import parse_bounds, parse_claim, parse_count, parse_parameters
+from .model.results import gather, redacted, with_outcome
+from .output.storage import as_document, check_outputs, write_outputs
+from .output.summary import summary
 
 __all__ = ["AuditResult", "InputError", "PrivacyViolation", "assert_private", "audit"]
 
@@ -30,7 +34,8 @@ class AuditResult(Audit):
 
     def _result(self) -> Result:
         audit = Audit.model_construct(**dict(self))
-        return gather([audit], confidence=self.confidence, seed=self.seed, command=self.command)
+        result = gather([audit], Chance(seed=self.seed), self.command)
+        return result.model_copy(update={"confidence": self.confidence})
 
     def document(self) -> dict[str, Any]:
         """The result document, as strict JSON data."""
@@ -47,12 +52,12 @@ class AuditResult(Audit):
         redact: bool = False,
     ) -> None:
         """Writes the result document or reports. `redact` leaves the instances out."""
-        paths = (
+        json_, junit_, markdown_, html_, pdf_ = (
             None if each is None else Path(each) for each in (json, junit, markdown, html, pdf)
         )
-        outputs = Outputs(*paths)
-        outputs.check()
-        outputs.write(redacted(self._result()) if redact else self._result())
+        outputs = Outputs(json_, junit_, markdown_, html_, pdf_)
+        check_outputs(outputs)
+        write_outputs(outputs, redacted(self._result()) if redact else self._result())
 
     def __str__(self) -> str:
         return summary(self.document())
@@ -98,6 +103,12 @@ def audit(
     memory: float = 4,
     jobs: int = 1,
     scheduler: str | None = None,
+    encoding: str | None = None,
+    format: str | None = None,
+    vertices: int | FilePath | None = None,
+    header: bool | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
 ) -> AuditResult:
     """Checks that `mechanism` is (epsilon, delta)-private on `pairs`.
 
@@ -108,11 +119,18 @@ def audit(
 
     Raises `InputError` for bad input, and `AuditError` when the audit cannot be done.
     """
-    fresh_seed = int.from_bytes(os.urandom(6)) if seed is None else seed
-    request = request_from(dict(locals(), param=params, seed=fresh_seed, delta=delta or None))
-    with start_workers(jobs, scheduler) as workers:
-        found = run_audit(request, workers=workers)
-    return AuditResult.model_construct(**dict(gather([found]).audits[0]))
+    request = Request(
+        mechanism,
+        pairs,
+        Settings(epsilon, delta or None, parse_parameters(params), parse_claim(claim), sensitivity),
+        Pairing(size, relation, parse_bounds(bounds), kind, evaluations),
+        Effort(method, parse_count(samples), tighten, float_bits, memory),
+        ReadOptions(encoding, format, vertices, header, delimiter, decimal),
+        Chance(confidence, int.from_bytes(os.urandom(6)) if seed is None else seed),
+    )
+    with start_workers(Hosts(jobs, scheduler)) as workers:
+        found = run_audit(request, Budget.of(request.effort, request.chance, workers))
+    return AuditResult.model_construct(**dict(with_outcome(found)))
 
 
 def assert_private(
@@ -124,8 +142,9 @@ def assert_private(
     """
     __tracebackhide__ = True
     result = audit(mechanism, pairs, **options)
-    if result.verdict == "violated":
+    outcome = outcomes.of_audit(result.verdict, None, require_verified)
+    if outcome == "failed":
         raise PrivacyViolation(result)
-    if require_verified and result.verdict != "verified":
+    if outcome == "error":
         raise AuditError("the claim is not refuted, but it had to be verified", str(result))
     return result

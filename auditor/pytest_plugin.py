@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 
-from . import siblings
+from .hosting import siblings
 
 _NAMES = ("audit.toml", "pyproject.toml")
 _MAY_HAVE_SECTION = rb"""(?m)^[^#\n]*tool["']?\s*\.\s*["']?audit(?![\w-])|^\s*\[tool\]"""

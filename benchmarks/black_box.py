@@ -15,7 +15,7 @@ import standard_mechanisms
 
 import auditor
 from auditor.engines.sampling.batch import read
-from auditor.user_function import UserFunction
+from auditor.subjects.user_function import UserFunction
 from neighbors.families import FAMILIES
 from neighbors.families.family import Recipe
 from neighbors.instances import Plain

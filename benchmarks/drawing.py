@@ -8,11 +8,11 @@ import numpy as np
 from measuring import random_pair, seconds
 
 import auditor
-from auditor.catalogue import BUILTINS
-from auditor.claim import Claim
 from auditor.engines import sampling
 from auditor.engines.measurement import Budget
-from auditor.workers import Workers
+from auditor.hosting.workers import Workers
+from auditor.model.claim import Claim
+from auditor.subjects.catalogue import BUILTINS
 from neighbors.documents import as_instance
 from neighbors.pairs import listed
 

@@ -10,6 +10,8 @@ from collections.abc import Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from typing import Any
 
+from . import outcomes
+
 Json = Mapping[str, Any]
 
 _DIGITS = 6
@@ -118,14 +120,9 @@ def measured(audit: Json) -> str:
 
 def outcome(audit: Json) -> str:
     """`passed`, `failed` or `error`: as stored, or else as the verdict implies."""
-    if audit.get("outcome"):
-        return audit["outcome"]
-    found = audit.get("verdict")
-    if found not in ("verified", "violated", "not-refuted"):
-        return "error"
-    if (found == "violated") != bool(audit.get("expected_failure")):
-        return "failed"
-    return "error" if found == "not-refuted" and audit.get("require_verified") else "passed"
+    return audit.get("outcome") or outcomes.of_audit(
+        audit.get("verdict"), audit.get("expected_failure"), bool(audit.get("require_verified"))
+    )
 
 
 def verdict(audit: Json) -> str:
@@ -139,11 +136,9 @@ def verdict(audit: Json) -> str:
 
 
 def run_outcome(document: Json) -> str:
-    """`passed`, `failed` or `error` for the whole run. One that is unfinished never passes."""
-    outcomes = {outcome(audit) for audit in document.get("audits") or []}
-    if "failed" in outcomes:
-        return "failed"
-    return "passed" if outcomes == {"passed"} and document.get("complete", True) else "error"
+    return outcomes.of_run(
+        map(outcome, document.get("audits") or []), document.get("complete", True)
+    )
 
 
 def headline(document: Json) -> str:

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from auditor.claim import Claim
 from auditor.engines import branching
 from auditor.engines.branching.runner import Runner
 from auditor.engines.branching.walk import Walk
 from auditor.engines.measurement import Budget
-from auditor.user_function import UserFunction
+from auditor.model.claim import Claim
+from auditor.subjects.user_function import UserFunction
 from neighbors.instances import Plain
 from neighbors.pairs import Pairs, listed
 

@@ -33,4 +33,8 @@ def audit(capsys, tmp_path, monkeypatch):
         shown = capsys.readouterr()
         return SimpleNamespace(status=status, out=shown.out, err=shown.err)
 
-    return command
+    yield command
+    # Another test may have a module of the same name.
+    for name, module in list(sys.modules.items()):
+        if str(getattr(module, "__dict__", {}).get("__file__")).startswith(str(tmp_path)):
+            del sys.modules[name]

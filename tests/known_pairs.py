@@ -1,8 +1,8 @@
 """Pairs whose figures are known, and short ways to run one engine on a pair."""
 
-from auditor.catalogue import BUILTINS
-from auditor.claim import Claim
 from auditor.engines.measurement import Budget
+from auditor.model.claim import Claim
+from auditor.subjects.catalogue import BUILTINS
 from neighbors.pairs import listed
 
 _EDGES = [[0, 1], [0, 2], [0, 5], [2, 3], [2, 4], [3, 4], [3, 5], [4, 5]]

@@ -5,8 +5,8 @@ from collections import Counter
 import numpy as np
 from scipy.stats import chisquare
 
-from auditor.catalogue import BUILTINS
 from auditor.engines.enumeration import output_laws
+from auditor.subjects.catalogue import BUILTINS
 from neighbors import building
 from neighbors.instances import Agents, Demands, Graph, Plain, SetSystem, Terminals
 

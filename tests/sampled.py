@@ -2,11 +2,11 @@
 
 from typing import NamedTuple
 
-from auditor.claim import Claim
+from auditor.auditing.verdict import witness_of, worst_side
 from auditor.engines import sampling
 from auditor.engines.measurement import Budget, Measurement
-from auditor.user_function import UserFunction
-from auditor.verdict import witness_of, worst_side
+from auditor.model.claim import Claim
+from auditor.subjects.user_function import UserFunction
 from neighbors.pairs import Pairs, listed
 
 

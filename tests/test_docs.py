@@ -13,16 +13,6 @@ BLOCK = re.compile(r'^```(\w+)(?: title="(.+?)")?\n(.*?)^```', re.MULTILINE | re
 COMMAND = re.compile(r"^\$ audit (.*?)(?: +# exits (\d))?$\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
 
 
-@pytest.fixture
-def own_modules(tmp_path):
-    """Forgets what a page imported from its folder."""
-    yield
-    for name, module in list(sys.modules.items()):
-        if str(vars(module).get("__file__")).startswith(str(tmp_path)):
-            del sys.modules[name]
-
-
-@pytest.mark.usefixtures("own_modules")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_a_page_runs(page, audit, tmp_path):
     shutil.copytree(ROOT / "examples", "examples")

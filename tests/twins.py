@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from auditor.catalogue import BUILTINS
+from auditor.subjects.catalogue import BUILTINS
 from mechanisms.boosting import Boosting
 from mechanisms.facility_location import FacilityLocation
 from mechanisms.min_cut_efficient import EfficientMinCut

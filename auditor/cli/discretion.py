@@ -9,7 +9,7 @@ from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdo
 
 from neighbors.errors import InputError
 
-from ..errors import AuditError
+from ..model.errors import AuditError
 
 _WHY = "run without --redact to see why"
 

@@ -1,16 +1,14 @@
 """`audit gate`."""
 
-from __future__ import annotations
-
 import os
 import sys
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
-import typer
-
-from . import options as shared
-from .options import option
+from ..model.options import Chance, Hosts, Outputs
+from .flags import option, option_of
 
 EXAMPLES = """Examples:
 
@@ -19,64 +17,55 @@ audit gate --junit audit.xml --json audit.json
 audit gate --baseline main.json --only "noisy count"
 """
 
-_RUN = "Running (each overrides the config)"
+_overriding = partial(option_of, panel="Running (each overrides the config)")
 
 
 def gate(
+    *,
     config: Annotated[
-        Path | None, option("--config", "Instead of audit.toml or pyproject.toml.", metavar="F")
+        Path | None, option("--config", "Instead of audit.toml or pyproject.toml.", "F")
     ] = None,
     baseline: Annotated[
         Path | None,
-        option("--baseline", "An earlier result: try its witnesses, show what moved.", None, "F"),
+        option("--baseline", "An earlier result: try its witnesses, show what moved.", "F"),
     ] = None,
     only: Annotated[
-        list[str] | None, option("--only", "Run this audit alone. May be repeated.", None, "NAME")
+        list[str] | None, option("--only", "Run this audit alone. May be repeated.", "NAME")
     ] = None,
-    confidence: Annotated[
-        float | None, option("--confidence", "Of all the sampled bounds together.", _RUN, "C")
-    ] = None,
-    seed: Annotated[int | None, option("--seed", "Of every audit.", _RUN, "S")] = None,
-    jobs: Annotated[
-        int | None, option("--jobs", "Worker processes; -1 for one a core.", _RUN, "J")
-    ] = None,
-    scheduler: Annotated[
-        str | None, option("--scheduler", "Run on this Dask cluster.", _RUN, "ADDRESS")
-    ] = None,
-    json: shared.Json = None,
-    html: shared.Html = None,
-    pdf: shared.Pdf = None,
-    junit: shared.Junit = None,
-    markdown: shared.Markdown = None,
-    redact: shared.Redact = False,
+    confidence: Annotated[float | None, _overriding(Chance, "confidence")] = None,
+    seed: Annotated[int | None, _overriding(Chance, "seed")] = None,
+    jobs: Annotated[int | None, _overriding(Hosts, "jobs")] = None,
+    scheduler: Annotated[str | None, _overriding(Hosts, "scheduler")] = None,
+    outputs: Outputs,
 ) -> None:
     """Run the audits in audit.toml, or in pyproject.toml, and fail if a claim does not hold."""
     from ..gate.baseline import Baseline
     from ..gate.plan import Overrides, plan_for
     from ..gate.reading import find_config
     from ..gate.run import Run, add_step_summary
-    from ..gate.session import session
-    from ..storage import Outputs
-    from .showing import finish, progress_bar
+    from ..gate.sandbox import in_sandbox
+    from ..model.document import Result
+    from .runner import conduct
 
-    plan = plan_for(
-        config or find_config(Path()), Overrides(seed, confidence, jobs, scheduler, redact)
-    )
+    overrides = Overrides(seed, confidence, jobs, scheduler, outputs.redact)
+    plan = plan_for(config or find_config(Path()), overrides)
     chosen = plan.select(only or [])
-    outputs = Outputs(json, junit, markdown, html, pdf)
+    names = [each.name for each in chosen]
     plan.check_outputs(outputs)
     run = Run(plan, Baseline.read(baseline, outputs) if baseline else None)
-    with session() as current:
-        with progress_bar() as progress:
-            current.each([(each.name, each) for each in chosen], run.audit, progress, plan.quiet)
-        result = run.result(chosen, [each.name for each in chosen] if only else [])
+
+    def afterwards(result: Result) -> None:
+        run.write_own_outputs()
         if summary := os.environ.get("GITHUB_STEP_SUMMARY"):
             try:
                 add_step_summary(result, Path(summary))
             except OSError as error:
                 print(f"warning: no step summary: {error.strerror}", file=sys.stderr)
-        try:
-            finish(result, outputs)
-        except typer.Exit as end:
-            run.write_own_outputs()
-            raise typer.Exit(end.exit_code or 3 * current.stopped) from None
+
+    conduct(
+        partial(in_sandbox, chosen, run.audit, plan.quiet),
+        lambda *_: run.result(chosen, names if only else []),
+        replace(outputs, redact=False),  # the run redacts each audit by its own entry
+        sandboxed=True,
+        afterwards=afterwards,
+    )

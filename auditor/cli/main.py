@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import codecs
+import difflib
 import io
 import signal
 import sys
@@ -12,11 +13,16 @@ from typing import Annotated, Any, NoReturn
 
 import typer
 
-from .. import __version__
-from ..errors import AuditError
-from . import claims, gate, listing, mechanism, replay, report, solve
+from neighbors.errors import InputError
 
-app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
+from ..model.errors import AuditError
+from ..model.version import VERSION
+from . import claims, gate, listing, mechanism, replay, report, solve
+from .flags import Command, Group, with_flags
+
+app = typer.Typer(
+    cls=Group, add_completion=False, context_settings={"help_option_names": ["-h", "--help"]}
+)
 
 _COMMANDS: dict[str, tuple[Any, str | None]] = {
     "mechanism": (mechanism.mechanism, mechanism.EXAMPLES),
@@ -28,12 +34,12 @@ _COMMANDS: dict[str, tuple[Any, str | None]] = {
     "list": (listing.list_all, None),
 }
 for _name, (_function, _examples) in _COMMANDS.items():
-    app.command(_name, epilog=_examples)(_function)
+    app.command(_name, cls=Command, epilog=_examples)(with_flags(_function))
 
 
 def _show_version(wanted: bool) -> None:
     if wanted:
-        print(f"dp-audit {__version__}")
+        print(f"dp-audit {VERSION}")
         raise typer.Exit
 
 
@@ -56,9 +62,7 @@ def run(arguments: Sequence[str]) -> int:
         words.insert(0, "mechanism")
     try:
         if len(words) == 2 and words[0] != arguments[0]:
-            from ..lookup import refuse_lone_word
-
-            refuse_lone_word(words[1], _COMMANDS)
+            _refuse_lone_word(words[1])
         command = typer.main.get_command(app)
         status = command.main(words, "audit", standalone_mode=False)
     except (KeyboardInterrupt, typer.Abort):
@@ -67,10 +71,8 @@ def run(arguments: Sequence[str]) -> int:
         print(error.details, end="", file=sys.stderr)
         return _complain(str(error), 3)
     except MemoryError:
-        return _complain("out of memory; lower --size, or set --memory to what is free", 3)
+        return _complain("out of memory; use smaller inputs, or free some memory", 3)
     except BaseException as error:
-        from ..api import InputError
-
         if isinstance(error, BrokenPipeError) or isinstance(error.__context__, BrokenPipeError):
             return 3  # whatever read our output has gone
         if hasattr(error, "format_message"):
@@ -85,15 +87,23 @@ def run(arguments: Sequence[str]) -> int:
     return 3 if status == 130 else status or 0
 
 
+def _refuse_lone_word(word: str) -> None:
+    """`audit claimz` is likelier a misspelt command than a mechanism that lacks its pairs."""
+    from ..subjects.catalogue import BUILTINS
+
+    if word not in BUILTINS and (nearest := difflib.get_close_matches(word, _COMMANDS, n=1)):
+        raise InputError(f"unknown command {word!r}; did you mean {nearest[0]!r}?")
+
+
 def _complain(message: str, status: int) -> int:
-    from ..summary import printable
+    from ..output.summary import printable
 
     print(f"error: {printable(' '.join(message.splitlines()))}", file=sys.stderr)
     return status
 
 
 def _spell_out(error: UnicodeError) -> tuple[str, int]:
-    from ..spelling import in_ascii
+    from ..output.spelling import in_ascii
 
     assert isinstance(error, UnicodeEncodeError)
     return in_ascii(error.object[error.start : error.end]), error.end

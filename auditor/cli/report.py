@@ -5,27 +5,21 @@ from typing import Annotated
 
 import typer
 
-from . import options as shared
+from ..model.options import Outputs
 
 
 def report(
     result: Annotated[Path, typer.Argument(metavar="RESULT.json", help="Written by --json.")],
-    html: shared.Html = None,
-    pdf: shared.Pdf = None,
-    junit: shared.Junit = None,
-    markdown: shared.Markdown = None,
-    json: shared.Json = None,
-    redact: shared.Redact = False,
+    outputs: Outputs,
 ) -> None:
     """Make reports from a stored result, or with no option show it. Nothing is audited again."""
-    from ..results import redacted
-    from ..storage import Outputs, read_result
-    from .showing import show
+    from ..model.results import redacted
+    from ..output.storage import check_outputs, read_result, write_outputs
+    from ..output.terminal import show
 
     stored = read_result(result)
-    stored = redacted(stored) if redact else stored
-    outputs = Outputs(json, junit, markdown, html, pdf)
-    outputs.check()
-    outputs.write(stored)
+    stored = redacted(stored) if outputs.redact else stored
+    check_outputs(outputs)
+    write_outputs(outputs, stored)
     if not outputs.paths():
         show(stored)

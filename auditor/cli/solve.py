@@ -1,7 +1,5 @@
 """`audit solve`."""
 
-from __future__ import annotations
-
 import json as json_module
 import shutil
 import sys
@@ -10,8 +8,11 @@ from typing import Annotated
 
 import typer
 
-from . import options as shared
-from .options import option
+from neighbors.read_options import ReadOptions
+
+from ..model.options import Outputs, Settings
+from ..model.parsing import parse_parameters
+from .flags import option, option_of
 
 EXAMPLES = """Examples:
 
@@ -22,45 +23,40 @@ audit solve k-median cities.tsp --epsilon 1 --param k=4 --evaluate
 
 
 def solve(
+    *,
     name: Annotated[str, typer.Argument(metavar="NAME", help="A mechanism from `audit list`.")],
     file: Annotated[
         str, typer.Argument(metavar="FILE", help="A graph, set system, metric or list of scores.")
     ],
-    epsilon: Annotated[float | None, option("--epsilon", "The mechanism's ε.", metavar="E")] = None,
+    epsilon: Annotated[float | None, option("--epsilon", "The mechanism's ε.", "E")] = None,
     delta: Annotated[
-        float | None, option("--delta", "1e-6 for a mechanism that needs one.", metavar="D")
+        float | None, option("--delta", "1e-6 for a mechanism that needs one.", "D")
     ] = None,
-    param: shared.Param = None,
+    param: Annotated[list[str] | None, option_of(Settings, "param")] = None,
     seed: Annotated[
-        int | None, option("--seed", "Repeats the run, and voids privacy if known.", metavar="S")
+        int | None, option("--seed", "Repeats the run, and voids privacy if known.", "S")
     ] = None,
     evaluate: Annotated[
         bool, option("--evaluate", "Also show the cost and the optimum, which are not private.")
     ] = False,
     time_limit: Annotated[
-        float, option("--time-limit", "For the search for the optimum.", metavar="SECONDS")
+        float, option("--time-limit", "For the search for the optimum.", "SECONDS")
     ] = 5.0,
     json: Annotated[
-        Path | None, option("--json", "Write the output as JSON; - for stdout.", metavar="F")
+        Path | None, option("--json", "Write the output as JSON; - for stdout.", "F")
     ] = None,
-    format: shared.Format = None,
-    encoding: shared.Encoding = None,
-    vertices: shared.Vertices = None,
-    header: shared.Header = None,
-    delimiter: shared.Delimiter = None,
-    decimal: shared.Decimal = None,
+    read: ReadOptions,
 ) -> None:
     """Run a mechanism on a file, and print its private output and the guarantee spent."""
-    from ..request import parse_parameters
+    from ..output.storage import STANDARD_OUTPUT, check_outputs, write_whole
+    from ..output.summary import printable
     from ..solving import presenting, solution
-    from ..storage import STANDARD_OUTPUT, Outputs, write_whole
-    from ..summary import printable
 
-    Outputs(json=json).check()
+    check_outputs(Outputs(json=json))
     solved = solution.solve(
         name,
         file,
-        solution.ReadOptions(encoding, format, vertices, header, delimiter, decimal),
+        read,
         epsilon=epsilon,
         delta=delta,
         parameters=parse_parameters(param),

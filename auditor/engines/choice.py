@@ -5,21 +5,19 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
-from typing import Literal
 
 import numpy as np
 
 from neighbors.errors import InputError
 from neighbors.pairs import Pairs
 
-from ..claim import Claim
-from ..errors import OutOfReach
-from ..subject import Defined, Definition, Subject
+from ..model.claim import Claim
+from ..model.errors import OutOfReach
+from ..model.options import Method
+from ..subjects.subject import Defined, Definition, Subject
+from ..subjects.tables import can_walk, seconds_to_draw
 from . import enumeration, merged
 from .measurement import Budget, Explanation, Measurement
-from .tables import can_walk, seconds_to_draw
-
-Method = Literal["auto", "exact", "likelihood", "sampling"]
 
 Engine = Callable[[Subject, Pairs, Claim, Budget], Measurement]
 

@@ -12,14 +12,14 @@ import numpy as np
 from neighbors.instances import Instance, Plain
 from neighbors.pairs import Pairs
 
-from ..claim import Claim, tied_epsilon
-from ..document import Witness
-from ..subject import Defined, Definition
+from ..model.claim import Claim, tied_epsilon
+from ..model.document import Witness
+from ..subjects.rows import group_rows, log_sum_groups
+from ..subjects.states import Indices, Pools, unfold
+from ..subjects.subject import Defined, Definition
 from . import laws
 from .cost import Cost, exp
 from .measurement import Budget, Explanation, Floats, Measurement
-from .rows import group_rows, log_sum_groups
-from .states import Indices, Pools, unfold
 
 # Instances are worked on together until an array would hold this many numbers.
 _CELLS_TOGETHER = 2e7

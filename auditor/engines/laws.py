@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from ..claim import tied_delta, tied_epsilon
-from ..document import Profile
+from ..model.claim import tied_delta, tied_epsilon
+from ..model.document import Profile
 from .measurement import Floats
 
 _CURVE_POINTS = 61

@@ -17,13 +17,13 @@ from neighbors.errors import InputError
 from neighbors.instances import Plain
 from neighbors.pairs import Pairs
 
-from ..claim import Claim, tied_epsilon
-from ..document import Profile, Witness
-from ..subject import Defined
+from ..model.claim import Claim, tied_epsilon
+from ..model.document import Profile, Witness
+from ..subjects.subject import Defined
+from ..subjects.tables import CACHED_CELLS
 from . import laws, means
 from .measurement import Budget, Explanation, Floats, Measurement, block_rng
 from .path_loss import HIDDEN_CHOICES, Atoms, WorstPath
-from .tables import CACHED_CELLS
 
 # Work is counted in cells: one weight of one choice, on one path, under one instance.
 _CELLS_IN_TASK = 1e8

@@ -11,16 +11,13 @@ from numpy.typing import NDArray
 
 from neighbors.pairs import Pairs
 
-from ..claim import Claim, tied_delta, tied_epsilon
-from ..document import Profile, Witness
-from ..workers import Workers
+from ..hosting.workers import Workers
+from ..model.claim import Claim, tied_delta, tied_epsilon
+from ..model.document import Profile, Witness
+from ..model.options import Chance, Effort
+from ..model.progress import Progress, no_progress
 
 Floats = NDArray[np.float64]
-Progress = Callable[[str, float, float], None]  # what is being done, how much is, and of how much
-
-
-def _no_progress(what: str, done: float, total: float) -> None:
-    """The default: show nothing."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +32,23 @@ class Budget:
     memory: int = 4 << 30  # bytes
     patient: bool = False  # the user chose the engine, so it may work for longer before refusing
     workers: Workers = field(default_factory=Workers)
-    progress: Progress = _no_progress
+    progress: Progress = no_progress
+
+    @classmethod
+    def of(
+        cls, effort: Effort, chance: Chance, workers: Workers, progress: Progress = no_progress
+    ) -> Budget:
+        """The budget of a run that has one audit."""
+        return cls(
+            error=1 - chance.confidence,
+            seed=chance.seed,
+            samples=effort.samples,
+            tighten=effort.tighten,
+            float_bits=effort.float_bits,
+            memory=int(effort.memory * 2**30),
+            workers=workers,
+            progress=progress,
+        )
 
     def rng(self, *block: int) -> np.random.Generator:
         return block_rng(self.seed, *block)

@@ -13,10 +13,11 @@ import numpy as np
 from neighbors.instances import Instance
 from neighbors.pairs import Pairs
 
-from ..claim import Claim, tied_epsilon
-from ..document import Profile, Witness
-from ..errors import OutOfReach
-from ..subject import Defined, Definition
+from ..model.claim import Claim, tied_epsilon
+from ..model.document import Profile, Witness
+from ..model.errors import OutOfReach
+from ..subjects.states import Pools, StateGraph, unfold
+from ..subjects.subject import Defined, Definition
 from . import laws
 from .cost import Cost, exp
 from .measurement import Budget, Explanation, Floats, Measurement
@@ -29,7 +30,6 @@ from .path_loss import (
     distribution,
     worst_path,
 )
-from .states import Pools, StateGraph, unfold
 
 # Pairs whose loss distribution is worked out only to narrow the figures that are shown.
 _EXTRA_DISTRIBUTIONS = 6

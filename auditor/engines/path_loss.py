@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..subjects.states import Indices, Layer, StateGraph
 from . import laws
 from .measurement import Floats
-from .states import Indices, Layer, StateGraph
 
 HIDDEN_CHOICES = "The output hides some choices, so the loss over paths is an upper bound."
 

@@ -8,8 +8,9 @@ from typing import Any
 
 from reports import wording
 
-from ..document import Audit
-from ..storage import Outputs, read_result
+from ..model.document import Audit
+from ..model.options import Outputs
+from ..output.storage import read_result
 from .job import Job
 from .witnesses import OLD_PAIR, holds_inputs
 

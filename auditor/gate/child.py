@@ -16,10 +16,11 @@ from typing import IO, Any
 
 from neighbors.errors import InputError
 
-from .. import siblings
-from ..document import Audit
-from ..errors import AuditError, on_one_line
-from ..results import errored
+from ..hosting import siblings
+from ..model.document import Audit
+from ..model.errors import AuditError, on_one_line
+from ..model.results import errored
+from .advice import for_config, for_replay
 from .job import Job
 from .sandbox import end_tree
 from .tasks import perform
@@ -81,4 +82,6 @@ def _attempt(job: Job) -> Audit:
     except BaseException as error:
         cause = on_one_line(error)[:200]
         fault = AuditError(f"the audit stopped on {cause}", traceback.format_exc())
-    return errored(job.name, job.subject, fault, seed=job.seed)
+    audit = errored(job.name, job.subject, fault, seed=job.seed)
+    reworded = for_replay(str(fault)) if job.replay else for_config(str(fault))
+    return audit.model_copy(update={"error": reworded})

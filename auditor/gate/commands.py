@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 from neighbors.errors import unknown_name
 
-from ..spelling import in_ascii
-from ..summary import printable
+from ..output.spelling import in_ascii
+from ..output.summary import printable
 
 
 def command(start: list[str], only: Sequence[str], **options: object) -> str:

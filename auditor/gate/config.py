@@ -2,27 +2,37 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, get_args
 
-from pydantic import BaseModel, ConfigDict, Field, JsonValue
+from pydantic import BaseModel, ConfigDict, Field, JsonValue, create_model
 
-from ..engines.choice import Method
+from neighbors.option import Declared, declared
+
+from ..model.options import RECORDS, Chance, Method
 
 DEFAULT_TIMEOUT = 600.0
+
+_GIVE = {
+    bool: "true or false",
+    int: "a whole number",
+    float: "a number",
+    str: "some text, in quotes",
+}
 
 
 def _key(description: str, **limits: Any) -> Any:
     return Field(description=description, **limits)
 
 
-_Seed = Annotated[int | None, _key("a whole number, at least 0", ge=0)]
-_Confidence = Annotated[float | None, _key("a number between 0 and 1", gt=0, le=1 - 1e-12)]
-_Timeout = Annotated[float | None, _key("the seconds that one audit may take, above 0", gt=0)]
-_Switch = Annotated[bool, _key("true or false")]
-_Number = Annotated[float | None, _key("a number")]
-_Count = Annotated[int | None, _key("a whole number")]
-_Text = Annotated[str | None, _key("some text, in quotes", min_length=1)]
-_File = Annotated[str | None, _key("a path, relative to the config", min_length=1)]
+def _declared_key(of: Declared) -> Any:
+    if of.type is Method:
+        return Annotated[Method, _key(of.option.help.rstrip("."))]
+    plain, *_ = get_args(of.type) or [of.type]
+    kind = of.option.in_config or plain
+    if dict[str, Any] in get_args(kind):
+        kind = dict[str, JsonValue] | list[str] | str  # a job is JSON, which has no dates
+    limits = {"min_length": 1} if kind is str else {}
+    return Annotated[kind | None, _key(of.option.give or _GIVE[plain], **limits)]
 
 
 class _Table(BaseModel):
@@ -35,9 +45,27 @@ class _Table(BaseModel):
     )
 
 
-class Options(_Table):
-    """The options of `audit mechanism` that say what is audited, and how."""
+if TYPE_CHECKING:
+    _Options = _Table
+else:
+    # pydantic has a `json` of its own.
+    _Options = create_model(
+        "Options",
+        __base__=_Table,
+        **{
+            name + "_" * hasattr(BaseModel, name): (_declared_key(option), option.default)
+            for record in RECORDS
+            for name, option in declared(record).items()
+        },
+    )
 
+_Timeout = Annotated[float, _key("the seconds that one audit may take, above 0", gt=0)]
+
+
+class Entry(_Options):
+    """One claim: a mechanism on some pairs, or a statement of the paper."""
+
+    name: Annotated[str | None, _key("a name that no other entry has", pattern=r"\S")] = None
     mechanism: Annotated[
         str | None, _key("a built-in, file.py:function or module:function", min_length=1)
     ] = None
@@ -45,58 +73,23 @@ class Options(_Table):
         str | list[JsonValue] | dict[str, JsonValue] | None,
         _key("a family, all, search, a file, or a list of {a = ..., b = ...}"),
     ] = None
-    epsilon: _Number = None
-    delta: _Number = None
-    param: Annotated[
-        dict[str, JsonValue] | list[str] | str | None, _key('a table, or a list of "NAME=VALUE"')
-    ] = None
-    claim: Annotated[float | str | list[float] | None, _key('E, "E,D" or [E, D]')] = None
-    size: _Count = None
-    sensitivity: _Number = None
-    relation: _Text = None
-    bounds: Annotated[str | list[float] | None, _key('[LOW, HIGH] or "LOW,HIGH"')] = None
-    kind: _Text = None
-    evaluations: _Count = None
-    method: Annotated[Method, _key("auto, exact, likelihood or sampling")] = "auto"
-    samples: Annotated[int | float | None, _key("a whole number")] = None
-    tighten: _Switch = False
-    float_bits: _Switch = False
-    memory: _Number = None
-    format: _Text = None
-    encoding: _Text = None
-    vertices: Annotated[int | str | None, _key('a count, a range "1..N", or a file')] = None
-    header: Annotated[bool | None, _key("true or false")] = None
-    delimiter: _Text = None
-    decimal: _Text = None
-
-
-class Entry(Options):
-    """One claim: a mechanism on some pairs, or a statement of the paper."""
-
-    name: Annotated[str | None, _key("a name that no other entry has", pattern=r"\S")] = None
     statement: Annotated[str | None, _key('an ID from `audit list`, such as "theorem-3.3"')] = None
-    require_verified: _Switch = False
     expected_failure: Annotated[
         str | None, _key("the reason why it fails, in quotes", pattern=r"\S")
     ] = None
-    timeout: _Timeout = None
-    seed: _Seed = None
-    confidence: _Confidence = None
-    jobs: _Count = None
-    scheduler: _Text = None
-    json_: _File = None
-    html: _File = None
-    pdf: _File = None
-    junit: _File = None
-    markdown: _File = None
-    redact: _Switch = False
+    timeout: _Timeout = DEFAULT_TIMEOUT
+
+    def given(self) -> dict[str, Any]:
+        """The keys that the entry has, by the names of their options."""
+        keys = self.model_dump(exclude_unset=True)
+        return {name.removesuffix("_"): value for name, value in keys.items()}
 
 
 class Config(_Table):
     """The whole of audit.toml, or [tool.audit] in pyproject.toml."""
 
     audit: Annotated[list[Entry], _key("one [[audit]] table for each claim", min_length=1)]
-    seed: _Seed = 0
-    confidence: _Confidence = 0.999
+    seed: Annotated[int, _key("a whole number, at least 0", ge=0)] = Chance.seed
+    confidence: Annotated[float, _key("a number between 0 and 1", gt=0, lt=1)] = Chance.confidence
     timeout: _Timeout = DEFAULT_TIMEOUT
-    redact: _Switch = False
+    redact: Annotated[bool, _key("true or false")] = False

@@ -7,9 +7,12 @@ from typing import Any
 
 from neighbors.documents import from_document
 from neighbors.errors import InputError
+from neighbors.option import filled
 from neighbors.pairs import Pairs, listed
+from neighbors.read_options import ReadOptions
 
-from ..request import Request, request_from
+from ..auditing.request import Request
+from ..model.options import Chance, Effort, Hosts, Pairing, Settings
 
 
 @dataclass(frozen=True)
@@ -32,14 +35,26 @@ class Job:
     def subject(self) -> str:
         return self.statement or self.options["mechanism"]
 
+    @property
+    def chance(self) -> Chance:
+        return Chance(1 - self.error, self.seed)
+
+    @property
+    def hosts(self) -> Hosts:
+        return Hosts(self.jobs, self.scheduler)
+
     def request(self) -> Request:
         """Its paths are relative, so use it from within the folder."""
-        options = self.options | {"seed": self.seed, "confidence": 1 - self.error}
-        if isinstance(options.get("param"), str):
-            options["param"] = [options["param"]]
-        if isinstance(options["pairs"], list | dict):
-            options["pairs"] = _inline(options["pairs"])
-        return request_from(options)
+        options, pairs = self.options, self.options.get("pairs")
+        return Request(
+            options.get("mechanism"),
+            _inline(pairs) if isinstance(pairs, list | dict) else pairs,
+            filled(Settings, options),
+            filled(Pairing, options),
+            filled(Effort, options),
+            filled(ReadOptions, options),
+            self.chance,
+        )
 
 
 def _inline(given: list[Any] | dict[str, Any]) -> Pairs:

@@ -4,28 +4,28 @@ from __future__ import annotations
 
 import contextlib
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TypeVar
+from typing import Any
 
 from neighbors.errors import InputError, unknown_name
+from neighbors.option import declared, filled
 
-from ..builtin import Builtin
-from ..ledger import STATEMENTS
-from ..preparing import prepare, resolve
-from ..request import Request
-from ..running import each_builtin
-from ..sources import SEARCHES, pairs_for
-from ..storage import STANDARD_OUTPUT, Outputs
-from ..summary import printable
-from ..targets import Target
-from ..workers import start_workers
+from ..auditing.preparing import prepare, resolve
+from ..auditing.running import each_builtin
+from ..hosting.targets import Target
+from ..ledger.statements import STATEMENTS
+from ..model.options import OF_AUDIT, Chance, Hosts, Outputs, Required
+from ..output.storage import STANDARD_OUTPUT, check_outputs
+from ..output.summary import printable
+from ..subjects.builtin import Builtin
+from .advice import for_config
 from .commands import command, select
-from .config import Config, Entry, Options
+from .config import Entry
 from .job import Job
 from .reading import OWN_FILE, place, pytest_path, read_config
 
-Value = TypeVar("Value")
+_OF_JOB = {"mechanism", "pairs", *(name for record in OF_AUDIT for name in declared(record))}
 
 
 @dataclass(frozen=True)
@@ -38,13 +38,16 @@ class Overrides:
     scheduler: str | None = None
     redact: bool = False
 
+    def given(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if value is not None}
+
 
 @dataclass(frozen=True)
 class Planned:
     job: Job
     entry: Entry
+    required: Required
     outputs: Outputs
-    redact: bool
 
     @property
     def name(self) -> str:
@@ -56,14 +59,13 @@ class Plan:
     path: Path
     audits: list[Planned]
     overrides: Overrides
-    seed: int
-    confidence: float
+    chance: Chance
     notes: list[str]
 
     @property
     def quiet(self) -> bool:
         """What audited code prints may quote its input, so under `redact` it is dropped."""
-        return any(each.redact for each in self.audits)
+        return any(each.outputs.redact for each in self.audits)
 
     def select(self, names: Sequence[str]) -> list[Planned]:
         """Each audit keeps its share of the error, so its figures are those of a whole run."""
@@ -88,7 +90,7 @@ class Plan:
         files = {self.path.parent / each for each in pairs if isinstance(each, str)}
         seen = set()
         for outputs in (of_run, *of_entries.values()):
-            outputs.check(self.path, *files)
+            check_outputs(outputs, self.path, *files)
             for path in outputs.paths().values():
                 if path.resolve() in seen:
                     raise InputError(f"two outputs go to {path}; give each its own file")
@@ -98,70 +100,71 @@ class Plan:
 def plan_for(path: Path, overrides: Overrides) -> Plan:
     notes: list[str] = []
     config = read_config(path, notes)
-    seed = _first(overrides.seed, config.seed)
-    confidence = _first(overrides.confidence, config.confidence)
-    Request(None, None, seed=seed, confidence=confidence)  # checks the two
-    redact = overrides.redact or config.redact
+    defaults = {"seed": config.seed, "timeout": config.timeout}
+    chance = filled(Chance, {**defaults, "confidence": config.confidence, **overrides.given()})
     pythonpath = pytest_path(path.parent)
 
     audits: dict[str, Planned] = {}
     for number, entry in enumerate(config.audit, start=1):
-        job = replace(
-            _job(entry, config, overrides), folder=str(path.parent), pythonpath=pythonpath
-        )
-        hidden = redact or entry.redact
+        own = entry.given()
+        redact = overrides.redact or config.redact or own.get("redact", False)
+        # An entry's confidence limits its share of the error, whatever the run's is.
+        keys = defaults | own | overrides.given() | {"confidence": own.get("confidence")}
         try:
-            outputs = _outputs(entry, path.parent)
+            job = _job(entry, keys, path.parent, pythonpath)
+            required, outputs = filled(Required, keys), _outputs(keys, path.parent, redact)
+            if required.require_verified and entry.expected_failure:
+                raise InputError(
+                    "it cannot both require verified and be expected to fail; keep one"
+                )
             with contextlib.chdir(path.parent):
-                jobs = _checked(entry, job, hidden)
+                jobs = _checked(entry, job, redact)
             for each in jobs:
                 if printable(each.name) in audits:
                     raise InputError(f"two audits are named {each.name!r}; give each its own name")
-                audits[printable(each.name)] = Planned(each, entry, outputs, hidden)
+                audits[printable(each.name)] = Planned(each, entry, required, outputs)
         except InputError as error:
-            raise InputError(f"in {place(path, number, entry.name)}: {error}") from None
+            where = place(path, number, entry.name)
+            raise InputError(f"in {where}: {for_config(str(error))}") from None
 
-    if (share := (1 - confidence) / len(audits)) < 2e-15:
+    if (share := (1 - chance.confidence) / len(audits)) < 2e-15:
         raise InputError(f"confidence is too near 1 to share among {len(audits)}; lower it")
     planned = [
-        replace(each, job=replace(each.job, error=min(share, 1 - (each.entry.confidence or 0))))
+        replace(each, job=replace(each.job, error=min(share, _most_error(each.entry))))
         for each in audits.values()
     ]
-    return Plan(path, planned, overrides, seed, confidence, notes)
+    return Plan(path, planned, overrides, chance, notes)
 
 
-def _first(*choices: Value | None) -> Value:
-    return next(each for each in choices if each is not None)
+def _most_error(entry: Entry) -> float:
+    return 1 - entry.given().get("confidence", 0)
 
 
-def _job(entry: Entry, config: Config, overrides: Overrides) -> Job:
-    options = entry.model_dump(include=set(Options.model_fields), exclude_unset=True)
+def _job(entry: Entry, keys: dict[str, Any], folder: Path, pythonpath: list[str]) -> Job:
+    hosts = filled(Hosts, keys)
     return Job(
         name=entry.name or entry.statement or entry.mechanism or "",
         error=0.5,  # until the audits are counted
-        seed=_first(overrides.seed, entry.seed, config.seed),
-        timeout=_first(entry.timeout, config.timeout),
-        options=options if entry.statement else {"mechanism": None, **options},
+        seed=filled(Chance, keys).seed,
+        timeout=keys["timeout"],
+        folder=str(folder),
+        pythonpath=pythonpath,
+        options={name: value for name, value in keys.items() if name in _OF_JOB},
         statement=entry.statement,
-        jobs=_first(overrides.jobs, entry.jobs, 1),
-        scheduler=overrides.scheduler or entry.scheduler,
+        jobs=hosts.jobs,
+        scheduler=hosts.scheduler,
     )
 
 
-def _outputs(entry: Entry, folder: Path) -> Outputs:
-    given = entry.model_dump(by_alias=True, exclude_none=True)
-    paths = {each.name: Path(given[each.name]) for each in fields(Outputs) if each.name in given}
+def _outputs(keys: dict[str, Any], folder: Path, redact: bool) -> Outputs:
+    paths = filled(Outputs, keys).paths()
     if STANDARD_OUTPUT in paths.values():
         raise InputError("an audit's own output cannot go to '-'; give a file")
-    return Outputs(**{form: folder / path for form, path in paths.items()})
+    return Outputs(**{form: folder / path for form, path in paths.items()}, redact=redact)
 
 
 def _checked(entry: Entry, job: Job, redact: bool) -> list[Job]:
     """The entry's audits: one, or one for each built-in that fits."""
-    if entry.require_verified and entry.expected_failure:
-        raise InputError("it cannot both require verified and be expected to fail; keep one")
-    with start_workers(job.jobs):  # checks the number, and starts nothing yet
-        pass
     if entry.statement is not None:
         _check_statement(entry.statement, job)
         return [job]
@@ -170,36 +173,37 @@ def _checked(entry: Entry, job: Job, redact: bool) -> list[Job]:
 
     with _unquoted(redact and not isinstance(entry.pairs, str)):
         request = job.request()
-    builtin = None if entry.mechanism is None else _builtin(request)
-    if request.pairs not in SEARCHES:
+    builtin = None if entry.mechanism is None else _builtin(entry.mechanism)
+    settings, pairs = request.settings, None
+    if not request.source.is_search:
         with _unquoted(redact):
-            request = replace(request, pairs=pairs_for(request))
+            pairs = request.source.pairs(builtin)
             if builtin:
-                prepare(builtin, request, request.pairs)
-        if all(a == b for a, b in request.pairs.index):
+                prepare(builtin, settings, pairs)
+        if all(a == b for a, b in pairs.index):
             raise InputError("each pair has one input twice, so it cannot fail; change one side")
     elif builtin:
-        builtin.configured(request.epsilon, request.delta, request.param)
+        builtin.configured(settings.epsilon, settings.delta, settings.param)
     if entry.mechanism is not None:
         return [job]
     with _unquoted(redact):
-        requests = each_builtin(request)
+        requests = each_builtin(request, pairs)
     return [
         replace(
             job,
             name=f"{entry.name}: {each.mechanism}" if entry.name else each.mechanism,
-            options=job.options | {"mechanism": each.mechanism, "param": dict(each.param)},
+            options=job.options | {"mechanism": each.mechanism, "param": dict(each.settings.param)},
         )
         for each in requests
     ]
 
 
-def _builtin(request: Request) -> Builtin | None:
-    if ":" not in request.mechanism:
-        builtin, _ = resolve(request)
+def _builtin(mechanism: str) -> Builtin | None:
+    if ":" not in mechanism:
+        builtin, _ = resolve(mechanism)
         assert isinstance(builtin, Builtin)
         return builtin
-    if (file := Target.parse(request.mechanism, Path()).file) and not file.is_file():
+    if (file := Target.parse(mechanism, Path()).file) and not file.is_file():
         raise InputError(f"there is no file {file}; give its path from the config's folder")
     return None
 

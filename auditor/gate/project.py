@@ -9,8 +9,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from .. import siblings
-from ..targets import Target
+from ..hosting import siblings
+from ..hosting.targets import Target
 
 
 def is_own(file: Path, project: Path) -> bool:

@@ -12,9 +12,10 @@ import pytest
 from neighbors.errors import InputError
 from reports import wording
 
-from ..document import Audit
-from ..storage import Outputs, as_document
-from ..summary import printable, summary
+from ..model.document import Audit
+from ..model.options import Outputs
+from ..output.storage import as_document
+from ..output.summary import printable, summary
 from .plan import Overrides, Planned, plan_for
 from .reading import PROJECT_FILE, has_section
 from .run import Run

@@ -13,7 +13,7 @@ from pydantic import BaseModel, ValidationError
 from neighbors.errors import InputError, unknown_name
 from neighbors.files import read_text, read_toml
 
-from ..engines.choice import Method
+from ..model.options import Method
 from .config import Config, Entry
 
 Table = TypeVar("Table", bound=BaseModel)
@@ -162,7 +162,7 @@ def _settings(file: Path) -> dict[str, Any]:
         return read_toml(file) if file.name == PROJECT_FILE else {"tool": read_toml(file)}
     parser = configparser.ConfigParser(interpolation=None, strict=False)
     try:
-        parser.read_string(read_text(file).content)
+        parser.read_string(read_text(file, None).content)
     except (configparser.Error, InputError):
         return {}  # such a file may be another tool's
     return {"tool": {name: dict(section) for name, section in parser.items()}}

@@ -9,9 +9,10 @@ from typing import Any
 
 from reports import markdown, wording
 
-from ..document import Audit, Result
-from ..results import gather, redacted
-from ..storage import as_document
+from ..model.document import Audit, Result
+from ..model.options import Chance
+from ..model.results import gather, redacted, redacted_audit, with_outcome
+from ..output.storage import as_document, write_outputs
 from .baseline import Baseline
 from .plan import Plan, Planned
 from .sandbox import Sandbox
@@ -27,7 +28,7 @@ class Run:
     finished: dict[str, Audit] = field(default_factory=dict)
 
     def audit(self, planned: Planned, sandbox: Sandbox) -> Audit:
-        job, entry = planned.job, planned.entry
+        job, entry, required = planned.job, planned.entry, planned.required.require_verified
         if self.baseline:
             job = replace(job, stored=self.baseline.worth_trying(job))
         found = sandbox.run(job)
@@ -35,8 +36,8 @@ class Run:
         settled: dict[str, Any] = {
             "id": planned.name,
             "confidence": 1 - job.error if found.confidence < 1 else 1.0,
-            "require_verified": entry.require_verified,
-            "expected_failure": None if entry.require_verified else expected,
+            "require_verified": required,
+            "expected_failure": None if required else expected,
             "change": self.baseline and self.baseline.change(job, found),
             "command": self.plan.command([job.name]),
         }
@@ -48,29 +49,24 @@ class Run:
                 settled["notes"] = [*found.notes, _OVERWRITTEN]
         if job.statement:
             settled["statement_id"] = job.statement
-        result = gather([found.model_copy(update=settled)])
-        (audit,) = (redacted(result) if planned.redact else result).audits
+        audit = with_outcome(found.model_copy(update=settled))
+        audit = redacted_audit(audit) if planned.outputs.redact else audit
         self.finished[planned.name] = audit
         return audit
 
     def result(self, chosen: Sequence[Planned], only: Sequence[str] = ()) -> Result:
         plan = self.plan
         audits = [self.finished[each.name] for each in chosen if each.name in self.finished]
-        notes = [*plan.notes, budget_note(plan.confidence, len(plan.audits), plan.seed)]
+        notes = [*plan.notes, budget_note(plan.chance, len(plan.audits))]
         if len(chosen) < len(plan.audits):
             notes.append(f"This result has {len(chosen):,} of those {len(plan.audits):,} audits.")
         if self.baseline:
             notes += self.baseline.vanished([each.job for each in plan.audits])
         notes += unfinished([each.name for each in chosen if each.name not in self.finished])
-        result = gather(
-            audits,
-            complete=len(audits) == len(chosen),
-            confidence=plan.confidence,
-            seed=plan.seed,
-            notes=notes,
-            command=plan.command(only, self.baseline.path if self.baseline else None),
-        )
-        return redacted(result) if all(each.redact for each in chosen) else result
+        command = plan.command(only, self.baseline.path if self.baseline else None)
+        complete = len(audits) == len(chosen)
+        result = gather(audits, plan.chance, command, complete=complete, notes=notes)
+        return redacted(result) if all(each.outputs.redact for each in chosen) else result
 
     def write_own_outputs(self) -> None:
         """The files that entries name for themselves."""
@@ -80,7 +76,7 @@ class Run:
         for audits in by_entry.values():
             names = [each.name for each in audits]
             if audits[0].outputs.paths() and not self.finished.keys().isdisjoint(names):
-                audits[0].outputs.write(self.result(audits, names))
+                write_outputs(audits[0].outputs, self.result(audits, names))
 
 
 def add_step_summary(result: Result, file: Path) -> None:
@@ -89,11 +85,11 @@ def add_step_summary(result: Result, file: Path) -> None:
         stream.write(f"\n{markdown(as_document(result))}".encode(errors="backslashreplace"))
 
 
-def budget_note(confidence: float, audits: int, seed: int) -> str:
-    chance = wording.number(1 - confidence)
+def budget_note(chance: Chance, audits: int) -> str:
     return (
-        f"False-alarm budget: {chance} for the whole run (confidence {confidence!r}), "
-        f"over {wording.count(audits, 'audit')}. Seed {seed}."
+        f"False-alarm budget: {wording.number(1 - chance.confidence)} for the whole run "
+        f"(confidence {chance.confidence!r}), over {wording.count(audits, 'audit')}. "
+        f"Seed {chance.seed}."
     )
 
 

@@ -14,16 +14,19 @@ import subprocess
 import sys
 import threading
 import time
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Generator, Sequence
+from contextlib import closing, suppress
 from dataclasses import asdict
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, Any, Protocol, TypeVar
 
-from ..document import Audit
-from ..errors import AuditError
-from ..results import errored
-from ..targets import Target
+from ..hosting import siblings
+from ..hosting.targets import Target
+from ..model.document import Audit
+from ..model.errors import AuditError
+from ..model.progress import Progress
+from ..model.results import errored
+from ..output.summary import printable
 from .job import Job
 
 # The last entry of the path finds this very package where it is not installed.
@@ -91,6 +94,29 @@ class Sandbox:
             self.child = None
 
 
+class _Named(Protocol):
+    @property
+    def name(self) -> str: ...
+
+
+Step = TypeVar("Step", bound=_Named)
+
+
+def in_sandbox(
+    steps: Sequence[Step], work: Callable[[Step, Sandbox], Audit], quiet: bool, progress: Progress
+) -> Generator[Audit, None, None]:
+    """The audit of each step in turn. `progress` may raise to give up."""
+    done = 0
+
+    def waiting() -> None:
+        progress(printable(steps[done].name), done, len(steps))
+
+    with closing(Sandbox(quiet, waiting)) as sandbox:
+        for step in steps:
+            yield work(step, sandbox)
+            done += 1
+
+
 def _shadows(job: Job, packages: set[str]) -> bool:
     if not packages or ":" not in job.subject:
         return False
@@ -108,7 +134,7 @@ class _Child:
         self.packages: set[str] = set()
         self.used = False
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START, str(Path(__file__).parents[2])],
+            [sys.executable, "-P", "-c", _START, siblings.ROOT],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL if quiet else None,

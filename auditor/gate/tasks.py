@@ -10,16 +10,17 @@ import numpy as np
 
 from neighbors import values
 from neighbors.errors import InputError
-from neighbors.pairs import listed
+from neighbors.pairs import Pairs, listed
 
-from ..catalogue import BUILTINS
-from ..document import Audit
-from ..errors import AuditError, OutOfReach
-from ..ledger import check
-from ..preparing import Function, prepare, resolve
-from ..request import Request, request_from
-from ..running import budget_for, run_audit
-from ..workers import Workers, start_workers
+from ..auditing.preparing import Function, prepare, resolve
+from ..auditing.request import Request
+from ..auditing.running import run_audit
+from ..engines.measurement import Budget
+from ..hosting.workers import start_workers
+from ..ledger.rows import check
+from ..model.document import Audit
+from ..model.errors import AuditError, OutOfReach
+from ..subjects.catalogue import BUILTINS
 from .job import Job
 from .project import is_defined_in
 from .witnesses import OLD_PAIR, as_todays_pair, recheck, stored_pair
@@ -30,26 +31,31 @@ _SAMPLES_FOR_WITNESS = 0.25
 
 
 def perform(job: Job) -> Audit:
-    with start_workers(job.jobs, job.scheduler) as workers:
-        if job.statement:
-            shared = {"error": job.error, "workers": workers}
-            return check(job.statement, seed=job.seed, confidence=1 - job.error, **shared)
+    with start_workers(job.hosts) as workers:
         stored = None if job.stored is None else Audit.model_validate(job.stored)
+        request = _stored_request(stored, job) if stored and job.replay else job.request()
+        budget = replace(Budget.of(request.effort, job.chance, workers), error=job.error)
+        if job.statement:
+            return check(job.statement, job.chance, budget)
         if stored and job.replay:
-            return _replayed(stored, job, workers)
-        return _audited(job.request(), stored, job.error, workers)
+            return _replayed(request, stored, job.confined_to, budget)
+        return _audited(request, stored, budget)
 
 
-def _audited(request: Request, old: Audit | None, error: float, workers: Workers) -> Audit:
-    share = error * (1 - _ERROR_FOR_WITNESS)
-    first = old and _old_witness(request, old, error - share, workers)
+def _audited(request: Request, old: Audit | None, budget: Budget) -> Audit:
+    main = replace(budget, error=budget.error * (1 - _ERROR_FOR_WITNESS))
+    if old is None:
+        return run_audit(request, main)
+    mechanism, _ = resolve(request.mechanism)
+    pairs = None if request.source.is_search else request.source.pairs(mechanism)
+    first = _old_witness(request, pairs, old, replace(budget, error=budget.error - main.error))
     if first is None:
-        return run_audit(request, error=share, workers=workers)
+        return run_audit(request, main, pairs)
     violates = first.verdict == "violated"
     audit, samples = first, first.samples
-    if request.tighten or not violates:
-        rest = replace(request, samples=request.samples and request.samples - samples)
-        whole = run_audit(rest, error=share, workers=workers)
+    if budget.tighten or not violates:
+        rest = replace(main, samples=main.samples and main.samples - samples)
+        whole = run_audit(request, rest, pairs)
         audit = first if violates and whole.verdict != "violated" else whole
         samples += whole.samples
     found = "violates the claim" if violates else "shows no violation"
@@ -57,26 +63,24 @@ def _audited(request: Request, old: Audit | None, error: float, workers: Workers
     return audit.model_copy(update={"samples": samples, "notes": notes})
 
 
-def _old_witness(request: Request, old: Audit, error: float, workers: Workers) -> Audit | None:
+def _old_witness(request: Request, pairs: Pairs | None, old: Audit, budget: Budget) -> Audit | None:
     """None where the witness does not suit today's entry. The full audit then finds any fault."""
     assert old.witness
-    mechanism, _ = resolve(request)
-    witness = old.witness
-    if witness.test and witness.test.get("float_bits") and not request.float_bits:
+    mechanism, _ = resolve(request.mechanism)
+    witness, source = old.witness, replace(request.source, given=pairs or request.pairs)
+    if witness.test and witness.test.get("float_bits") and not budget.float_bits:
         return None
-    samples = request.samples and int(request.samples * _SAMPLES_FOR_WITNESS)
-    budget = replace(budget_for(request, error=error, workers=workers), samples=samples)
+    samples = budget.samples and int(budget.samples * _SAMPLES_FOR_WITNESS)
     with suppress(InputError, OutOfReach):
-        if samples != 0 and (pair := as_todays_pair(witness, mechanism, request)):
-            setup = prepare(mechanism, request, replace(pair, scope=OLD_PAIR))
-            return recheck(setup, witness, request.method, budget)
+        if samples != 0 and (pair := as_todays_pair(witness, mechanism, source)):
+            setup = prepare(mechanism, request.settings, replace(pair, scope=OLD_PAIR))
+            return recheck(setup, witness, request.effort.method, replace(budget, samples=samples))
     return None
 
 
-def _replayed(stored: Audit, job: Job, workers: Workers) -> Audit:
-    request = _stored_request(stored, job)
-    mechanism, _ = resolve(request)
-    project = job.confined_to and Path(job.confined_to)
+def _replayed(request: Request, stored: Audit, confined_to: str | None, budget: Budget) -> Audit:
+    mechanism, _ = resolve(request.mechanism)
+    project = confined_to and Path(confined_to)
     if project and isinstance(mechanism, Function) and not is_defined_in(mechanism.call, project):
         raise AuditError(
             f"{stored.mechanism} is not defined in this project, so it was not called; "
@@ -90,12 +94,13 @@ def _replayed(stored: Audit, job: Job, workers: Workers) -> Audit:
     for witness in witnesses:
         pair = listed([stored_pair(witness)], "the stored pair alone", stored.relation)
         pair = replace(pair, steps=np.maximum(pair.steps, witness.steps))
-        budget = replace(
-            budget_for(request, error=job.error / len(witnesses), workers=workers),
-            samples=request.samples and max(1, request.samples // len(witnesses)),
-            float_bits=request.float_bits or bool((witness.test or {}).get("float_bits")),
+        share = replace(
+            budget,
+            error=budget.error / len(witnesses),
+            samples=budget.samples and max(1, budget.samples // len(witnesses)),
+            float_bits=budget.float_bits or bool((witness.test or {}).get("float_bits")),
         )
-        audits.append(recheck(prepare(mechanism, request, pair), witness, "auto", budget))
+        audits.append(recheck(prepare(mechanism, request.settings, pair), witness, "auto", share))
         if audits[-1].verdict == "violated":
             break
     afresh = witnesses[0].test is not None
@@ -110,5 +115,5 @@ def _stored_request(stored: Audit, job: Job) -> Request:
         param = {name: value for name, value in param.items() if name in builtin.parameter_names}
     claim = {"epsilon": stored.claim.epsilon, "delta": stored.claim.delta}
     stated = {name: param.pop(name, claim[name]) for name in claim}
-    given = {"pairs": None, "param": param, "claim": list(claim.values()), "seed": job.seed}
-    return request_from(job.options | stated | given)
+    given = {"param": param, "claim": list(claim.values())}
+    return replace(job, options=job.options | stated | given).request()

@@ -19,7 +19,7 @@ from typing import Any
 
 import numpy as np
 
-from .. import siblings
+from ..hosting import siblings
 
 # The engines load these on demand, and they are too slow to load again for each audit.
 _LIBRARIES = frozenset({"auditor", "hypothesis", "joblib", "networkx", "pandas", "sklearn"})

@@ -8,20 +8,19 @@ from typing import Any
 
 import numpy as np
 
-from neighbors import values
 from neighbors.documents import from_document, to_document
 from neighbors.domains.domain import Domain, Pair
 from neighbors.domains.plain import Records, Vectors
 from neighbors.pairs import Pairs, distance, listed
 
-from ..document import Audit, Witness
+from ..auditing.preparing import Mechanism, Setup
+from ..auditing.sources import PairSource
+from ..auditing.verdict import Findings
 from ..engines import choice
 from ..engines.measurement import Budget, Measurement
-from ..errors import OutOfReach
-from ..preparing import Mechanism, Setup
-from ..request import Request
-from ..sources import SEARCHES, pairs_for
-from ..verdict import judge
+from ..model.document import Audit, Witness
+from ..model.errors import OutOfReach
+from ..model.options import Chance, Method
 
 # No engine draws from this block, so these samples played no part in choosing the event.
 _FRESH = 0x5EED
@@ -39,22 +38,14 @@ def stored_pair(witness: Witness) -> Pair:
     return from_document(witness.a), from_document(witness.b)
 
 
-def recheck(setup: Setup, witness: Witness, method: choice.Method, budget: Budget) -> Audit:
+def recheck(setup: Setup, witness: Witness, method: Method, budget: Budget) -> Audit:
     """The audit of the setup's one pair, whose first side is the witness's `a`."""
     fresh = budget.reseeded(_FRESH)
-    findings = judge(_measured(setup, witness.test, method, fresh), setup.claim, setup.pairs)
-    findings["notes"] = [*setup.notes, *findings["notes"]]
-    return Audit(
-        id=setup.subject.name,
-        mechanism=setup.subject.name,
-        parameters={name: values.encode(value) for name, value in setup.parameters.items()},
-        confidence=1 - budget.error if findings.pop("sampled") else 1.0,
-        seed=budget.seed,
-        **findings,
-    )
+    findings = Findings(setup, _measured(setup, witness.test, method, fresh))
+    return findings.audit(Chance(1 - budget.error, budget.seed))
 
 
-def _measured(setup: Setup, test: Any, method: choice.Method, budget: Budget) -> Measurement:
+def _measured(setup: Setup, test: Any, method: Method, budget: Budget) -> Measurement:
     subject, pairs, claim = setup.subject, setup.pairs, setup.claim
     if test is None or method in ("exact", "likelihood"):
         return choice.measure(subject, pairs, claim, method, budget)
@@ -68,16 +59,16 @@ def _measured(setup: Setup, test: Any, method: choice.Method, budget: Budget) ->
     return replace(sampling.recheck(subject, pairs, test, claim, budget), sensitivity=_ONE_EVENT)
 
 
-def as_todays_pair(witness: Witness, mechanism: Mechanism, request: Request) -> Pairs | None:
-    """The witness's pair, if it is one that this request is about."""
-    if request.pairs not in SEARCHES:
-        return _among(pairs_for(request), witness)
-    from ..search.audits import domain_for
+def as_todays_pair(witness: Witness, mechanism: Mechanism, source: PairSource) -> Pairs | None:
+    """The witness's pair, if it is one that this source gives."""
+    if not source.is_search:
+        return _among(source.pairs(mechanism), witness)
+    from ..auditing.search.audits import domain_for
 
-    domain = domain_for(mechanism, request)
+    domain = domain_for(mechanism, source)
     if not all(map(domain.contains, pair := stored_pair(witness))):
         return None
-    if request.pairs == "all":
+    if source.given == "all":
         small = domain.count(False) <= _MOST_TO_LIST
         return _among(domain.every(False), witness) if small else None
     if not _are_neighbours(domain, *pair):

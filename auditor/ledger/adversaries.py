@@ -95,8 +95,7 @@ def lemma_g_2(_: str, budget: Budget) -> Findings:
     lower, upper = (best_draws(rounds, grid, fine, side) for side in (False, True))
     scope = f"every adversary of {rounds} rounds whose draws and means are multiples of 1/{grid}"
     findings = against(lower, upper, fine, 1, scope)
-    findings["notes"].append("The threshold is rounded down for upper bounds, and up for lower.")
-    return findings
+    return findings.with_note("The threshold is rounded down for upper bounds, and up for lower.")
 
 
 _MEANS = [step / 20 for step in range(1, 20)]

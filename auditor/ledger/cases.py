@@ -14,14 +14,14 @@ from neighbors.families import FAMILIES
 from neighbors.families.family import Recipe
 from neighbors.instances import Agents, Demands, Graph, SetSystem
 
-from ..builtin import DEFAULT_DELTA
-from ..catalogue import BUILTINS
-from ..claim import tied_epsilon
 from ..engines.enumeration import output_laws
-from ..engines.rows import group_rows
-from ..errors import AuditError
+from ..model.claim import tied_epsilon
+from ..model.errors import AuditError
 from ..solving.problems import Evaluation, evaluator
-from ..subject import Definition
+from ..subjects.builtin import DEFAULT_DELTA
+from ..subjects.catalogue import BUILTINS
+from ..subjects.rows import group_rows
+from ..subjects.subject import Definition
 from .readings import Figure
 
 _MOST_LISTED = 1200  # states and outputs together

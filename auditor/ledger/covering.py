@@ -16,11 +16,11 @@ from neighbors.families import FAMILIES
 from neighbors.families.family import Recipe
 from neighbors.instances import SetSystem
 
-from ..catalogue import BUILTINS
 from ..engines.measurement import Budget, Floats
-from ..engines.rows import group_rows
-from ..engines.states import Indices, Pools, unfold
-from ..subject import Definition
+from ..subjects.catalogue import BUILTINS
+from ..subjects.rows import group_rows
+from ..subjects.states import Indices, Pools, unfold
+from ..subjects.subject import Definition
 from .readings import Check, Figure, Findings, Reading, decide, measured_series, table
 from .tails import SHOWN, Tail, tail_plot
 
@@ -145,9 +145,8 @@ def lemma_5_6(_: str, budget: Budget) -> Findings:
         f"Algorithms 3 and 5 at ε = {_EPSILON}, δ = {_DELTA}: every q on {len(exact)} set systems "
         f"of 6 to 1,000 sets, and {len(SHOWN)} values of q on {len(sampled)} systems of 100 sets"
     )
-    findings = decide(readings, "e^q·Pr[q-bad]", scope, notes=notes, plots=[plot])
-    # One set of runs serves every q.
-    return findings | {"samples": _SAMPLES * len(sampled)}
+    runs = _SAMPLES * len(sampled)  # one set of runs serves every q
+    return decide(readings, "e^q·Pr[q-bad]", scope, notes=notes, plots=[plot], samples=runs)
 
 
 CHECKS: dict[str, Check] = {"lemma-5.6": lemma_5_6}

@@ -6,7 +6,7 @@ import numpy as np
 
 from neighbors.instances import Graph
 
-from ..engines.states import Pools, unfold
+from ..subjects.states import Pools, unfold
 from .cases import Case
 from .readings import Figure
 

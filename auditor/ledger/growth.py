@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..document import Plot
 from ..engines.measurement import Budget
+from ..model.document import Plot
 from .cases import Case
 from .readings import Figure, Findings, Reading, bound_series, decide, measured_series, table
 

@@ -96,11 +96,10 @@ def _stars(mechanism: str, budget: Budget) -> Findings:
     # The cover is the leaves that come before the centre, and the centre unless it is last.
     leaves = case.expected(budget.error, budget.rng(0))
     chance = Figure(leaves.value, leaves.lower - 1, leaves.upper).over(n - 1)
-    findings["notes"].append(
+    return findings.with_note(
         f"At n = {n} a leaf covers its own edge with probability {chance}. The proof's floor for "
         f"that is 1/2e = {1 / (2 * e):.3g}; the 1/2ε in its text would be {n}."
     )
-    return findings
 
 
 CHECKS: dict[str, Check] = {

@@ -10,25 +10,28 @@ from typing import Any
 from neighbors.instances import Graph, SetSystem
 from neighbors.pairs import listed
 
-from ..claim import Claim, tied_epsilon
-from ..document import Audit
+from ..auditing.request import Request
+from ..auditing.running import run_audit
 from ..engines.measurement import Budget
-from ..request import Request
-from ..running import run_audit
-from .readings import Check, Findings
+from ..model.claim import tied_epsilon
+from ..model.document import Audit
+from ..model.options import Chance, Pairing, Settings
+from .readings import Check, Figures, Findings
 
-Promised = Callable[[Request], Claim]
+Promised = Callable[[Settings], tuple[float, float]]
 
 _EVALUATIONS = 120
 
 
 def _on(pairs: Any, size: int | None, epsilon: float, delta: float = 0, **param: Any) -> Request:
     evaluations = _EVALUATIONS if pairs == "search" else None
-    return Request(None, pairs, size, epsilon, delta or None, param, evaluations=evaluations)
+    return Request(
+        None, pairs, Settings(epsilon, delta or None, param), Pairing(size, evaluations=evaluations)
+    )
 
 
 def _times(factor: float) -> Promised:
-    return lambda request: Claim(factor * request.epsilon, request.delta or 0)
+    return lambda settings: (factor * settings.epsilon, settings.delta or 0)
 
 
 def _theorem(promised: Promised, *requests: Request, constant: bool = False) -> Check:
@@ -36,29 +39,29 @@ def _theorem(promised: Promised, *requests: Request, constant: bool = False) -> 
 
     def check(mechanism: str, budget: Budget) -> Findings:
         share = replace(budget, error=budget.error / len(requests))
-        parts = [
-            _audit(replace(each, mechanism=mechanism, claim=promised(each)), share)
-            for each in requests
-        ]
-        findings = _together(parts, requests)
+        parts = []
+        for each in requests:
+            settings = replace(each.settings, claim=promised(each.settings))
+            parts.append(_audit(replace(each, mechanism=mechanism, settings=settings), share))
+        notes = []
         if constant:
             greatest = max(_loss(part) / part.parameters["epsilon"] for part in parts)
-            findings["notes"].insert(0, f"The measured constant is {greatest:.6g}.")
-        return findings
+            notes.append(f"The measured constant is {greatest:.6g}.")
+        return _together(parts, [each.settings for each in requests], notes)
 
     return check
 
 
 def _audit(request: Request, budget: Budget) -> Audit:
-    shared = {"error": budget.error / 2, "workers": budget.workers, "progress": budget.progress}
-    request = replace(request, seed=budget.seed)
-    audit = run_audit(request, **shared)
+    half = replace(budget, error=budget.error / 2)
+    request = replace(request, chance=Chance(seed=budget.seed))
+    audit = run_audit(request, half)
     if request.pairs != "search" or audit.verdict == "violated" or audit.witness is None:
         return audit
     # A search verifies nothing, but its worst pair can be audited like any other.
     pair = [(audit.witness.a, audit.witness.b)]
     worst = listed(pair, audit.scope, audit.relation, parameters=audit.parameters)
-    again = run_audit(replace(request, pairs=worst, size=None, evaluations=None), **shared)
+    again = run_audit(replace(request, pairs=worst, pairing=Pairing()), half)
     return again.model_copy(
         update={"command": audit.command, "samples": audit.samples + again.samples}
     )
@@ -76,7 +79,7 @@ def _tightness(audit: Audit) -> float:
     return math.inf if audit.verdict == "violated" else 0.0
 
 
-def _together(parts: Sequence[Audit], requests: Sequence[Request]) -> Findings:
+def _together(parts: Sequence[Audit], settings: Sequence[Settings], first: list[str]) -> Findings:
     """The audit with the worst verdict that comes nearest its claim, and the scope of them all."""
     verdict = next(
         each
@@ -86,7 +89,7 @@ def _together(parts: Sequence[Audit], requests: Sequence[Request]) -> Findings:
     alike = [part for part in parts if part.verdict == verdict]
     greatest = max(map(_tightness, alike))
     shown = next(part for part in alike if tied_epsilon(_tightness(part)) >= greatest)
-    scopes = [f"{part.scope}{_at(part, each)}" for part, each in zip(parts, requests, strict=True)]
+    scopes = [f"{part.scope}{_at(part, each)}" for part, each in zip(parts, settings, strict=True)]
     notes = [
         f"Loss over claim is {_tightness(part):.3g} on {scope}."
         for part, scope in zip(parts, scopes, strict=True)
@@ -94,14 +97,14 @@ def _together(parts: Sequence[Audit], requests: Sequence[Request]) -> Findings:
     ]
     if shown.command:
         notes.append(f"The figures shown are from: {shown.command}")
-    return dict(shown) | {
+    whole = {
         "scope": "; ".join(scopes),
         "pairs": sum(part.pairs for part in parts),
         "samples": sum(part.samples for part in parts),
         "census": shown.census or next((part.census for part in alike if _same(part, shown)), None),
-        "notes": [*dict.fromkeys(note for part in parts for note in part.notes), *notes],
-        "statement": {"tightness": _tightness(shown)},
+        "notes": [*first, *dict.fromkeys(note for part in parts for note in part.notes), *notes],
     }
+    return Findings(shown.model_copy(update=whole), Figures(_tightness(shown)))
 
 
 def _same(part: Audit, shown: Audit) -> bool:
@@ -109,22 +112,22 @@ def _same(part: Audit, shown: Audit) -> bool:
     return part.census is not None and part.parameters == shown.parameters
 
 
-def _at(part: Audit, request: Request) -> str:
-    named = {"ε": part.parameters.get("epsilon"), "δ": request.delta, **request.param}
-    settings = ", ".join(f"{name} = {value:g}" for name, value in named.items() if value)
-    return f" at {settings}" if settings else ""
+def _at(part: Audit, settings: Settings) -> str:
+    named = {"ε": part.parameters.get("epsilon"), "δ": settings.delta, **settings.param}
+    spelt = ", ".join(f"{name} = {value:g}" for name, value in named.items() if value)
+    return f" at {spelt}" if spelt else ""
 
 
 def _two_phase(least: float) -> Promised:
-    def promised(request: Request) -> Claim:
-        alpha = request.param["alpha"]
-        return Claim(max(least, 2 * alpha / (1 - alpha)) * request.epsilon)
+    def promised(settings: Settings) -> tuple[float, float]:
+        alpha = settings.param["alpha"]
+        return max(least, 2 * alpha / (1 - alpha)) * settings.epsilon, 0.0
 
     return promised
 
 
 def _boosted(factor: float) -> Promised:
-    return lambda request: Claim(factor * request.epsilon + 8 * request.param["epsilon_prime"])
+    return lambda settings: (factor * settings.epsilon + 8 * settings.param["epsilon_prime"], 0.0)
 
 
 # Theorem D.3's ε′(e − 1)·ln(e/δ), with Algorithm 8's ε′.

@@ -4,15 +4,39 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from dataclasses import dataclass, field, replace
+from typing import Literal
 
-from ..claim import tied_epsilon
-from ..document import Bounds, Plot, Series, Verdict
 from ..engines import means
 from ..engines.measurement import Budget
+from ..model.claim import tied_epsilon
+from ..model.document import Audit, Bounds, Plot, Series, Verdict
 
-Findings = dict[str, Any]  # fields of an `Audit`, with those of its `Statement` under "statement"
+
+@dataclass(frozen=True)
+class Figures:
+    """The measured fields of a `Statement`."""
+
+    tightness: float | None
+    quantity: str = ""
+    sense: Literal["at most", "at least"] = "at most"
+    bound: float | None = None
+    measured: Bounds | None = None
+    plots: list[Plot] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Findings:
+    """What a check found. The ledger names the audit, and adds the statement's words."""
+
+    audit: Audit
+    figures: Figures
+
+    def with_note(self, note: str) -> Findings:
+        notes = [*self.audit.notes, note]
+        return replace(self, audit=self.audit.model_copy(update={"notes": notes}))
+
+
 Check = Callable[[str, Budget], Findings]  # given the name of the mechanism
 
 
@@ -67,8 +91,12 @@ def decide(
     asymptotic: bool = False,
     notes: Sequence[str] = (),
     plots: Sequence[Plot] = (),
+    samples: int | None = None,
 ) -> Findings:
-    """The row shows the reading nearest its bound. An `asymptotic` statement is never verified."""
+    """The row shows the reading nearest its bound. An `asymptotic` statement is never verified.
+
+    `samples` is for readings that share their runs.
+    """
     failing = [each for each in readings if _fails(each, at_least)]
     unsettled = [each for each in readings if not _holds(each, at_least)]
     nearest = min if at_least else max
@@ -84,24 +112,26 @@ def decide(
     elif unsettled:
         limit = f"The bound lies inside the interval for {shown.where}."
     extreme = f"{'Least' if at_least else 'Greatest'}{' against its bound' * bool(shown.bound)}"
-    samples = sum(each.figure.samples for each in readings)
     methods = sorted({"sampling" if each.figure.samples else "exact" for each in readings})
-    return {
-        "verdict": verdict,
-        "method": ", ".join(methods),
-        "samples": samples,
-        "scope": scope,
-        "sensitivity": limit,
-        "notes": [*notes, *([] if failing else [f"{extreme}: {shown.where}."])],
-        "statement": {
-            "quantity": quantity,
-            "sense": "at least" if at_least else "at most",
-            "bound": shown.bound,
-            "measured": Bounds(lower=shown.figure.lower, upper=shown.figure.upper),
-            "tightness": _against_bound(shown) if shown.bound else None,
-            "plots": list(plots),
-        },
-    }
+    audit = Audit(
+        id="",
+        mechanism="",
+        verdict=verdict,
+        method=", ".join(methods),
+        samples=sum(each.figure.samples for each in readings) if samples is None else samples,
+        scope=scope,
+        sensitivity=limit,
+        notes=[*notes, *([] if failing else [f"{extreme}: {shown.where}."])],
+    )
+    figures = Figures(
+        tightness=_against_bound(shown) if shown.bound else None,
+        quantity=quantity,
+        sense="at least" if at_least else "at most",
+        bound=None if shown.bound is None else float(shown.bound),
+        measured=Bounds(lower=shown.figure.lower, upper=shown.figure.upper),
+        plots=list(plots),
+    )
+    return Findings(audit, figures)
 
 
 def _against_bound(reading: Reading) -> float:

@@ -3,18 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from importlib import import_module
-from typing import Any
 
 from neighbors.errors import unknown_name
 
-from ..document import Audit, Statement
-from ..engines.measurement import Progress
-from ..errors import AuditError
-from ..request import Request
-from ..results import errored
-from ..running import budget_for
-from ..workers import Workers
+from ..engines.measurement import Budget
+from ..hosting.workers import Workers
+from ..model.document import Audit, Statement
+from ..model.errors import AuditError
+from ..model.options import Chance
+from ..model.progress import Progress
+from ..model.results import errored
+from .readings import Check
 from .statements import STATEMENTS
 
 
@@ -26,56 +27,52 @@ def chosen(ids: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(ids or STATEMENTS))
 
 
-def settings(seed: int, confidence: float) -> Request:
-    """Refuses what `audit mechanism` refuses."""
-    return Request(None, None, seed=seed, confidence=confidence)
+def command(ids: Sequence[str], chance: Chance) -> str:
+    usual = chance.confidence == Chance.confidence
+    level = [] if usual else ["--confidence", repr(chance.confidence)]
+    return " ".join(["audit", "claims", *ids, *level, "--seed", str(chance.seed)])
 
 
-def command(ids: Sequence[str], seed: int, confidence: float) -> str:
-    level = [] if confidence == Request.confidence else ["--confidence", repr(confidence)]
-    return " ".join(["audit", "claims", *ids, *level, "--seed", str(seed)])
-
-
-def check_row(name: str, seed: int, confidence: float, **shared: Any) -> Audit:
-    entry, request = STATEMENTS[chosen([name])[0]], settings(seed, confidence)
-    shared = {key: each for key, each in shared.items() if each is not None}
-    # A row has the same share alone as among the rest, so that its bounds are the same too.
-    budget = budget_for(request, **{"error": (1 - confidence) / len(STATEMENTS), **shared})
-    common: dict[str, Any] = {
-        "seed": seed,
-        "expected_failure": entry.expected_failure,
-        "command": command([name], seed, confidence),
-    }
-    said: dict[str, Any] = {"text": entry.text, "topic": entry.topic}
-    measure = import_module(f".{entry.module}", __package__).CHECKS[name]
+def check(name: str, chance: Chance | None = None, budget: Budget | None = None) -> Audit:
+    """One row, computed now. One that cannot be done has the verdict `error`."""
+    entry, chance = STATEMENTS[chosen([name])[0]], chance or Chance()
+    measure: Check = import_module(f".{entry.module}", __package__).CHECKS[name]
+    said = Statement(text=entry.text, topic=entry.topic)
     try:
-        found = measure(entry.mechanism, budget)
+        findings = measure(entry.mechanism, budget or _budget(chance))
     except AuditError as error:
-        return errored(name, entry.mechanism, error, statement=Statement(**said), **common)
-    found |= common | {
-        "id": name,
-        "mechanism": entry.mechanism,
-        "statement": Statement(**said, **found["statement"]),
-        "confidence": confidence if found["samples"] else 1.0,
-    }
-    return Audit(**found)
+        audit = errored(name, entry.mechanism, error)
+    else:
+        audit, said = findings.audit, said.model_copy(update=vars(findings.figures))
+    return audit.model_copy(
+        update={
+            "id": name,
+            "mechanism": entry.mechanism,
+            "statement": said,
+            "confidence": chance.confidence if audit.samples else 1.0,
+            "seed": chance.seed,
+            "expected_failure": entry.expected_failure,
+            "command": command([name], chance),
+        }
+    )
 
 
 def check_each(
-    ids: Sequence[str],
-    seed: int,
-    confidence: float,
-    workers: Workers,
-    progress: Progress,
+    ids: Sequence[str], chance: Chance, workers: Workers, progress: Progress
 ) -> Iterator[Audit]:
     """Workers take whole rows, or the parts of a row that runs alone."""
     if len(ids) == 1:
-        yield check_row(ids[0], seed, confidence, workers=workers, progress=progress)
+        yield check(ids[0], chance, replace(_budget(chance), workers=workers, progress=progress))
         return
-    for done, audit in enumerate(workers.map(_task, (seed, confidence), ids), start=1):
+    for done, audit in enumerate(workers.map(_task, chance, ids), start=1):
         yield audit
         progress(audit.id, done, len(ids))
 
 
-def _task(shared: tuple[int, float], name: str) -> Audit:
-    return check_row(name, *shared)
+def _budget(chance: Chance) -> Budget:
+    """A row has the same share alone as among the rest, so that its bounds are the same too."""
+    return Budget(error=(1 - chance.confidence) / len(STATEMENTS), seed=chance.seed)
+
+
+def _task(chance: Chance, name: str) -> Audit:
+    return check(name, chance)

@@ -9,11 +9,11 @@ import numpy as np
 
 from neighbors.instances import Agents, Plain, SetSystem
 
-from ..catalogue import BUILTINS
 from ..engines.enumeration import output_laws
 from ..engines.measurement import Budget
-from ..engines.states import unfold
 from ..solving import costs
+from ..subjects.catalogue import BUILTINS
+from ..subjects.states import unfold
 from .readings import Check, Figure, Findings, Reading, decide
 from .tails import Tail, tail_plot
 

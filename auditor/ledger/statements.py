@@ -3,10 +3,12 @@
 from dataclasses import dataclass, replace
 from functools import partial
 
+from ..model.document import Topic
+
 
 @dataclass(frozen=True)
 class Entry:
-    topic: str
+    topic: Topic
     module: str  # whose CHECKS has this ID
     id: str
     mechanism: str

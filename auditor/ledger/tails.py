@@ -8,9 +8,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..claim import tied_epsilon
-from ..document import Plot, Series
 from ..engines.measurement import Floats
+from ..model.claim import tied_epsilon
+from ..model.document import Plot, Series
 from .readings import Figure, Reading, bound_series, measured_series
 
 SHOWN = (0.5, 1.0, 2.0, 3.0)

@@ -10,8 +10,8 @@ import numpy as np
 
 from neighbors.instances import Graph
 
-from ..document import Plot
 from ..engines.measurement import Budget
+from ..model.document import Plot
 from .exact_covers import ExactCover
 from .readings import Check, Figure, Findings, Reading, bound_series, decide, measured_series, table
 

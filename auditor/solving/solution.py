@@ -12,11 +12,9 @@ from neighbors.files import ReadOptions, read_instance, read_value
 from neighbors.instances import Graph, Instance, Plain
 from neighbors.pairs import relation_of
 
-from ..builtin import Builtin
-from ..catalogue import BUILTINS
+from ..subjects.builtin import Builtin
+from ..subjects.catalogue import BUILTINS
 from .problems import Evaluation, evaluator
-
-__all__ = ["ReadOptions", "Solution", "solve"]
 
 
 @dataclass(frozen=True)

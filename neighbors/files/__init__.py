@@ -1,7 +1,7 @@
 """Readers of users' files. Formats are told apart by content, after one decoding step."""
 
+from ..read_options import FORMATS, ReadOptions
 from .json_toml import read_json, read_toml
-from .options import FORMATS, ReadOptions
 from .pairing import read_pairs
 from .reading import Loaded, read_instance
 from .records import Table, read_table

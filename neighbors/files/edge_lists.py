@@ -7,6 +7,7 @@ import numpy as np
 
 from .. import limits
 from ..errors import InputError
+from ..read_options import ReadOptions
 from . import columns
 from .faults import at_line, shown
 from .grid import Grid, require_rows
@@ -14,7 +15,6 @@ from .headers import HEADER_FIX
 from .labels import Label, typed, whole_number
 from .network import Network
 from .numerals import is_missing
-from .options import ReadOptions
 from .source import Source
 from .splitting import split
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 from ..errors import InputError
-from .options import FilePath
+from ..read_options import FilePath
 
 
 class LineError(InputError):

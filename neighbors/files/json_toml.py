@@ -10,8 +10,8 @@ import numpy as np
 
 from .. import limits
 from ..errors import InputError
+from ..read_options import FilePath, ReadOptions
 from .faults import at_line, in_file, line_of, shown
-from .options import DEFAULTS, FilePath, ReadOptions
 from .text import read_text
 
 # An unclosed string matches too, so that a damaged file is scanned once.
@@ -20,7 +20,7 @@ _TOML_TEXT = rf"""(?s:\"\"\".*?(?:\"\"\"|\Z)|'''.*?(?:'''|\Z))|{_JSON_STRING}|'[
 
 
 def read_json(
-    path: FilePath, options: ReadOptions = DEFAULTS, *, notes: list[str] | None = None
+    path: FilePath, options: ReadOptions | None = None, *, notes: list[str] | None = None
 ) -> Any:
     """The value in a JSON file. What the decoding step has to say is added to `notes`."""
     content = _content(path, options, notes)
@@ -29,7 +29,7 @@ def read_json(
 
 
 def read_toml(
-    path: FilePath, options: ReadOptions = DEFAULTS, *, notes: list[str] | None = None
+    path: FilePath, options: ReadOptions | None = None, *, notes: list[str] | None = None
 ) -> dict[str, Any]:
     """The table in a TOML file. What the decoding step has to say is added to `notes`."""
     content = _content(path, options, notes)
@@ -89,7 +89,7 @@ def check_nesting(content: str, quoted: str) -> None:
     limits.within(limits.NESTING, int(depth), "levels of nesting")
 
 
-def _content(path: FilePath, options: ReadOptions, notes: list[str] | None) -> str:
+def _content(path: FilePath, options: ReadOptions | None, notes: list[str] | None) -> str:
     text = read_text(path, options)
     if notes is not None:
         notes.extend(text.notes)

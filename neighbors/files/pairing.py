@@ -11,11 +11,11 @@ from ..documents import from_document
 from ..errors import InputError
 from ..instances import Plain
 from ..pairs import Pairs, listed
+from ..read_options import DEFAULTS, FilePath, ReadOptions
 from ..schema import PairDocument, explain
 from .faults import in_file
 from .json_toml import parse_json
 from .nearby import around
-from .options import DEFAULTS, FilePath, ReadOptions
 from .reading import identify, load
 from .records import Table, table_of
 from .source import Source

@@ -7,6 +7,7 @@ from typing import Any
 from ..documents import from_document
 from ..errors import InputError, unknown_name
 from ..instances import Graph, Structured
+from ..read_options import DEFAULTS, FilePath, ReadOptions
 from .detection import marked_format, table_format
 from .dimacs import parse_dimacs
 from .edge_lists import parse_edge_list
@@ -15,7 +16,6 @@ from .grid import Grid, read_grid
 from .json_toml import parse_json
 from .markup import parse_gml, parse_graphml
 from .network import Network
-from .options import DEFAULTS, FilePath, ReadOptions
 from .orlibrary import parse_p_median, parse_set_cover
 from .points import parse_matrix, parse_points
 from .source import Source

@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from ..errors import InputError
+from ..read_options import DEFAULTS, FilePath, ReadOptions
 from .faults import at_line, counted, in_file, shown
 from .grid import Grid, read_grid, require_rows
 from .numerals import is_missing, is_text
-from .options import DEFAULTS, FilePath, ReadOptions
 from .source import Source
 
 

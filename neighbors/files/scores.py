@@ -3,11 +3,11 @@
 from typing import Any
 
 from ..errors import InputError
+from ..read_options import DEFAULTS, FilePath, ReadOptions
 from .detection import marked_format
 from .faults import in_file
 from .grid import Grid, read_grid, require_rows
 from .json_toml import parse_json
-from .options import DEFAULTS, FilePath, ReadOptions
 from .points import row_labels
 from .records import table_of
 from .source import Source

@@ -7,9 +7,9 @@ from functools import cached_property
 from typing import Any
 
 from ..errors import InputError
+from ..read_options import FilePath, ReadOptions
 from .faults import at_line
 from .numerals import Numerals
-from .options import FilePath, ReadOptions
 from .text import read_text
 
 COMMENT_MARKS = ("#", "%", "//")

@@ -7,9 +7,9 @@ from collections.abc import Iterator
 from itertools import islice
 from statistics import fmean
 
+from ..read_options import ReadOptions
 from .faults import at_line
 from .numerals import SPREADSHEET_ERRORS
-from .options import ReadOptions
 from .source import COMMENT_MARKS
 
 Row = tuple[int, tuple[str, ...]]  # its line, and its cells

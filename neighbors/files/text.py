@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 from .. import limits
 from ..errors import InputError
+from ..read_options import DEFAULTS, FilePath, ReadOptions
 from .faults import at_line, in_file, line_of
-from .options import DEFAULTS, FilePath, ReadOptions
 
 _PACKERS = {rb"\x1f\x8b": "gzip", rb"BZh\d1AY&SY": "bz2", rb"\xfd7zXZ\x00": "lzma"}
 # UTF-32 comes first, since its little-endian mark opens with that of UTF-16.
@@ -30,20 +30,19 @@ class Text:
     notes: tuple[str, ...] = ()
 
 
-def read_text(path: FilePath, options: ReadOptions = DEFAULTS) -> Text:
-    """Unpacks and decodes a file."""
+def read_text(path: FilePath, options: ReadOptions | None = DEFAULTS) -> Text:
+    """Unpacks and decodes a file. With no `options`, the user has no way to name its encoding."""
+    fix = "give --encoding (such as cp1251 or gbk), or " * bool(options) + "save the file as UTF-8"
     with in_file(path):
         data = _unpacked(_bytes(path))
         if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
             raise InputError("this is a spreadsheet or a zip archive; save it as CSV, or unpack it")
-        text = _decoded(data, options.encoding)
+        text = _decoded(data, options.encoding if options else None, fix)
         content = text.content.lstrip("\ufeff").rstrip("\x1a")
         content = content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
         limits.within(limits.LINES, content.count("\n"), "lines")
         if (nul := content.find("\0")) >= 0:
-            raise at_line(
-                line_of(content, nul), "a NUL byte is not text; remove it, or give --encoding"
-            )
+            raise at_line(line_of(content, nul), f"a NUL byte is not text; remove it, or {fix}")
         return Text(_unfenced(content), text.notes)
 
 
@@ -82,24 +81,22 @@ def _unpacked(data: bytes) -> bytes:
         raise InputError(f"cannot be unpacked with {packer} ({error}); copy it again") from None
 
 
-def _decoded(data: bytes, given: str | None) -> Text:
+def _decoded(data: bytes, given: str | None, fix: str) -> Text:
     marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
     encoding = marked or given or _wide(data) or _declared(data)
     try:
         return Text(data.decode(encoding or "utf-8"))
     except UnicodeDecodeError as error:
         if encoding is None and (western := _as_western(data)) is not None:
-            note = "the file is not UTF-8 and is read as cp1252; give --encoding if that is wrong"
+            note = f"the file is not UTF-8 and is read as cp1252; if that is wrong, {fix}"
             return Text(western, (note,))
         raise at_line(
             data.count(b"\n", 0, error.start) + 1,
             f"byte 0x{data[error.start]:02x} is not valid in the encoding {encoding or 'UTF-8'}; "
-            "give --encoding (such as cp1251 or gbk), or save the file as UTF-8",
+            + fix,
         ) from None
     except (LookupError, ValueError):
-        raise InputError(
-            f"the encoding {encoding!r} is unknown; give --encoding, such as utf-8 or cp1252"
-        ) from None
+        raise InputError(f"the encoding {encoding!r} is unknown; {fix}") from None
 
 
 def _wide(data: bytes) -> str | None:

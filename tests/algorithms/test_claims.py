@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from twins import TWINS
 
-from auditor.catalogue import BUILTINS
-from auditor.claim import Claim
 from auditor.engines import laws
 from auditor.engines.enumeration import output_laws
+from auditor.model.claim import Claim
+from auditor.subjects.catalogue import BUILTINS
 from neighbors.families import FAMILIES, appendix, paper
 from neighbors.families.family import Recipe
 

@@ -11,9 +11,9 @@ import pytest
 from mechanism_cases import AGENTS, GRAPH, SETS, law, process
 from scipy.stats import laplace
 
-from auditor.catalogue import BUILTINS
 from auditor.engines import laws
 from auditor.engines.enumeration import output_laws
+from auditor.subjects.catalogue import BUILTINS
 from neighbors.documents import from_document
 from neighbors.instances import Graph, SetSystem
 

@@ -7,7 +7,7 @@ from scipy.stats import kstest
 from twins import TWINS
 
 import mechanisms
-from auditor.catalogue import BUILTINS
+from auditor.subjects.catalogue import BUILTINS
 from mechanisms.public_projects import PublicProjects
 from mechanisms.scalable import Scalable
 from mechanisms.swaps import Swaps

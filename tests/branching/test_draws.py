@@ -10,7 +10,7 @@ from branching_support import log_law
 from scipy import stats
 
 from auditor.engines.branching.outputs import Outputs
-from auditor.subject import Raised
+from auditor.subjects.subject import Raised
 
 GRID = np.arange(6).reshape(2, 3)
 

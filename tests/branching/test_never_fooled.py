@@ -31,7 +31,7 @@ from scipy import stats
 import auditor
 from auditor.engines.branching import watch
 from auditor.engines.branching.surroundings import Surroundings
-from auditor.errors import OutOfReach
+from auditor.model.errors import OutOfReach
 
 PRIVATE, SYSTEM = random.Random(1), random.SystemRandom()
 GENERATOR, LEGACY = np.random.default_rng(1), np.random.RandomState(1)

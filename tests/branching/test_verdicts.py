@@ -14,10 +14,10 @@ import pytest
 from branching_support import measured, respond, subject_of
 
 import mechanisms
-from auditor.claim import Claim
 from auditor.engines import branching
 from auditor.engines.measurement import Budget
-from auditor.errors import AuditError, OutOfReach
+from auditor.model.claim import Claim
+from auditor.model.errors import AuditError, OutOfReach
 from neighbors.families import FAMILIES
 from neighbors.families.family import Recipe
 from neighbors.pairs import listed

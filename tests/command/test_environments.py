@@ -81,7 +81,7 @@ def test_an_ascii_locale(tmp_path, line):
 
 
 def test_a_second_copy_of_ours_is_not_taken_for_the_user_s(tmp_path):
-    for name in ("auditor/siblings.py", "neighbors/__init__.py"):
+    for name in ("auditor/pytest_plugin.py", "neighbors/__init__.py"):
         (tmp_path / name).parent.mkdir()
         (tmp_path / name).touch()
     code = (

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from known_pairs import CUT_PAIR, STAR_LOSS, graph
 
-from auditor.catalogue import BUILTINS
+from auditor.subjects.catalogue import BUILTINS
 from neighbors.families import FAMILIES
 
 

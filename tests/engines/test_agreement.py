@@ -12,10 +12,11 @@ from scipy.stats import chisquare
 
 import auditor
 from auditor import strategies
-from auditor.builtin import Builtin
-from auditor.catalogue import BUILTINS
-from auditor.engines import enumeration, likelihood, merged, tables
-from auditor.errors import AuditError
+from auditor.engines import enumeration, likelihood, merged
+from auditor.model.errors import AuditError
+from auditor.subjects import tables
+from auditor.subjects.builtin import Builtin
+from auditor.subjects.catalogue import BUILTINS
 from mechanisms.process import choose
 from mechanisms.vertex_cover import VertexCover
 from neighbors.documents import as_instance

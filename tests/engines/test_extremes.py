@@ -6,7 +6,7 @@ import pytest
 from known_pairs import graph
 
 import auditor
-from auditor.catalogue import BUILTINS
+from auditor.subjects.catalogue import BUILTINS
 
 POINT = {"kind": "metric", "distances": [[0]]}
 ONE_SET = {"kind": "set-system", "n": 1, "sets": [[0]]}

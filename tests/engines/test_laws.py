@@ -6,11 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from known_pairs import CUT_PAIR, FIRST_EDGE
 
-from auditor.catalogue import BUILTINS
-from auditor.claim import Claim
 from auditor.engines import laws, means
 from auditor.engines.enumeration import output_laws
-from auditor.engines.rows import group_rows
+from auditor.model.claim import Claim
+from auditor.subjects.catalogue import BUILTINS
+from auditor.subjects.rows import group_rows
 from neighbors.documents import from_document
 
 
@@ -104,7 +104,7 @@ def test_mean_bounds_hold_at_any_sample_size_where_a_normal_one_fails(draws, mu)
 
 def test_rows_are_grouped_even_when_their_hashes_collide(monkeypatch):
     rows = np.random.default_rng(0).integers(2, size=(200, 3))
-    monkeypatch.setattr("auditor.engines.rows._MIX", np.uint64(0))
+    monkeypatch.setattr("auditor.subjects.rows._MIX", np.uint64(0))
     first, group = group_rows(rows)
     assert len(first) == 8
     assert (rows[first[group]] == rows).all()

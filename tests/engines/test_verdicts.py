@@ -8,10 +8,10 @@ from twins import TWINS
 
 import auditor
 import mechanisms
-from auditor.catalogue import BUILTINS
-from auditor.claim import Claim
 from auditor.engines import enumeration, likelihood, merged
 from auditor.engines.measurement import Budget
+from auditor.model.claim import Claim
+from auditor.subjects.catalogue import BUILTINS
 from neighbors.domains import DOMAINS
 from neighbors.families.family import Recipe
 from neighbors.pairs import listed

@@ -1,17 +1,14 @@
-import inspect
 import tomllib
 from pathlib import Path
 
 import pytest
 from gate_projects import entry, write
 
-from auditor.catalogue import BUILTINS
-from auditor.claim import Claim
-from auditor.cli.mechanism import mechanism
 from auditor.gate.commands import select
-from auditor.gate.config import Config, Entry
+from auditor.gate.config import Config
 from auditor.gate.plan import Overrides, plan_for
 from auditor.gate.reading import find_config
+from auditor.subjects.catalogue import BUILTINS
 
 STAR = '[[audit]]\nmechanism = "vertex-cover"\npairs = "star"\n'
 
@@ -27,13 +24,6 @@ def plan(tmp_path, monkeypatch):
     return planned
 
 
-def test_an_entry_takes_every_option_of_audit_mechanism():
-    options = set(inspect.signature(mechanism).parameters) - {"target"}
-    keys = {key.replace("-", "_") for key in Entry.model_json_schema()["properties"]}
-    assert keys - options == {"name", "mechanism", "statement", "expected_failure", "timeout"}
-    assert options <= keys
-
-
 @pytest.mark.parametrize(
     "lines",
     [
@@ -44,8 +34,8 @@ def test_an_entry_takes_every_option_of_audit_mechanism():
 def test_each_way_to_write_an_option_gives_the_same_request(plan, lines):
     (planned,) = plan(STAR.replace("cover", "cover-two-phase") + lines).audits
     request = planned.job.request()
-    assert (request.claim, request.param) == (Claim(2, 1e-6), {"alpha": 0.25})
-    assert (request.float_bits, request.samples) == (True, 1000)
+    assert (request.settings.claim, request.settings.param) == ((2, 1e-6), {"alpha": 0.25})
+    assert (request.effort.float_bits, request.effort.samples) == (True, 1000)
 
 
 @pytest.mark.parametrize(

@@ -8,14 +8,17 @@ from pathlib import Path
 import pytest
 from gate_projects import by_name, write
 
-from auditor.document import Audit, Witness
-from auditor.errors import AuditError
+from auditor.auditing.preparing import Function
 from auditor.gate.baseline import Baseline
 from auditor.gate.job import Job
 from auditor.gate.tasks import perform
 from auditor.gate.witnesses import OLD_PAIR, as_todays_pair
-from auditor.preparing import Function
-from auditor.request import Request
+from auditor.model.document import Audit, Witness
+from auditor.model.errors import AuditError
+
+
+def source(options):
+    return replace(JOB, options=options).request().source
 
 
 def old(a, b, mechanism="elsewhere.py:f", **fields):
@@ -37,7 +40,7 @@ PATH = {"kind": "graph", "n": 3, "edges": [[0, 1], [1, 2]]}
 @pytest.mark.parametrize(
     ("a", "b", "then", "now"),
     [
-        (5, 0, {"pairs": [(1, 2), (0, 5)]}, {"pairs": [(0, 1), (1, 5)]}),
+        (5, 0, {"pairs": [[1, 2], [0, 5]]}, {"pairs": [[0, 1], [1, 5]]}),
         ([0, 0], [2, 0], VECTORS | {"sensitivity": 2}, {"sensitivity": 1}),
         ([0, 0], [1, 1], VECTORS | {"relation": "all"}, {"relation": "one"}),
         ([0, 0], [1, 0], VECTORS, {"size": 3}),
@@ -55,9 +58,9 @@ PATH = {"kind": "graph", "n": 3, "edges": [[0, 1], [1, 2]]}
 )
 def test_a_witness_is_tried_only_while_the_entry_is_about_its_pair(a, b, then, now):
     witness, mechanism = old(a, b).witness, Function("f", len)
-    ((first, _),) = as_todays_pair(witness, mechanism, Request(None, **then))
+    ((first, _),) = as_todays_pair(witness, mechanism, source(then))
     assert getattr(first, "value", a) == a
-    assert as_todays_pair(witness, mechanism, Request(None, **then | now)) is None
+    assert as_todays_pair(witness, mechanism, source(then | now)) is None
 
 
 @pytest.fixture

@@ -4,12 +4,14 @@ import numpy as np
 import pytest
 from twins import TWINS, scaled
 
-from auditor.catalogue import BUILTINS
-from auditor.ledger import STATEMENTS, cases, check
+from auditor.ledger import cases
 from auditor.ledger.cases import Case, hardest
 from auditor.ledger.exact_covers import ExactCover
 from auditor.ledger.readings import Figure, Reading, decide
+from auditor.ledger.rows import check
+from auditor.ledger.statements import STATEMENTS
 from auditor.solving import optimum
+from auditor.subjects.catalogue import BUILTINS
 from neighbors.instances import Graph
 
 
@@ -28,13 +30,13 @@ from neighbors.instances import Graph
 def test_a_verdict_rests_on_the_right_end_of_each_interval(figures, options, verdict):
     readings = [Reading(str(each), Figure(sum(each) / 2, *each, 10), 1) for each in figures]
     found = decide(readings, "", "some", **options)
-    assert found["verdict"] == verdict
-    assert found["statement"]["measured"].lower == figures[-1][0]
-    assert (str(figures[-1]) in found["scope"]) == (verdict == "violated")
+    assert found.audit.verdict == verdict
+    assert found.figures.measured.lower == figures[-1][0]
+    assert (str(figures[-1]) in found.audit.scope) == (verdict == "violated")
 
 
 def test_an_open_constant_is_never_verified():
-    assert decide([Reading("", Figure.exact(0))], "", "")["verdict"] == "not-refuted"
+    assert decide([Reading("", Figure.exact(0))], "", "").audit.verdict == "not-refuted"
 
 
 PATH = Graph(5, ((0, 1), (1, 2), (1, 3)))

@@ -9,10 +9,14 @@ from pathlib import Path
 import pytest
 from twins import scaled
 
-from auditor.catalogue import BUILTINS
 from auditor.cli.main import run
-from auditor.errors import AuditError
-from auditor.ledger import STATEMENTS, adversaries, check, covering
+from auditor.engines.measurement import Budget
+from auditor.ledger import adversaries, covering
+from auditor.ledger.rows import check
+from auditor.ledger.statements import STATEMENTS
+from auditor.model.errors import AuditError
+from auditor.model.options import Chance
+from auditor.subjects.catalogue import BUILTINS
 
 
 def load(path):
@@ -106,13 +110,13 @@ def test_the_rows_share_one_error_budget(monkeypatch):
         return adversaries.chord(mechanism, budget)
 
     monkeypatch.setitem(adversaries.CHECKS, "lemma-g.1", record)
-    check("lemma-g.1", confidence=0.9)
-    check("lemma-g.1", error=1e-7)
+    check("lemma-g.1", Chance(0.9))
+    check("lemma-g.1", budget=Budget(error=1e-7))
     assert errors == pytest.approx([0.1 / len(STATEMENTS), 1e-7])
 
 
 def test_the_seed_moves_the_intervals(ledger):
-    assert check("lemma-5.6", seed=1).notes != ledger["lemma-5.6"]["notes"]
+    assert check("lemma-5.6", Chance(seed=1)).notes != ledger["lemma-5.6"]["notes"]
 
 
 def test_the_terminal_shows_the_tail_beside_its_bound(audit):

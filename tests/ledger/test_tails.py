@@ -6,10 +6,10 @@ from itertools import permutations, product
 import numpy as np
 import pytest
 
-from auditor.catalogue import BUILTINS
 from auditor.ledger import adversaries
 from auditor.ledger.covering import exact_tail, lone, overlapping, sampled_tail
 from auditor.ledger.readings import Figure, decide
+from auditor.subjects.catalogue import BUILTINS
 
 
 @pytest.mark.parametrize(
@@ -23,7 +23,7 @@ def test_the_chance_of_a_bad_output_is_within_its_bound(m, q, chance):
 def test_counting_the_covering_step_breaks_the_lemma():
     tail = exact_tail("set-cover", lone(6), 0, last_step=True)
     assert tail.above(0.5) == pytest.approx(2 / 3)
-    assert decide([tail.reading("6 sets")], "", "")["verdict"] == "violated"
+    assert decide([tail.reading("6 sets")], "", "").audit.verdict == "violated"
 
 
 def test_a_sum_that_ties_with_q_is_not_bad():
@@ -102,10 +102,10 @@ def test_the_best_coins_are_the_most_even_ones():
 
 def test_an_adversary_wins_if_the_round_of_heads_counts():
     best = adversaries.best_coins(20, 8, last_round=True)
-    assert adversaries.against(best, best, 8, 0, "")["verdict"] == "violated"
+    assert adversaries.against(best, best, 8, 0, "").audit.verdict == "violated"
 
 
 def test_lemma_g_2_needs_its_factor_e():
     lower, upper = (adversaries.best_draws(8, 4, 64, side) for side in (False, True))
-    assert adversaries.against(lower, upper, 64, 1, "")["verdict"] == "verified"
-    assert adversaries.against(lower, upper, 64, 0, "")["verdict"] == "violated"
+    assert adversaries.against(lower, upper, 64, 1, "").audit.verdict == "verified"
+    assert adversaries.against(lower, upper, 64, 0, "").audit.verdict == "violated"

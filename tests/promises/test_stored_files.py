@@ -8,8 +8,8 @@ from pathlib import Path
 import jsonschema
 import pytest
 
+from auditor.output.storage import as_document, read_result
 from auditor.schemas import schemas
-from auditor.storage import as_document, read_result
 
 STORED = Path(__file__).parent / "stored"
 PUBLISHED = Path(__file__).parents[2] / "docs" / "schemas"

@@ -8,7 +8,7 @@ from report_documents import HOSTILE, MINIMAL, MIXED, document, everywhere, mixe
 from report_documents import randomised_response as coin
 
 import reports
-from auditor.document import Result
+from auditor.model.document import Result
 
 AWKWARD = [
     HOSTILE,

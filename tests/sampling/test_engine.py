@@ -9,13 +9,13 @@ import pytest
 from sampled import sampled, subject_of
 
 import auditor
-from auditor.claim import Claim
 from auditor.engines import sampling
 from auditor.engines.measurement import Budget
 from auditor.engines.sampling.independence import History
-from auditor.errors import AuditError
-from auditor.subject import Subject
-from auditor.workers import Workers
+from auditor.hosting.workers import Workers
+from auditor.model.claim import Claim
+from auditor.model.errors import AuditError
+from auditor.subjects.subject import Subject
 from neighbors.errors import InputError
 from neighbors.instances import Graph
 from neighbors.pairs import chain, listed

@@ -16,7 +16,7 @@ from sampled import sampled
 from auditor.engines.sampling.batch import joined, read
 from auditor.engines.sampling.columns import columns
 from auditor.engines.sampling.features import Column
-from auditor.errors import AuditError
+from auditor.model.errors import AuditError
 
 Point = namedtuple("Point", "x y")
 Answer = enum.Enum("Answer", "NO YES")

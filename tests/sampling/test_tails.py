@@ -5,7 +5,6 @@ import pytest
 from sampled import sampled, subject_of
 from scipy import stats
 
-from auditor.claim import Claim
 from auditor.engines.measurement import Budget
 from auditor.engines.sampling.certify import Finalist, certify
 from auditor.engines.sampling.drawing import Runner
@@ -13,6 +12,7 @@ from auditor.engines.sampling.features import Column
 from auditor.engines.sampling.outputs import INFINITE
 from auditor.engines.sampling.partitions import Partition
 from auditor.engines.sampling.tails import Ladder
+from auditor.model.claim import Claim
 from neighbors.instances import Plain
 
 

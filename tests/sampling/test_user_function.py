@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from sampled import sampled, subject_of
 
-from auditor.errors import AuditError
-from auditor.subject import Raised
-from auditor.user_function import UserFunction
+from auditor.model.errors import AuditError
+from auditor.subjects.subject import Raised
+from auditor.subjects.user_function import UserFunction
 from neighbors.errors import InputError
 from neighbors.instances import Plain
 

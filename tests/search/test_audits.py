@@ -7,7 +7,7 @@ from twins import TWINS
 
 import auditor
 from auditor import strategies
-from auditor.catalogue import BUILTINS
+from auditor.subjects.catalogue import BUILTINS
 from neighbors.documents import from_document
 from neighbors.domains import DOMAINS
 from neighbors.families.family import Recipe

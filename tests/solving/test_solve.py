@@ -4,8 +4,8 @@ import networkx as nx
 import pytest
 from sample_files import SAMPLES, saved
 
-from auditor.catalogue import BUILTINS
 from auditor.cli.main import run
+from auditor.subjects.catalogue import BUILTINS
 
 FILES = {
     "graph": SAMPLES["dimacs"],

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import auditor
-from auditor import workers
+from auditor.hosting import workers
 
 MECHANISM = """
 import contextlib, os, random, threading
@@ -51,8 +51,8 @@ def eager(monkeypatch):
     """The pool takes every task, however short the audit."""
     start = workers._Pool._start
 
-    def start_and_wait(pool):
-        start(pool)
+    def start_and_wait(pool, module):
+        start(pool, module)
         pool.greetings[0].result()
 
     monkeypatch.setattr(workers, "_WARM_UP_SECONDS", -1)
@@ -67,10 +67,10 @@ def test_a_pool_gives_the_same_result_even_when_a_worker_is_lost(sampled, tmp_pa
     monkeypatch.setenv("PIDS", str(pids))
     start = workers._Pool._start
 
-    def start_with_fuse(pool):
+    def start_with_fuse(pool, module):
         with monkeypatch.context() as only_there:
             only_there.setenv("FUSE", str(fuse))
-            start(pool)
+            start(pool, module)
 
     monkeypatch.setattr(workers._Pool, "_start", start_with_fuse)
     assert sampled(jobs=2) == alone
@@ -132,9 +132,11 @@ def test_a_worker_that_lacks_the_files_gets_copies(tmp_path):
     (folder / "neighbors.py").write_text("X = 41\n")
     pack = """
 import sys
-from auditor import preparing, request, shipping, sources
+from auditor.auditing import preparing, request
+from auditor.hosting import shipping
 asked = request.Request("shipped.py:f", [(0, 1)])
-setup = preparing.prepare(preparing.resolve(asked)[0], asked, sources.pairs_for(asked))
+mechanism, _ = preparing.resolve(asked.mechanism)
+setup = preparing.prepare(mechanism, asked.settings, asked.source.pairs())
 sys.stdout.buffer.write(shipping.pack((setup.subject, setup.pairs)))
 """
     packed = subprocess.check_output([sys.executable, "-c", pack], cwd=folder)

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...claim import tied_delta
-from ...document import Profile, Witness
+from ...model.claim import tied_delta
+from ...model.document import Profile, Witness
 from .. import laws
 from ..measurement import Explanation, Floats
 from .outputs import Outputs

@@ -8,9 +8,9 @@ import numpy as np
 
 from neighbors.pairs import Pairs
 
-from ...claim import Claim
-from ...errors import OutOfReach
-from ...user_function import UserFunction
+from ...model.claim import Claim
+from ...model.errors import OutOfReach
+from ...subjects.user_function import UserFunction
 from ..measurement import Budget, Explanation, Floats, Measurement
 from . import real_runs
 from .bounds import Comparison, explanation

@@ -18,8 +18,8 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import OutOfReach
-from ...subject import Raised
+from ...model.errors import OutOfReach
+from ...subjects.subject import Raised
 from .reals import StandIn, unfollowed
 from .sources import is_native
 

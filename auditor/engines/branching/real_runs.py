@@ -11,7 +11,7 @@ import numpy as np
 
 from neighbors.pairs import Pairs
 
-from ...errors import OutOfReach
+from ...model.errors import OutOfReach
 from ..measurement import Budget, Floats
 from .runner import Runner
 from .walk import Law

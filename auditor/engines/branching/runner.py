@@ -13,8 +13,8 @@ import numpy as np
 
 from neighbors.instances import Instance
 
-from ...errors import OutOfReach
-from ...user_function import UserFunction
+from ...model.errors import OutOfReach
+from ...subjects.user_function import UserFunction
 from .generator import StandInGenerator, bypassed, follow
 from .outputs import Outputs
 from .path import UNSTEADY, Path, Replay, Stop, Unfollowed

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from neighbors.instances import Instance
 
-from ...errors import OutOfReach
+from ...model.errors import OutOfReach
 from ..laws import log_sum
 from ..measurement import Floats
 from .path import Path, Step

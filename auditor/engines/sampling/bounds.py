@@ -18,20 +18,22 @@ _TANGENTS = 9
 _SLACK = 1e-10
 
 
-def lower(hits: float, runs: float, error: Any) -> Floats:
+def lower(hits: Any, runs: Any, error: Any) -> Floats:
     """Clopper–Pearson: above the true probability with chance at most `error`."""
-    if hits == 0:
-        return np.zeros(np.shape(error))
-    return np.nan_to_num(special.betaincinv(hits, runs - hits + 1, error)) * (1 - _SLACK)
+    return np.nan_to_num(_interval(hits, runs, error)[0]) * (1 - _SLACK)
 
 
-def upper(hits: float, runs: float, error: Any) -> Floats:
+def upper(hits: Any, runs: Any, error: Any) -> Floats:
     """Clopper–Pearson: below the true probability with chance at most `error`."""
-    if hits == runs:
-        return np.ones(np.shape(error))
-    level = np.nextafter(1 - error, 1)
-    bound = np.nan_to_num(special.betaincinv(hits + 1, runs - hits, level), nan=1)
-    return np.minimum(bound * (1 + _SLACK), 1)
+    return np.minimum(np.nan_to_num(_interval(hits, runs, error)[1], nan=1) * (1 + _SLACK), 1)
+
+
+def _interval(hits: Any, runs: Any, error: Any) -> tuple[Floats, Floats]:
+    from statsmodels.stats.proportion import proportion_confint
+
+    hits, runs, error = np.broadcast_arrays(hits, runs, error)
+    ends = proportion_confint(hits.ravel(), runs.ravel(), 2 * error.ravel(), method="beta")
+    return ends[0].reshape(hits.shape), ends[1].reshape(hits.shape)
 
 
 def deviations(error: float) -> float:

@@ -9,8 +9,8 @@ import numpy as np
 
 from neighbors.instances import Instance
 
-from ...claim import Claim, tied_delta, tied_epsilon
-from ...subject import Defined
+from ...model.claim import Claim, tied_delta, tied_epsilon
+from ...subjects.subject import Defined
 from .batch import Ints
 from .bounds import Region, lower, region, upper
 from .drawing import Runner, Trial, shares, trial
@@ -104,13 +104,9 @@ def certify(
 def _split(leader: Finalist, claim: Claim, runs: int, error: float) -> float:
     """The first input's share of the runs that would give the leader its best bound."""
     p, q = leader.noise.rates
-
-    def bound(share: float) -> float:
-        first, second = runs * share, runs * (1 - share)
-        low, high = lower(p * first, first, error), upper(q * second, second, error)
-        return float(low / (high + claim.delta * math.exp(-claim.epsilon)))
-
-    share = float(max(_SPLITS, key=bound))
+    first, second = runs * _SPLITS, runs * (1 - _SPLITS)
+    low, high = lower(p * first, first, error), upper(q * second, second, error)
+    share = float(_SPLITS[np.argmax(low / (high + claim.delta * math.exp(-claim.epsilon)))])
     return 1 - share if leader.direction else share
 
 

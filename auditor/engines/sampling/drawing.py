@@ -10,8 +10,8 @@ import numpy as np
 
 from neighbors.instances import Instance
 
-from ...subject import Defined, Subject
-from ...user_function import UserFunction
+from ...subjects.subject import Defined, Subject
+from ...subjects.user_function import UserFunction
 from ..measurement import Budget, block_rng
 from .batch import Batch, Ints, read
 from .events import Event, hits

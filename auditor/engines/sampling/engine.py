@@ -12,9 +12,9 @@ import numpy as np
 from neighbors.errors import InputError
 from neighbors.pairs import Pairs
 
-from ...claim import Claim
-from ...subject import Subject
-from ...user_function import BatchRaised
+from ...model.claim import Claim
+from ...subjects.subject import Subject
+from ...subjects.user_function import BatchRaised
 from ..measurement import Budget, Floats, Measurement
 from . import events
 from .certify import Finalist, certify, refutes

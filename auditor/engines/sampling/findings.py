@@ -10,8 +10,8 @@ import numpy as np
 
 from neighbors.pairs import Pairs
 
-from ...claim import Claim
-from ...document import Profile, Witness
+from ...model.claim import Claim
+from ...model.document import Profile, Witness
 from ..laws import curve_points
 from ..measurement import Explanation, Measurement
 from .bounds import deviations

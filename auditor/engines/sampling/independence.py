@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import special
 
-from ...errors import AuditError
+from ...model.errors import AuditError
 from .batch import Ints, read
 from .outputs import digest
 
@@ -63,6 +63,8 @@ class History:
         the binomial (Hoeffding, 1963). The sum of the stretches' surprises is checked too. It is
         least at the rate seen, and at the true rate each is at most ln 2 plus an exponential.
         """
+        from statsmodels.stats.multitest import multipletests
+
         hits, runs = np.array(self.hits), np.array(self.runs)[:, None]
         rate = hits.sum(axis=0) / runs.sum()
         first_hits, first_runs = hits.cumsum(axis=0), runs.cumsum(axis=0)
@@ -72,10 +74,9 @@ class History:
         surprise += special.rel_entr(runs - hits, runs * (1 - rate))
         stretches, events = len(self.runs), len(rate)
         in_all = stretches * np.log(2) + special.gammainccinv(stretches, _FALSE_DRIFT / 2 / events)
-        if (
-            surprise.max() > np.log(4 * surprise.size / _FALSE_DRIFT)
-            or surprise[:stretches].sum(axis=0).max() > in_all
-        ):
+        both_tails = 2 * np.exp(-surprise.ravel())
+        rejected, *_ = multipletests(both_tails, _FALSE_DRIFT / 2, method="bonferroni")
+        if rejected.any() or surprise[:stretches].sum(axis=0).max() > in_all:
             raise AuditError(
                 "the function's outputs on one input change from call to call by more than "
                 f"chance allows, so it keeps state or shares a draw within a batch; {_ADVICE}"

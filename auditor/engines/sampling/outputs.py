@@ -23,7 +23,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...subject import Raised
+from ...subjects.subject import Raised
 
 INFINITE = 2.0**999  # stands for infinity, so that every cell is strict JSON
 LABELS = 2.0**1000  # labels lie between this and its double

@@ -10,8 +10,8 @@ import numpy as np
 
 from neighbors.pairs import Pairs
 
-from ...claim import Claim
-from ...user_function import UserFunction
+from ...model.claim import Claim
+from ...subjects.user_function import UserFunction
 from .batch import Batch, joined
 from .bounds import deviations
 from .drawing import Runner, Survey, shares, survey

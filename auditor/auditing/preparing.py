@@ -1,0 +1,92 @@
+"""Finds a mechanism by its name, and sets its parameters and its claim."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from neighbors.errors import InputError, unknown_name
+from neighbors.pairs import Pairs
+
+from ..hosting.targets import Target
+from ..model.claim import Claim
+from ..model.options import Settings
+from ..subjects.builtin import Builtin, BuiltinSubject
+from ..subjects.catalogue import BUILTINS, builtin_of
+from ..subjects.subject import Subject
+
+
+@dataclass(frozen=True)
+class Setup:
+    """A mechanism made ready for some pairs."""
+
+    subject: Subject
+    pairs: Pairs
+    claim: Claim
+    parameters: dict[str, Any]
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Function:
+    """A user's function, before its parameters are set."""
+
+    name: str
+    call: Any
+    target: Target | None = None
+
+
+Mechanism = Builtin | Function
+
+
+def resolve(given: Any) -> tuple[Mechanism, str | None]:
+    """The mechanism, and its name on a command line if it has one."""
+    if isinstance(given, Builtin):
+        return given, given.name if BUILTINS.get(given.name) == given else None
+    if isinstance(given, str) and ":" not in given:
+        if given.endswith(".py"):
+            raise InputError(f"{given!r} names no function; write {given}:function")
+        if given not in BUILTINS:
+            raise unknown_name("mechanism", given, BUILTINS)
+        return BUILTINS[given], given
+    if isinstance(given, str):
+        target = Target.parse(given, Path())
+        function = target.load()
+        return builtin_of(function) or Function(str(target), function, target), str(target)
+    if not callable(given):
+        raise InputError(f"the mechanism is {given!r}; give a function or a built-in's name")
+    if builtin := builtin_of(given):
+        return builtin, builtin.name
+    return Function(getattr(given, "__name__", type(given).__name__), given), None
+
+
+def prepare(mechanism: Mechanism, settings: Settings, pairs: Pairs) -> Setup:
+    if isinstance(mechanism, Function):
+        return _prepared_function(mechanism, settings, pairs)
+    defaults = dict(pairs.parameters)
+    if settings.sensitivity:
+        defaults["sensitivity"] = settings.sensitivity
+    subject = mechanism.configured(settings.epsilon, settings.delta, settings.param, defaults)
+    return _prepared_builtin(subject, settings, pairs)
+
+
+def _prepared_function(mechanism: Function, settings: Settings, pairs: Pairs) -> Setup:
+    from ..subjects.named_function import NamedFunction
+    from ..subjects.user_function import UserFunction
+
+    stated = {"epsilon": float(settings.epsilon), "delta": float(settings.delta or 0)}
+    arguments = mechanism.call, mechanism.name, stated, settings.param
+    target = mechanism.target
+    function = NamedFunction(target, *arguments) if target else UserFunction(*arguments)
+    return Setup(function, pairs, Claim(*settings.claim or stated.values()), function.parameters)
+
+
+def _prepared_builtin(subject: BuiltinSubject, settings: Settings, pairs: Pairs) -> Setup:
+    pairs = subject.measured(pairs)
+    process = subject.process(pairs[0])
+    notes = [f"{caveat[0].upper()}{caveat[1:].rstrip('.')}." for caveat in process.caveats]
+    if settings.delta and "delta" not in subject.parameters and not settings.claim:
+        notes.append(f"{subject.name} takes no δ. To allow one in the claim, use --claim E,D.")
+    claim = Claim(*settings.claim or process.guarantee)
+    return Setup(subject, pairs, claim, process.parameters, tuple(notes))

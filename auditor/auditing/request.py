@@ -1,0 +1,62 @@
+"""One audit as the user asks for it: on the command line, in a gate config or from Python."""
+
+from __future__ import annotations
+
+import os
+import shlex
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any
+
+from neighbors.option import declared, flag
+from neighbors.read_options import ReadOptions
+
+from ..model.options import Chance, Effort, Pairing, Settings
+from ..model.parsing import parse_value
+from .sources import PairSource
+
+
+@dataclass(frozen=True)
+class Request:
+    mechanism: Any  # a name, a target or a function; None for every built-in that fits
+    pairs: Any  # a name, a path, (a, b) values or a Hypothesis strategy
+    settings: Settings = field(default_factory=Settings)
+    pairing: Pairing = field(default_factory=Pairing)
+    effort: Effort = field(default_factory=Effort)
+    read: ReadOptions = field(default_factory=ReadOptions)
+    chance: Chance = field(default_factory=Chance)
+
+    @property
+    def source(self) -> PairSource:
+        return PairSource(self.pairs, self.pairing, self.settings, self.read, self.chance.seed)
+
+    def command(self, target: str | None) -> str | None:
+        """The command that repeats this audit, if it can be given as one."""
+        if not isinstance(self.pairs, str | os.PathLike):
+            return None
+        words = ["audit", "mechanism", *filter(None, [target]), "--pairs", os.fspath(self.pairs)]
+        changed = {
+            name: getattr(record, name)
+            for record in (self.settings, self.effort, self.chance, self.pairing, self.read)
+            for name, option in declared(type(record)).items()
+            if getattr(record, name) != option.default and name != "seed"
+        }
+        # The size reads best beside the pairs.
+        for name in sorted(changed, key=lambda name: name != "size"):
+            words += _spelt(name, changed[name])
+        return shlex.join([*words, "--seed", str(self.chance.seed)])
+
+
+def _spelt(name: str, value: Any) -> Iterator[str]:
+    if name == "param":
+        for key, each in value.items():
+            plain = isinstance(each, str) and parse_value(each) == each
+            yield from (flag(name), f"{key}={each if plain else repr(each)}")
+    elif name == "claim":
+        yield from (flag(name), f"{value[0]!r},{value[1]!r}")
+    elif name == "bounds":
+        yield f"{flag(name)}={value[0]!r},{value[1]!r}"
+    elif isinstance(value, bool):
+        yield flag(name if value else f"no_{name}")
+    else:
+        yield from (flag(name), str(value))

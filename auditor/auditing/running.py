@@ -1,0 +1,85 @@
+"""Carries out a request: mechanism + pairs + claim → engine → audit."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+from neighbors.errors import InputError, unknown_name
+from neighbors.pairs import Pairs
+
+from ..engines import choice
+from ..engines.measurement import Budget
+from ..model.document import Audit
+from ..model.errors import AuditError
+from ..model.results import errored
+from ..subjects.builtin import Builtin
+from ..subjects.catalogue import BUILTINS
+from .preparing import prepare, resolve
+from .request import Request
+from .verdict import Findings
+
+
+def run_audit(request: Request, budget: Budget, pairs: Pairs | None = None) -> Audit:
+    """One audit of the request's mechanism. `pairs` are its pairs, if they have been read."""
+    mechanism, target = resolve(request.mechanism)
+    source, method = request.source, request.effort.method
+    if source.is_search:
+        from .search.audits import search_audit
+
+        findings = search_audit(mechanism, source, method, budget)
+    else:
+        setup = prepare(mechanism, request.settings, pairs or source.pairs(mechanism))
+        found = choice.measure(setup.subject, setup.pairs, setup.claim, method, budget)
+        findings = Findings(setup, found)
+    command = target and request.command(target)
+    return findings.audit(request.chance, request.effort.float_bits, command)
+
+
+def audit_each(request: Request, budget: Budget) -> Iterator[Audit]:
+    """The request's mechanism, or else every built-in that fits, on one error budget."""
+    if request.mechanism is not None:
+        yield run_audit(request, budget)
+        return
+    pairs = None if request.source.is_search else request.source.pairs()
+    requests = each_builtin(request, pairs)
+    for one in requests:
+        try:
+            yield run_audit(one, replace(budget, error=budget.error / len(requests)), pairs)
+        except AuditError as error:
+            yield errored(one.mechanism, one.mechanism, error, seed=request.chance.seed)
+
+
+def each_builtin(request: Request, pairs: Pairs | None) -> list[Request]:
+    """The request once for every built-in that fits its pairs, with the parameters that it has."""
+    given = request.settings.param
+    fitting, refusals = [], []
+    for builtin in BUILTINS.values():
+        own = {key: each for key, each in given.items() if key in builtin.parameter_names}
+        settings = replace(request.settings, param=own)
+        one = replace(request, mechanism=builtin.name, settings=settings)
+        try:
+            if _fits(builtin, one, pairs):
+                fitting.append(one)
+        except InputError as refusal:
+            refusals.append(refusal)
+    if not fitting:
+        if refusals and (pairs is None or pairs.instances[0].form != "plain"):
+            raise refusals[0]
+        raise InputError("no built-in mechanism takes these pairs; name your own, as file.py:f")
+    known = {name for one in fitting for name in BUILTINS[one.mechanism].parameter_names}
+    for name in given.keys() - known:
+        raise unknown_name("parameter", name, known)
+    return fitting
+
+
+def _fits(builtin: Builtin, request: Request, pairs: Pairs | None) -> bool:
+    """False for another form of instance. Raises where the form fits but something else fails."""
+    if pairs is None:
+        from .search.audits import domain_for, trial_pairs
+
+        pairs = trial_pairs(domain_for(builtin, request.source), request.chance.seed)
+    if builtin.definition.form != pairs.instances[0].form:
+        return False
+    prepare(builtin, request.settings, pairs)
+    return True

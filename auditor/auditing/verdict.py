@@ -1,0 +1,204 @@
+"""Turns an engine's bounds into a verdict. Every privacy verdict is decided here."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from neighbors import values
+from neighbors.documents import to_document
+from neighbors.instances import Plain
+from neighbors.pairs import Pairs, describe_difference
+
+from ..engines.measurement import Floats, Measurement
+from ..model.claim import Claim
+from ..model.document import (
+    Audit,
+    Bounds,
+    Census,
+    Direction,
+    Group,
+    Profile,
+    Promise,
+    Verdict,
+    Witness,
+)
+from ..model.errors import AuditError
+from ..model.options import Chance
+from .preparing import Setup
+
+Mask = NDArray[np.bool_]
+
+
+@dataclass
+class Findings:
+    """What an engine measured of a setup, and what a search adds to that."""
+
+    setup: Setup
+    found: Measurement
+    census: Census | None = None
+    smallest: Witness | None = None
+    tried: int | None = None  # the pairs that a search scored, of which the setup has the worst
+
+    @cached_property
+    def _bounded(self) -> tuple[Mask, Mask]:
+        claim, pairs = self.setup.claim, self.setup.pairs
+        return self.found.holds(claim, pairs), self.found.fails(claim, pairs)
+
+    @property
+    def verdict(self) -> Verdict:
+        return _verdict(*self._bounded)
+
+    @property
+    def violations(self) -> int:
+        """How many of the pairs break the claim."""
+        return int(self._bounded[1].any(axis=1).sum())
+
+    @cached_property
+    def shown(self) -> tuple[Witness | None, Profile | None]:
+        pairs = self.setup.pairs
+        shown = witness_of(self.found, pairs, *worst_side(self.found, self.setup.claim, pairs))
+        if self.verdict == "violated" and shown[0] is None:
+            raise AuditError("a bound is past the claim but has no witness; please report this")
+        return shown
+
+    def audit(self, chance: Chance, float_bits: bool = False, command: str | None = None) -> Audit:
+        setup, found, pairs = self.setup, self.found, self.setup.pairs
+        near = np.repeat(pairs.steps[:, None] == 1, 2, axis=1)
+        names = _direction_names(pairs)
+        epsilon, delta = _figures(found, near)
+        return Audit(
+            id=setup.subject.name,
+            mechanism=setup.subject.name,
+            parameters={name: values.encode(value) for name, value in setup.parameters.items()},
+            claim=_promise(setup.claim),
+            method=found.method,
+            engine=found.engine,
+            verdict=self.verdict,
+            confidence=chance.confidence if found.sampled else 1.0,
+            epsilon=epsilon,
+            delta=delta,
+            pairs=int(near[:, 0].sum()) if self.tried is None else self.tried,
+            samples=int(found.samples),
+            seed=int(chance.seed),
+            scope=pairs.scope,
+            relation=pairs.relation,
+            notes=[*setup.notes, *pairs.notes, *found.notes],
+            sensitivity=_sensitivity(found) if self.verdict == "not-refuted" else None,
+            witness=self.shown[0],
+            profile=self.shown[1],
+            smallest=self.smallest,
+            census=self.census,
+            groups=[*map(self._group, np.unique(pairs.steps[pairs.steps > 1]).tolist())],
+            directions=[
+                self._direction(name, near & (names == number))
+                for number, name in enumerate(_DIRECTIONS)
+                if (near & (names == number)).any()
+            ],
+            float_bits=float_bits,
+            command=command,
+        )
+
+    def _direction(self, name: str, sides: Mask) -> Direction:
+        epsilon, delta = _figures(self.found, sides)
+        return Direction(name=name, epsilon=epsilon, delta=delta)
+
+    def _group(self, steps: int) -> Group:
+        members = self.setup.pairs.steps == steps
+        epsilon, delta = _figures(self.found, members)
+        return Group(
+            steps=steps,
+            pairs=int(members.sum()),
+            claim=_promise(self.setup.claim.for_group(steps)),
+            verdict=_verdict(*(each[members] for each in self._bounded)),
+            epsilon=epsilon,
+            delta=delta,
+        )
+
+
+def _promise(claim: Claim) -> Promise:
+    return Promise(epsilon=claim.epsilon, delta=claim.delta)
+
+
+def worst_side(found: Measurement, claim: Claim, pairs: Pairs) -> tuple[int, int]:
+    """The pair and direction to show: a failing one if any, and true neighbours before groups."""
+    fails = found.fails(claim, pairs)
+    candidates = fails if fails.any() else np.ones_like(fails)
+    if (near := candidates & (pairs.steps[:, None] == 1)).any():
+        candidates = near
+    for figure in (found.epsilon_lower, found.delta_lower, found.epsilon_upper):
+        sizes = np.where(candidates & ~np.isnan(figure), figure, -1)
+        candidates = candidates & (sizes == sizes.max())
+    pair, top = np.argwhere(candidates)[0]
+    return int(pair), int(top)
+
+
+def _verdict(holds: Mask, fails: Mask) -> Verdict:
+    if (holds & fails).any():
+        raise AuditError("an upper and a lower bound contradict each other; please report this")
+    if fails.any():
+        return "violated"
+    return "verified" if holds.all() else "not-refuted"
+
+
+def _figures(found: Measurement, where: Mask) -> tuple[Bounds, Bounds]:
+    """Of ε and of δ."""
+    return (
+        _worst(found.epsilon_lower[where], found.epsilon_upper[where]),
+        _worst(found.delta_lower[where], found.delta_upper[where]),
+    )
+
+
+def _worst(lower: Floats, upper: Floats) -> Bounds:
+    """Any one lower bound bounds the worst, but an upper bound needs them all."""
+    low = None if np.isnan(lower).all() else float(np.nanmax(lower))
+    high = None if not upper.size or np.isnan(upper).any() else float(upper.max())
+    if low is not None and high is not None:
+        # Two roundings of one figure may cross in the last digit.
+        high = max(low, high)
+    return Bounds(lower=low, upper=high)
+
+
+_DIRECTIONS = ("adding", "removing", "a over b", "b over a")
+
+
+def _direction_names(pairs: Pairs) -> NDArray[np.intp]:
+    """Indices into `_DIRECTIONS`, for each pair and direction."""
+    sizes = np.array([_size(each) for each in pairs.instances])[pairs.index]
+    other = sizes[:, ::-1]
+    return np.where(sizes > other, 0, np.where(sizes < other, 1, [2, 3]))
+
+
+def _size(instance: Any) -> int:
+    if not isinstance(instance, Plain):
+        return len(instance.items)
+    try:
+        return len(instance.value)
+    except TypeError:
+        return 0
+
+
+def witness_of(
+    found: Measurement, pairs: Pairs, pair: int, top: int
+) -> tuple[Witness | None, Profile | None]:
+    explained = found.explain(pair, top)
+    if explained.witness is None:
+        return None, explained.profile
+    a, b = pairs[pair][:: -1 if top else 1]
+    placed = {
+        "a": to_document(a),
+        "b": to_document(b),
+        "steps": int(pairs.steps[pair]),
+        "difference": describe_difference(a, b),
+    }
+    return explained.witness.model_copy(update=placed), explained.profile
+
+
+def _sensitivity(found: Measurement) -> str:
+    return found.sensitivity or (
+        "The claim lies between this method's bounds. Sampling (--method sampling) may refute it."
+    )

@@ -1,0 +1,1 @@
+"""Frozen facts: options, claims, errors, results and the document."""

@@ -1,0 +1,194 @@
+"""The result document. Add fields freely, with defaults; never rename or remove one."""
+
+from __future__ import annotations
+
+import math
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, WithJsonSchema
+
+from reports.outcomes import Outcome
+
+SCHEMA = 1
+
+Verdict = Literal["verified", "violated", "not-refuted", "error"]
+Topic = Literal["privacy", "tail", "utility", "lower-bound", "truthfulness"]
+
+# Strict JSON has no infinity, so it is written as text.
+Number = Annotated[
+    float,
+    BeforeValidator(lambda value: float(value) if value in ("inf", "-inf") else value),
+    PlainSerializer(lambda value: str(value) if math.isinf(value) else value, when_used="json"),
+    WithJsonSchema({"anyOf": [{"type": "number"}, {"enum": ["inf", "-inf"]}]}),
+]
+
+
+class Model(BaseModel):
+    # Unknown keys are kept, so that a document with later additions loses nothing.
+    model_config = ConfigDict(extra="allow", frozen=True, populate_by_name=True, defer_build=True)
+
+
+class Promise(Model):
+    epsilon: Number
+    delta: Number
+
+
+class Bounds(Model):
+    """An exact figure has equal bounds. `null` is no bound."""
+
+    lower: Number | None = None
+    upper: Number | None = None
+
+
+class Witness(Model):
+    """An event that is likelier on `a` than on `b`. The instances are `null` when left out."""
+
+    a: Any = None
+    b: Any = None
+    event: str
+    p_a: float
+    p_b: float
+    # Given for exact figures, because a probability of 1e-400 is 0 as a float.
+    log_p_a: Number | None = None
+    log_p_b: Number | None = None
+    # Given for sampled figures: the certified lower bound on p_a, and upper bound on p_b.
+    p_a_lower: float | None = None
+    p_b_upper: float | None = None
+    loss: Number | None = None  # ln(p_a / p_b)
+    steps: int = 1
+    difference: str = ""
+    test: dict[str, Any] | None = None  # the event as data, for `audit replay`
+
+
+class Direction(Model):
+    """The figures for one order of the pairs.
+
+    `adding` is for events that one more item makes likelier, and `removing` the reverse. Pairs
+    with no larger side have `a over b` and `b over a`.
+    """
+
+    name: str
+    epsilon: Bounds
+    delta: Bounds
+
+
+class Group(Model):
+    """The pairs that are `steps` apart, against the group bound."""
+
+    steps: int
+    pairs: int
+    claim: Promise
+    epsilon: Bounds
+    delta: Bounds
+    verdict: Verdict
+
+
+class Profile(Model):
+    """The witness pair in full, for plots."""
+
+    # Bounds on δ at each ε, the worse of both directions. A sampled band holds point by point.
+    epsilon: list[float]
+    delta_lower: list[float] | None = None
+    delta_upper: list[float] | None = None
+    # The distribution of ln(p_a / p_b) under a, in bins, where it is known.
+    loss: list[float] = []
+    loss_mass: list[float] = []
+    infinite_loss_mass: float = 0.0
+
+
+class Census(Model):
+    """What an audit of every pair, or a search, went through."""
+
+    pairs: int
+    violations: int
+    # A histogram of each pair's ε: one more edge than counts.
+    edges: list[float] = []
+    counts: list[int] = []
+    infinite: int = 0
+
+
+class Series(Model):
+    name: str
+    role: Literal["bound", "measured"]
+    x: list[float]
+    y: list[float]
+    lower: list[float] | None = None
+    upper: list[float] | None = None
+
+
+class Plot(Model):
+    title: str
+    x_label: str
+    y_label: str
+    log_x: bool = False
+    log_y: bool = False
+    series: list[Series]
+
+
+class Statement(Model):
+    """A statement of the paper. One that is not about ε and δ has `bound` and `measured`."""
+
+    text: str
+    topic: Topic
+    quantity: str = ""  # what `bound` and `measured` are values of
+    sense: Literal["at most", "at least"] = "at most"
+    bound: Number | None = None
+    measured: Bounds | None = None
+    tightness: Number | None = None  # measured over bound
+    plots: list[Plot] = []
+
+
+class Audit(Model):
+    id: str
+    mechanism: str
+    parameters: dict[str, Any] = {}
+    claim: Promise | None = None
+    method: str = ""
+    verdict: Verdict
+    confidence: float = 1.0
+    epsilon: Bounds = Field(default_factory=Bounds)
+    delta: Bounds = Field(default_factory=Bounds)
+    pairs: int = 0
+    samples: int = 0
+    seed: int = 0
+    witness: Witness | None = None
+
+    # Whether the run counts this audit as a pass, given the two fields below.
+    outcome: Outcome = "passed"
+    expected_failure: str | None = None  # the reason
+    require_verified: bool = False
+    error: str | None = None
+    traceback: str | None = None
+
+    engine: str = ""  # how the method was carried out, such as "merged states"
+    scope: str = ""  # the pairs or instances that the verdict covers
+    relation: str = ""
+    notes: list[str] = []
+    sensitivity: str | None = None  # for not-refuted: what this budget would have caught
+    directions: list[Direction] = []
+    groups: list[Group] = []
+    smallest: Witness | None = None  # the witness after shrinking
+    census: Census | None = None
+    profile: Profile | None = None
+    statement: Statement | None = None
+    change: str | None = None  # what moved since the baseline
+    command: str | None = None  # repeats this audit
+
+    # What `audit replay` needs to find the code again.
+    folder: str | None = None
+    pythonpath: list[str] = []
+    float_bits: bool = False
+    statement_id: str | None = None
+
+
+class Result(Model):
+    schema_: int = Field(SCHEMA, alias="schema")
+    verdict: Verdict
+    audits: list[Audit]
+    complete: bool = True  # false after an interruption
+    redacted: bool = False  # the instances were left out
+    confidence: float | None = None  # of all the audits together
+    seed: int | None = None
+    versions: dict[str, str] = {}
+    notes: list[str] = []
+    command: str | None = None
