@@ -37,7 +37,7 @@ def solve(
         int | None, option("--seed", "Repeats the run, and voids privacy if known.", "S")
     ] = None,
     evaluate: Annotated[
-        bool, option("--evaluate", "Also show the cost and the optimum, which are not private.")
+        bool, option("--evaluate", "Add the cost, a baseline and the optimum: not private.")
     ] = False,
     time_limit: Annotated[
         float, option("--time-limit", "For the search for the optimum.", "SECONDS")

@@ -1,6 +1,5 @@
 """The true optimum of each problem, or bounds on it where that takes more than `seconds`."""
 
-import heapq
 import math
 import time
 from typing import Any
@@ -11,6 +10,7 @@ from scipy.sparse import csgraph
 
 from neighbors.instances import Agents, Demands, Graph, SetSystem
 
+from . import greedy
 from .programs import MOST_ENTRIES, SECONDS, Optimum, Program, between
 from .steiner import steiner_forest
 
@@ -35,11 +35,7 @@ def vertex_cover(graph: Graph, seconds: float = SECONDS) -> Optimum:
 
 def set_cover(system: SetSystem, seconds: float = SECONDS) -> Optimum:
     """The least cost of covering the private elements. With no costs, each set costs 1."""
-    elements = [element for members in system.sets for element in members]
-    owners = np.repeat(np.arange(len(system.sets)), [len(members) for members in system.sets])
-    entries = np.ones(len(elements)), (elements, owners)
-    holds = sparse.csr_matrix(entries, shape=(system.n, len(system.sets)))
-    return _cover(holds[list(system.private)], system.costs, seconds)
+    return _cover(greedy.membership(system)[list(system.private)], system.costs, seconds)
 
 
 def min_cut(graph: Graph, seconds: float = SECONDS) -> Optimum:
@@ -79,7 +75,7 @@ def _cover(holds: Any, prices: tuple[float, ...] | None, seconds: float) -> Opti
     if not holds.shape[0]:
         return Optimum(0.0, 0.0)
     costs = np.ones(holds.shape[1]) if prices is None else np.array(prices)
-    known = between(_packing(holds, costs), _greedy_cover(holds, costs))
+    known = between(_packing(holds, costs), math.fsum(costs[greedy.cover(holds, costs)]))
 
     def cost_of(chosen: Any) -> float:
         return math.fsum(costs[chosen]) if (holds @ chosen).all() else math.inf
@@ -101,23 +97,6 @@ def _packing(holds: Any, costs: Any) -> float:
     return paid
 
 
-def _greedy_cover(holds: Any, costs: Any) -> float:
-    by_column = holds.tocsc()
-    rows = np.split(by_column.indices, by_column.indptr[1:-1])
-    uncovered = np.ones(holds.shape[0], dtype=bool)
-    queue = sorted((costs[at] / len(own), at) for at, own in enumerate(rows) if len(own))
-    chosen = []
-    while queue:
-        known_price, at = heapq.heappop(queue)
-        if gain := np.count_nonzero(uncovered[rows[at]]):
-            if costs[at] / gain > known_price:
-                heapq.heappush(queue, (costs[at] / gain, at))
-            else:
-                chosen.append(at)
-                uncovered[rows[at]] = False
-    return math.fsum(costs[chosen])
-
-
 def _clients(demands: Demands) -> tuple[Any, Any]:
     points, counts = np.unique(np.array(demands.demands, dtype=np.intp), return_counts=True)
     return demands.space.distances[points], counts
@@ -135,7 +114,7 @@ def _locate(distances: Any, counts: Any, most: int, opening: float, seconds: flo
 
     known = between(
         _least_detours(distances, counts, most, opening),
-        cost_of(_greedy_sites(distances, counts, most, opening, seconds)),
+        cost_of(greedy.sites(distances, counts, most, opening)),
     )
     if known.exact or np.count_nonzero(distances < distances.max(1)[:, None]) > MOST_ENTRIES / 3:
         return known
@@ -150,20 +129,6 @@ def _least_detours(distances: Any, counts: Any, most: int, opening: float) -> fl
     sites = np.arange(1, most + 1)
     served = np.minimum(sites * free.sum(axis=0).max(), len(hops))
     return float((opening * sites + saved[-1] - saved[served - 1]).min())
-
-
-def _greedy_sites(distances: Any, counts: Any, most: int, opening: float, seconds: float) -> Any:
-    deadline = time.monotonic() + max(seconds, 1)
-    opened = np.zeros(distances.shape[1], dtype=bool)
-    nearest, total = np.full(len(counts), np.inf), math.inf
-    for _ in range(most):
-        totals = counts @ np.minimum(distances, nearest[:, None])
-        site = totals.argmin()
-        if opened.any() and (totals[site] + opening >= total or time.monotonic() > deadline):
-            break
-        opened[site], total = True, totals[site]
-        nearest = np.minimum(nearest, distances[:, site])
-    return opened
 
 
 def _by_radius(distances: Any, counts: Any, most: int, opening: float) -> Program:

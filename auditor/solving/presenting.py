@@ -32,6 +32,8 @@ def as_document(solution: Solution) -> dict[str, Any]:
             "feasible": feasible,
             found.measure: found.value if feasible else None,
             "optimum": {"lower": found.best.lower, "upper": found.best.upper},
+            "baseline": found.baseline.value,
+            "baseline_answer": found.baseline.answer,
         }
     return _plain(document)
 
@@ -61,6 +63,8 @@ def _evaluated(found: Evaluation) -> Iterator[tuple[str, str]]:
     else:
         feasible = " (feasible)" * (found.measure in ("cost", "value"))
         yield found.measure, _word(found.value) + feasible
+    value, answer = found.baseline
+    yield "baseline", f"{_word(value)} without the private data: {answer}"
     lower, upper = _word(found.best.lower), _word(found.best.upper)
     if not found.best.exact:
         yield "optimum", f"from {lower} to {upper}: a bound, as the exact search takes too long"

@@ -1,4 +1,4 @@
-"""For each problem: how an output is decoded, what it costs, and what the best would be."""
+"""For each problem: how an output is decoded, what it costs, and what to compare that with."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
@@ -9,7 +9,8 @@ from mechanisms import decoding
 from neighbors.errors import InputError
 from neighbors.instances import Agents, Demands, Graph, Plain, SetSystem, Terminals
 
-from . import costs, optimum
+from . import baselines, costs, optimum
+from .baselines import Baseline
 from .programs import Optimum
 
 Parameters = Mapping[str, Any]
@@ -22,6 +23,7 @@ class Evaluation:
     decoded: Any  # None where the output is the solution itself
     value: float  # infinite if the solution is not feasible
     find_best: Callable[[], Optimum]
+    find_baseline: Callable[[], Baseline]
     measure: str = "cost"
 
     @cached_property
@@ -29,27 +31,49 @@ class Evaluation:
         """Found only if asked for: the ledger prices many outputs of one instance."""
         return self.find_best()
 
+    @cached_property
+    def baseline(self) -> Baseline:
+        """In the same measure, of an answer that ignores the private data."""
+        return self.find_baseline()
+
 
 def _vertex_cover(graph: Graph, order: Any, _: Parameters, seconds: float) -> Evaluation:
     cover = decoding.decode_vertex_cover(order, graph)
     return Evaluation(
-        cover, costs.vertex_cover(graph, cover), lambda: optimum.vertex_cover(graph, seconds)
+        cover,
+        costs.vertex_cover(graph, cover),
+        lambda: optimum.vertex_cover(graph, seconds),
+        lambda: baselines.vertex_cover(graph),
     )
 
 
 def _cover_size(graph: Graph, size: float, given: Parameters, seconds: float) -> Evaluation:
     measured = graph if given["weighted"] else replace(graph, weights=None)
-    return Evaluation(None, size, lambda: optimum.vertex_cover(measured, seconds), "estimate")
+    return Evaluation(
+        None,
+        size,
+        lambda: optimum.vertex_cover(measured, seconds),
+        lambda: baselines.cover_size(measured),
+        "estimate",
+    )
 
 
 def _min_cut(graph: Graph, sides: Any, _: Parameters, seconds: float) -> Evaluation:
-    return Evaluation(None, costs.min_cut(graph, sides[0]), lambda: optimum.min_cut(graph, seconds))
+    return Evaluation(
+        None,
+        costs.min_cut(graph, sides[0]),
+        lambda: optimum.min_cut(graph, seconds),
+        lambda: baselines.min_cut(graph),
+    )
 
 
 def _set_cover(system: SetSystem, order: Any, _: Parameters, seconds: float) -> Evaluation:
     cover = decoding.decode_set_cover(order, _named_sets(system), system.private)
     return Evaluation(
-        cover, costs.set_cover(system, cover), lambda: optimum.set_cover(system, seconds)
+        cover,
+        costs.set_cover(system, cover),
+        lambda: optimum.set_cover(system, seconds),
+        lambda: baselines.set_cover(system),
     )
 
 
@@ -58,14 +82,20 @@ def _scaled_cover(system: SetSystem, orders: Any, _: Parameters, seconds: float)
         orders, _named_sets(system), system.private, system.costs
     )
     return Evaluation(
-        cover, costs.set_cover(system, cover), lambda: optimum.set_cover(system, seconds)
+        cover,
+        costs.set_cover(system, cover),
+        lambda: optimum.set_cover(system, seconds),
+        lambda: baselines.set_cover(system),
     )
 
 
 def _k_median(demands: Demands, medians: Any, given: Parameters, seconds: float) -> Evaluation:
     k = given["k"]
     return Evaluation(
-        None, costs.k_median(demands, medians, k), lambda: optimum.k_median(demands, k, seconds)
+        None,
+        costs.k_median(demands, medians, k),
+        lambda: optimum.k_median(demands, k, seconds),
+        lambda: baselines.k_median(demands, k),
     )
 
 
@@ -73,13 +103,22 @@ def _facilities(demands: Demands, tree: Any, given: Parameters, seconds: float) 
     price = given["facility_cost"]
     served_by = decoding.decode_facility_location(tree, map(demands.space.label, demands.demands))
     cost = costs.facility_location(demands, served_by, price)
-    return Evaluation(served_by, cost, lambda: optimum.facility_location(demands, price, seconds))
+    return Evaluation(
+        served_by,
+        cost,
+        lambda: optimum.facility_location(demands, price, seconds),
+        lambda: baselines.facility_location(demands, price),
+    )
 
 
 def _projects(agents: Agents, projects: Any, given: Parameters, seconds: float) -> Evaluation:
     value = costs.public_projects(agents, projects, given["k"])
     return Evaluation(
-        None, value, lambda: optimum.public_projects(agents, given["k"], seconds), "value"
+        None,
+        value,
+        lambda: optimum.public_projects(agents, given["k"], seconds),
+        lambda: baselines.public_projects(agents, given["k"]),
+        "value",
     )
 
 
@@ -88,18 +127,30 @@ def _forest(instance: Terminals, tree: Any, _: Parameters, seconds: float) -> Ev
     pairs = [(label(u), label(v)) for u, v in instance.terminals]
     forest = decoding.decode_steiner_forest(tree, pairs)
     cost = costs.steiner_forest(instance, forest)
-    return Evaluation(forest, cost, lambda: optimum.steiner_forest(instance, seconds))
+    return Evaluation(
+        forest,
+        cost,
+        lambda: optimum.steiner_forest(instance, seconds),
+        lambda: baselines.steiner_forest(instance),
+    )
 
 
 def _selection(instance: Plain, chosen: Any, _: Parameters, seconds: float) -> Evaluation:
     given = instance.value
     scores = dict(given) if isinstance(given, Mapping) else dict(enumerate(given))
     best = float(max(scores.values(), key=float))
-    return Evaluation(None, float(scores[chosen]), lambda: Optimum(best, best), "score")
+    return Evaluation(
+        None,
+        float(scores[chosen]),
+        lambda: Optimum(best, best),
+        lambda: baselines.selection(scores.values()),
+        "score",
+    )
 
 
 def _count(rows: Plain, estimate: float, _: Parameters, seconds: float) -> Evaluation:
-    return Evaluation(None, estimate, lambda: Optimum(len(rows.value), len(rows.value)), "estimate")
+    count = len(rows.value)
+    return Evaluation(None, estimate, lambda: Optimum(count, count), baselines.count, "estimate")
 
 
 def _named_sets(system: SetSystem) -> dict[Any, Any]:

@@ -25,18 +25,18 @@ def steiner_forest(instance: Terminals, seconds: float = SECONDS) -> Optimum:
         return Optimum(0.0, 0.0)
     terminals = np.concatenate(groups)
     if len(groups[0]) == n:
-        return between(*[_spanning_tree(distances)] * 2)
+        return between(*[_tree_length(distances)] * 2)
     if n > _MOST_POINTS:
         # Every terminal has an edge, and an edge has two ends.
         lower = np.partition(distances[terminals], 1, axis=1)[:, 1].sum() / 2
-        return between(lower, sum(_spanning_tree(distances[np.ix_(g, g)]) for g in groups))
+        return between(lower, sum(_tree_length(distances[np.ix_(g, g)]) for g in groups))
 
     # Rounded distances can break the triangle inequality.
     distances = csgraph.floyd_warshall(csgraph.csgraph_from_dense(distances, null_value=np.inf))
     t = min(len(terminals) - 1, 40)
     if 3**t * n + 2**t * n * n <= seconds * _STEPS_A_SECOND and t <= 14:
         return between(*[_by_subsets(distances, groups)] * 2)
-    trees = [_spanning_tree(distances[np.ix_(group, group)]) for group in groups]
+    trees = [_tree_length(distances[np.ix_(group, group)]) for group in groups]
     return _by_flows(distances, groups, between(max(trees) / 2, sum(trees)), seconds)
 
 
@@ -47,16 +47,21 @@ def components(n: int, edges: Iterable[Any]) -> Any:
     return csgraph.connected_components(joined, directed=False)[1]
 
 
-def _spanning_tree(distances: Any) -> float:
-    """By Prim's rule, since scipy takes a distance of 0 for no edge."""
+def spanning_tree(distances: Any) -> list[tuple[int, int]]:
+    """(point, parent) edges by Prim's rule, since scipy takes a distance of 0 for no edge."""
     outside = np.arange(1, len(distances))
-    reach, lengths = distances[0, 1:], []
+    parents, edges = np.zeros_like(outside), []
     while len(outside):
+        reach = distances[parents, outside]
         at = reach.argmin()
-        lengths.append(reach[at])
-        reach = np.delete(np.minimum(reach, distances[outside[at], outside]), at)
-        outside = np.delete(outside, at)
-    return math.fsum(lengths)
+        edges.append((int(outside[at]), int(parents[at])))
+        parents[distances[outside[at], outside] < reach] = outside[at]
+        parents, outside = np.delete(parents, at), np.delete(outside, at)
+    return edges
+
+
+def _tree_length(distances: Any) -> float:
+    return math.fsum(distances[edge] for edge in spanning_tree(distances))
 
 
 def _submasks(mask: int) -> Any:

@@ -36,6 +36,9 @@ def test_every_mechanism_gives_a_feasible_solution(solve, name):
     assert found["feasible"]
     best = found["optimum"]["lower"]
     assert found.get("value", best) - 1e-9 <= best <= found.get("cost", best) + 1e-9
+    assert f"baseline   {found['baseline']:.10g} without the private data" in err
+    if "estimate" not in found:
+        assert (found["baseline"] - best) * (1 if "cost" in found else -1) >= -1e-9
 
 
 def test_the_output_has_labels_and_nothing_else_from_the_data(solve):
