@@ -57,7 +57,7 @@ def set_cover(system: SetSystem) -> Baseline:
         wanted = holds[list(system.private)][:, order].sorted_indices()
         return math.fsum(costs[order][np.unique(wanted.indices[wanted.indptr[:-1]])])
 
-    by_cost = np.lexsort([[-len(members) for members in system.sets], costs])
+    by_cost = np.lexsort([-holds.getnnz(axis=0), costs])
     return min(
         Baseline(cost(greedy.cover(holds, costs)), "the greedy order for all the elements"),
         Baseline(cost(by_cost), "the cheapest sets first, and of those the largest"),
