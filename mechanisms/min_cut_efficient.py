@@ -1,4 +1,7 @@
-"""Minimum cut among the near-minimum cuts alone (Remark 3.4). docs/mechanisms.md derives δ."""
+"""Minimum cut among the near-minimum cuts alone (Remark 3.4).
+
+docs/validity/min-cut-efficient.md derives δ.
+"""
 
 import math
 from collections.abc import Hashable, Sequence

@@ -1,4 +1,7 @@
-"""Exact confidence bounds on an event's two probabilities. docs/sampling.md has the proofs."""
+"""Exact confidence bounds on an event's two probabilities.
+
+docs/validity/sampled-bounds.md has the proofs.
+"""
 
 from __future__ import annotations
 
