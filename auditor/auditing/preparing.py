@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -79,7 +79,23 @@ def _prepared_function(mechanism: Function, settings: Settings, pairs: Pairs) ->
     arguments = mechanism.call, mechanism.name, stated, settings.param
     target = mechanism.target
     function = NamedFunction(target, *arguments) if target else UserFunction(*arguments)
-    return Setup(function, pairs, Claim(*settings.claim or stated.values()), function.parameters)
+    claim = Claim(*settings.claim or stated.values())
+    return Setup(function, pairs, claim, function.parameters, function.signature.guesses)
+
+
+def as_first_given(mechanism: Mechanism, stored: Settings) -> Settings:
+    """A result lists the claim among a function's parameters. This leaves the stated ones."""
+    from ..subjects.signatures import withheld
+
+    if not isinstance(mechanism, Function):
+        return stored
+    claimed = {"epsilon": stored.epsilon, "delta": stored.delta or 0}
+    passed = {
+        key
+        for key in claimed.keys() - withheld(mechanism.call)
+        if isinstance(value := stored.param.get(key), float) and value == claimed[key]
+    }
+    return replace(stored, param={k: each for k, each in stored.param.items() if k not in passed})
 
 
 def _prepared_builtin(subject: BuiltinSubject, settings: Settings, pairs: Pairs) -> Setup:

@@ -12,7 +12,7 @@ from neighbors import values
 from neighbors.errors import InputError
 from neighbors.pairs import Pairs, listed
 
-from ..auditing.preparing import Function, prepare, resolve
+from ..auditing.preparing import Function, as_first_given, prepare, resolve
 from ..auditing.request import Request
 from ..auditing.running import run_audit
 from ..engines.measurement import Budget
@@ -86,6 +86,7 @@ def _replayed(request: Request, stored: Audit, confined_to: str | None, budget: 
             f"{stored.mechanism} is not defined in this project, so it was not called; "
             "add --trust if you trust the document"
         )
+    request = replace(request, settings=as_first_given(mechanism, request.settings))
     witnesses = [each for each in (stored.witness, stored.smallest) if each]
     if witnesses[0].test:
         # An edit may move the leak to another event, so the pair is also audited afresh.
@@ -114,6 +115,7 @@ def _stored_request(stored: Audit, job: Job) -> Request:
     if builtin := BUILTINS.get(stored.mechanism):
         param = {name: value for name, value in param.items() if name in builtin.parameter_names}
     claim = {"epsilon": stored.claim.epsilon, "delta": stored.claim.delta}
-    stated = {name: param.pop(name, claim[name]) for name in claim}
+    # A function's own `delta` may be no δ at all.
+    stated = {name: param.pop(name, claim[name]) for name in claim} if builtin else claim
     given = {"param": param, "claim": list(claim.values())}
     return replace(job, options=job.options | stated | given).request()

@@ -12,6 +12,10 @@ class AuditError(RuntimeError):
         return str(self.args[0])
 
 
+class BrokenFunction(AuditError):
+    """The user's code or its set-up is broken, so no other engine or input should be tried."""
+
+
 class OutOfReach(AuditError):
     """This engine cannot do this audit, and says why. Another engine may."""
 

@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from inspect import Parameter
+from numbers import Real
 from typing import Any
 
 from neighbors.errors import InputError, unknown_name
@@ -16,6 +17,9 @@ _BY_POSITION = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD)
 _GATHERING = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
 # Never taken for the generator or the size, whatever their place.
 _SETTINGS = {"epsilon", "eps", "delta", "sensitivity", "scale", "sigma", "threshold", "bounds"}
+_SYMBOLS = {"epsilon": "ε", "delta": "δ"}
+# The defaults that an ε and a δ may have. Others are a tolerance or a sensitivity, say.
+_LEAST_EPSILON, _USUAL_DELTA, _MOST_DELTA = 1e-4, 0.01, 0.5
 
 
 @dataclass(frozen=True)
@@ -25,6 +29,7 @@ class Signature:
     values: dict[str, Any]  # the claim where it is named, and the parameters
     by_position: dict[str, Any]  # what follows the data and can go by position, with defaults
     data_keyword: str | None  # where the data cannot go by position
+    guesses: tuple[str, ...] = ()  # a sentence for each, with how to state otherwise
 
     def arguments(self, rng: Any, size: int) -> tuple[tuple[Any, ...], dict[str, Any]]:
         """What follows the data. Arguments go by position where they can, which is faster."""
@@ -61,7 +66,8 @@ def read_signature(
             raise InputError(f"the audit itself gives {name} its {key!r}; leave that --param out")
         if key not in rest and not open_ended:
             raise unknown_name(f"parameter of {name}", key, set(rest) - {"rng"})
-    values = {key: claimed[key] for key in claimed if key in rest and key not in fixed}
+    named = [rest[key] for key in claimed if key in rest and key not in {*fixed, *parameters}]
+    values = {each.name: claimed[each.name] for each in named if not _means_another(each)}
     values |= parameters
 
     free = [key for key in rest if key not in values and key not in fixed]
@@ -93,4 +99,55 @@ def read_signature(
             break
         by_position[key] = each.default
     keyword = data.name if data.kind == Parameter.KEYWORD_ONLY else None
-    return Signature(rng, size, values, by_position, keyword)
+    guesses = (*_claim_guesses(named, claimed), *_role_guesses(rng, size))
+    return Signature(rng, size, values, by_position, keyword, guesses)
+
+
+def withheld(function: Callable[..., Any]) -> set[str]:
+    """The arguments that are named like a part of the claim, and are not given it."""
+    try:
+        declared = inspect.signature(function).parameters
+    except (TypeError, ValueError):
+        return set()
+    return {key for key in _SYMBOLS if key in declared and _means_another(declared[key])}
+
+
+def _means_another(argument: Parameter) -> bool:
+    default: Any = argument.default
+    if default is Parameter.empty or default is None:
+        return False
+    if not isinstance(default, Real) or isinstance(default, bool):
+        return True
+    if argument.name == "epsilon":
+        return 0 < float(default) < _LEAST_EPSILON
+    return float(default) < 0 or float(default) >= _MOST_DELTA
+
+
+def _claim_guesses(named: list[Parameter], claimed: Mapping[str, float]) -> Iterator[str]:
+    unasked = not claimed.get("delta")  # 0 is the claim's own default
+    for each in named:
+        key, default, symbol = each.name, each.default, _SYMBOLS[each.name]
+        usual = float(default) if isinstance(default, Real) else None
+        if _means_another(each):
+            yield (
+                f"The argument {key!r} kept its default, {default!r:.40}, which does not look like "
+                f"a privacy {symbol}. If it is one, give --param {key}={claimed[key]:g}."
+            )
+        elif key == "delta" and usual != claimed[key] and (unasked or (usual or 0) > _USUAL_DELTA):
+            yield (
+                f"The argument 'delta' was given the claim's δ, {claimed[key]:g}. If it means "
+                "something else, give --param delta=VALUE."
+            )
+
+
+def _role_guesses(rng: str | None, size: str | None) -> Iterator[str]:
+    if rng not in (None, "rng"):
+        yield (
+            f"The argument {rng!r} was given the random generator, because of its place. If it is "
+            f"a setting, give --param {rng}=VALUE; if not, naming it rng says so."
+        )
+    if size:
+        yield (
+            f"The argument {size!r} was taken as the number of runs in a batch, so each answer was "
+            f"audited alone. If one call's answers are released together, give --param {size}=N."
+        )

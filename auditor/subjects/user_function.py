@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import traceback
 from collections.abc import Callable, Mapping
 from functools import partial
 from itertools import repeat
@@ -14,6 +13,7 @@ from neighbors.documents import to_argument
 from neighbors.instances import Instance
 
 from ..model.errors import AuditError, on_one_line
+from .breakage import refuse_if_broken, users_traceback
 from .isolation import IMMUTABLE, copier, seeded, snapshot
 from .signatures import read_signature
 from .subject import Raised, Subject
@@ -54,6 +54,7 @@ class UserFunction(Subject):
             try:
                 outputs = snapshot(call())
             except (Exception, SystemExit) as error:
+                refuse_if_broken(self.name, error)
                 raise BatchRaised(*self._failed(error, "in a batch")) from None
         return self._in_one_form(self.checked_batch(outputs, count))
 
@@ -89,9 +90,8 @@ class UserFunction(Subject):
         ]
 
     def raised(self, error: BaseException) -> Raised:
-        """An exception is an output, unless it shows that the code itself is broken."""
-        if isinstance(error, ImportError | SyntaxError):
-            raise AuditError(*self._failed(error, "for want of working code")) from None
+        """An exception is an output, unless it shows that the code or its set-up is broken."""
+        refuse_if_broken(self.name, error)
         return Raised(type(error).__name__)
 
     def failure(self, instance: Instance, rng: np.random.Generator) -> AuditError:
@@ -142,9 +142,6 @@ class UserFunction(Subject):
         return outputs if isinstance(outputs, np.ndarray) else list(outputs)
 
     def _failed(self, error: BaseException, where: str) -> tuple[str, str]:
-        frames = error.__traceback__
-        while frames and frames.tb_frame.f_code.co_filename == __file__:
-            frames = frames.tb_next
-        details = "".join(traceback.format_exception(type(error), error, frames))
         cause = on_one_line(error)[:200]
-        return f"{self.name} raised {where} ({cause}); fix it, or give pairs that it takes", details
+        message = f"{self.name} raised {where} ({cause}); fix it, or give pairs that it takes"
+        return message, users_traceback(error)

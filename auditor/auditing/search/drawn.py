@@ -15,6 +15,7 @@ from neighbors.pairs import listed
 
 from ...engines import choice
 from ...engines.measurement import Budget
+from ...model.errors import BrokenFunction
 from ...model.options import Method
 from ..preparing import Mechanism, prepare
 from ..sources import PairSource
@@ -62,6 +63,7 @@ def audit_strategy(
     each = min(_SAMPLES_FOR_A_CHECK, spare // _SHRINKING_CHECKS) if spare else _SAMPLES_FOR_A_CHECK
     quick = replace(budget, error=0.1, samples=each)
     answers: dict[str, bool] = {}
+    broken: list[BrokenFunction] = []  # kept from Hypothesis, which would shrink or swallow it
 
     def check(pair: Any, allowed: Budget) -> Any:
         checker = Checker(setup, method, allowed)
@@ -71,12 +73,18 @@ def audit_strategy(
 
     def violates(pair: Any) -> bool:
         key = repr([to_document(side) for side in listed([pair])[0]])
-        if key not in answers and len(answers) < _SHRINKING_CHECKS:
-            answers[key] = check(pair, quick) is not None
+        if key not in answers and len(answers) < _SHRINKING_CHECKS and not broken:
+            try:
+                answers[key] = check(pair, quick) is not None
+            except BrokenFunction as error:
+                broken.append(error)
         return answers.get(key, False)
 
     findings.smallest = findings.shown[0]
-    if spare != 0 and (small := _find(source.given, violates, examples, source.seed)) is not None:
+    small = None if spare == 0 else _find(source.given, violates, examples, source.seed)
+    if broken:
+        raise broken[0]
+    if small is not None:
         left = budget.samples and budget.samples - found.samples
         fresh = replace(budget, error=budget.error / 2, samples=left, seed=budget.seed + 1)
         if failure := check(small, fresh):

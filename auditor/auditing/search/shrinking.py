@@ -11,7 +11,7 @@ from neighbors.pairs import Pairs
 from ...engines import choice
 from ...engines.measurement import Budget, Measurement
 from ...model.document import Witness
-from ...model.errors import AuditError
+from ...model.errors import AuditError, BrokenFunction
 from ...model.options import Method
 from ..preparing import Setup
 from ..verdict import witness_of
@@ -43,6 +43,8 @@ class Checker:
             return None
         try:
             found = choice.measure(self.setup.subject, pairs, self.setup.claim, self.method, budget)
+        except BrokenFunction:
+            raise
         except (InputError, AuditError):
             # A smaller input may be one that the mechanism cannot take at all.
             return None

@@ -136,10 +136,12 @@ class Runner:
 
     def _rows(self, result: Any, size: int) -> Any:
         if type(result) is _Failure:
-            name = type(result.error).__name__
+            raised = self.subject.raised(result.error)
             if size > 1:
-                raise OutOfReach(f"a batch raised {name}, so single calls say little about it")
-            return [self.subject.raised(result.error)]
+                raise OutOfReach(
+                    f"a batch raised {raised.name}, so single calls say little about it"
+                )
+            return [raised]
         if not self.subject.batched or isinstance(result, StandIn):
             return [result]
         return self.subject.checked_batch(result, size)
