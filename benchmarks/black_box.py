@@ -16,8 +16,6 @@ import standard_mechanisms
 import auditor
 from auditor.engines.sampling.batch import read
 from auditor.subjects.user_function import UserFunction
-from neighbors.families import FAMILIES
-from neighbors.families.family import Recipe
 from neighbors.instances import Plain
 
 # The highest bound from DP-Sniper, DP-Opt, Delta-Siege and StatDP, at a claimed ε of 0.1.
@@ -34,9 +32,15 @@ tightest = functools.partial(auditor.audit, method="sampling", tighten=True, con
 
 
 def standard_pairs(name):
-    size = 1 if name == "laplace" else 10 if name.startswith("svt") else 5
-    pairs = [(a.value, b.value) for a, b in FAMILIES["vectors"].pairs(Recipe(size, relation="all"))]
-    return pairs if name.startswith(("rnm", "svt")) else pairs[:2]
+    """The patterns that the other auditors were given, from StatDP."""
+    n = 1 if name == "laplace" else 10 if name.startswith("svt") else 5
+    ones, half, rest = [1] * n, n // 2, n - n // 2
+    others = [[0, *ones[1:]], [2, *ones[1:]]]
+    if not name.startswith(("rnm", "svt")):
+        return [(ones, other) for other in others]
+    others += [[2] + [0] * (n - 1), [0] + [2] * (n - 1), [2] * half + [0] * rest, [2] * n, [0] * n]
+    crossing = [1] * half + [0] * rest, [0] * half + [1] * rest
+    return [*((ones, other) for other in others), crossing]
 
 
 def standard_audit(name, seed):

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import hashlib
+import io
 import json
+import pickle
 from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -43,6 +46,12 @@ class Pairs:
 
     def __iter__(self) -> Iterator[tuple[Instance, Instance]]:
         return (self[pair] for pair in range(len(self)))
+
+    def neighbouring(self) -> NDArray[np.bool_]:
+        """Which pairs are one step apart: no groups, and no input against itself."""
+        seen: dict[Hashable, int] = {}
+        contents = np.array([seen.setdefault(_content(each), len(seen)) for each in self.instances])
+        return (self.steps == 1) & np.not_equal(*contents[self.index].T)
 
     def select(self, chosen: Any) -> Pairs:
         """Some of the pairs, by index or mask, with only the instances that they use."""
@@ -149,6 +158,35 @@ def _sides(pair: Any) -> tuple[Instance, Instance]:
     if all(map(is_network, pair)):
         return network_pair(*pair)
     return as_instance(pair[0]), as_instance(pair[1])
+
+
+def _content(instance: Instance) -> Hashable:
+    """Equal for copies of one input, however they were built."""
+    if not isinstance(instance, Plain):
+        return id(instance)  # `distance` has refused equal sides
+    try:
+        _ContentPickler(written := io.BytesIO()).dump(instance.value)
+    except Exception:  # from the value's own methods, or a cycle
+        return repr(instance.value)
+    return hashlib.sha256(written.getvalue()).digest()
+
+
+class _ContentPickler(pickle.Pickler):
+    """Leaves out caches, the layout in memory, and which equal parts are one object."""
+
+    def __init__(self, file: io.BytesIO) -> None:
+        super().__init__(file)
+        self.fast = True
+
+    def reducer_override(self, value: Any) -> Any:
+        if is_network(value):
+            return list, ([type(value), values.encode(value)],)
+        if type(value) is np.ndarray:
+            return list, ([value.dtype.str, value.shape, value.tolist()],)
+        if not isinstance(value, type) and hasattr(value, "iloc"):
+            labels = [(list(axis.names), list(axis)) for axis in value.axes]
+            return list, ([str(value.dtypes), value.attrs, labels, value.to_numpy(object)],)
+        return NotImplemented
 
 
 def _identity(instance: Instance) -> Hashable:

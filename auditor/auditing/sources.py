@@ -10,8 +10,8 @@ from typing import Any
 
 from neighbors.errors import InputError, unknown_name
 from neighbors.families import FAMILIES
-from neighbors.families.data import records_from_table
 from neighbors.families.family import Recipe
+from neighbors.families.own_table import records_from_table
 from neighbors.files import read_pairs
 from neighbors.pairs import Pairs, listed
 from neighbors.read_options import ReadOptions

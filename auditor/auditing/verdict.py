@@ -33,6 +33,10 @@ from .preparing import Setup
 
 Mask = NDArray[np.bool_]
 
+_BETWEEN = (
+    "The claim lies between this method's bounds. Sampling (--method sampling) may refute it."
+)
+
 
 @dataclass
 class Findings:
@@ -49,9 +53,14 @@ class Findings:
         claim, pairs = self.setup.claim, self.setup.pairs
         return self.found.holds(claim, pairs), self.found.fails(claim, pairs)
 
+    @cached_property
+    def _neighbouring(self) -> Mask:
+        return self.setup.pairs.neighbouring()
+
     @property
     def verdict(self) -> Verdict:
-        return _verdict(*self._bounded)
+        verdict = _verdict(*self._bounded)
+        return "not-refuted" if verdict == "verified" and not self._neighbouring.any() else verdict
 
     @property
     def violations(self) -> int:
@@ -68,7 +77,7 @@ class Findings:
 
     def audit(self, chance: Chance, float_bits: bool = False, command: str | None = None) -> Audit:
         setup, found, pairs = self.setup, self.found, self.setup.pairs
-        near = np.repeat(pairs.steps[:, None] == 1, 2, axis=1)
+        near = np.repeat(self._neighbouring[:, None], 2, axis=1)
         names = _direction_names(pairs)
         epsilon, delta = _figures(found, near)
         return Audit(
@@ -87,8 +96,8 @@ class Findings:
             seed=int(chance.seed),
             scope=pairs.scope,
             relation=pairs.relation,
-            notes=[*setup.notes, *pairs.notes, *found.notes],
-            sensitivity=_sensitivity(found) if self.verdict == "not-refuted" else None,
+            notes=[*setup.notes, *pairs.notes, *self._uncounted(), *found.notes],
+            sensitivity=self._sensitivity() if self.verdict == "not-refuted" else None,
             witness=self.shown[0],
             profile=self.shown[1],
             smallest=self.smallest,
@@ -101,6 +110,24 @@ class Findings:
             ],
             float_bits=float_bits,
             command=command,
+        )
+
+    def _uncounted(self) -> list[str]:
+        pairs = self.setup.pairs
+        same = int(((pairs.steps == 1) & ~self._neighbouring).sum())
+        note = (
+            f"Pairs with the same input on both sides are not counted: {same:,} of {len(pairs):,}."
+        )
+        return [note] if same else []
+
+    def _sensitivity(self) -> str:
+        if self._neighbouring.any():
+            return self.found.sensitivity or _BETWEEN
+        grouped = (self.setup.pairs.steps > 1).any()
+        checked = "only the group bound was checked" if grouped else "nothing was compared"
+        return (
+            f"No pair is of neighbours, so {checked}, which cannot verify the claim. "
+            "Give inputs that are one step apart."
         )
 
     def _direction(self, name: str, sides: Mask) -> Direction:
@@ -196,9 +223,3 @@ def witness_of(
         "difference": describe_difference(a, b),
     }
     return explained.witness.model_copy(update=placed), explained.profile
-
-
-def _sensitivity(found: Measurement) -> str:
-    return found.sensitivity or (
-        "The claim lies between this method's bounds. Sampling (--method sampling) may refute it."
-    )

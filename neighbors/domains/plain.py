@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import math
+from bisect import bisect
 from collections.abc import Iterator, Sequence
 from itertools import combinations, combinations_with_replacement, product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +14,11 @@ from ..families.family import Recipe
 from ..instances import Instance, Plain
 from ..pairs import Pairs
 from .domain import Domain, Pair, multisets, pick, without
+
+Rows = tuple[float, ...]
+
+# With more pairs than this in every order, only sorted rows are listed.
+_MOST_IN_EVERY_ORDER = 6_000
 
 
 def _pair(a: Sequence[Any], b: Sequence[Any]) -> Pair:
@@ -94,7 +100,7 @@ class Vectors(Domain):
 
 
 class Records(Domain):
-    """Lists of numbers. The last row is the one that is added, or replaced."""
+    """Lists of numbers. A row is added or replaced anywhere, and the others keep their order."""
 
     form = "plain"
     families = ("records",)
@@ -117,66 +123,113 @@ class Records(Domain):
         return f"one row {'replaced' if self.replacing else 'added or removed'}"
 
     def count(self, unlabelled: bool) -> float:
+        if (ordered := self._count_in_every_order()) <= _MOST_IN_EVERY_ORDER:
+            return ordered
         kinds = len(self.landmarks)
         return multisets(kinds, self.size - 1) * (math.comb(kinds, 2) if self.replacing else kinds)
 
+    def _count_in_every_order(self) -> int:
+        kinds = len(self.landmarks)
+        # A row that is added just before or just after its equal gives the same list.
+        return sum(
+            kinds ** (n - 1) * (n * math.comb(kinds, 2) if self.replacing else n * (kinds - 1) + 1)
+            for n in range(1, self.size + 1)
+        )
+
     def every(self, unlabelled: bool) -> Pairs:
+        ordered = self._count_in_every_order() <= _MOST_IN_EVERY_ORDER
+        positions: dict[Rows, int] = {}
+        index = dict.fromkeys(
+            tuple(positions.setdefault(side, len(positions)) for side in pair)
+            for rows in range(self.size)
+            for pair in self._sharing(rows, ordered)
+        )
+        values = ", ".join(f"{row:g}" for row in self.landmarks)
+        scope = f"all {self.noun} with values from {values}"
+        if not ordered:
+            scope += ", sorted but for a replaced last row" if self.replacing else ", sorted"
+        return self._pairs([Plain(list(rows)) for rows in positions], list(index), scope)
+
+    def _sharing(self, rows: int, ordered: bool) -> Iterator[list[Rows]]:
+        """The pairs whose sides have so many rows in common."""
         singles = [(row,) for row in self.landmarks]
         changes = list(combinations(singles, 2)) if self.replacing else [((), s) for s in singles]
-        positions: dict[tuple[float, ...], int] = {}
-        index = [
-            [positions.setdefault(tuple(sorted(shared + own)), len(positions)) for own in change]
-            for rows in range(self.size)
-            for shared in combinations_with_replacement(self.landmarks, rows)
-            for change in changes
-        ]
-        values = ", ".join(f"{row:g}" for row in self.landmarks)
-        scope = f"all sorted {self.noun} with values from {values}"
-        return self._pairs([Plain(list(rows)) for rows in positions], index, scope)
+        if ordered:
+            for shared in product(self.landmarks, repeat=rows):
+                for change, at in product(changes, range(rows + 1)):
+                    yield [shared[:at] + own + shared[at:] for own in change]
+            return
+        for shared, change in product(combinations_with_replacement(self.landmarks, rows), changes):
+            at = rows if self.replacing else bisect(shared, change[1][0])
+            yield [shared[:at] + own + shared[at:] for own in change]
 
     def contains(self, instance: Instance) -> bool:
         return _finite_numbers(instance) and len(instance.value) <= self.size  # type: ignore[union-attr]
 
     def are_neighbours(self, pair: Pair) -> bool:
-        return sorted(map(len, _split(pair)[1])) == [int(self.replacing), 1]
+        return sorted(map(len, _split(pair).own)) == [int(self.replacing), 1]
 
     def _row(self, rng: np.random.Generator) -> float:
         if rng.random() < 0.6:
             return pick(self.landmarks, rng)
         return self.low + (self.high - self.low) * int(rng.integers(-16, 25)) / 8
 
-    def _ending(self, shared: Sequence[float], rng: np.random.Generator) -> Pair:
-        own = [self._row(rng) for _ in range(1 + self.replacing)]
-        return _pair([*shared, *own[1:]], [*shared, own[0]])
+    def _changing(self, shared: Rows, rng: np.random.Generator) -> Pair:
+        own = tuple(self._row(rng) for _ in range(1 + self.replacing))
+        return _Change(shared, int(rng.integers(len(shared) + 1)), (own[1:], own[:1])).pair()
 
     def random(self, rng: np.random.Generator) -> Pair:
-        return self._ending([self._row(rng) for _ in range(rng.integers(self.size))], rng)
+        return self._changing(tuple(self._row(rng) for _ in range(rng.integers(self.size))), rng)
 
     def moved(self, pair: Pair, rng: np.random.Generator) -> Pair:
-        shared, own = _split(pair)
-        move = rng.random()
+        change, move = _split(pair), rng.random()
+        rows = len(change.shared)
         if move < 0.35:
-            return self._ending(shared, rng)
-        if shared and (move < 0.75 or len(shared) == self.size - 1):
-            shared.pop(rng.integers(len(shared)))
-        if move > 0.55 and len(shared) < self.size - 1:
-            shared.append(self._row(rng))
-        return _pair(shared + own[0], shared + own[1])
+            return self._changing(change.shared, rng)
+        if rows and (move < 0.75 or rows == self.size - 1):
+            change, rows = change.without(int(rng.integers(rows))), rows - 1
+        if move > 0.55 and rows < self.size - 1:
+            change = change.with_row(int(rng.integers(rows + 2)), self._row(rng))
+        return change.pair()
 
     def smaller(self, pair: Pair) -> Iterator[Pair]:
-        shared, own = _split(pair)
-        fewer = [without(shared, row) for row in range(len(shared))]
-        for rows in [(), *fewer] if len(shared) > 1 else fewer:
-            yield _pair([*rows, *own[0]], [*rows, *own[1]])
+        change = _split(pair)
+        if len(change.shared) > 1:
+            yield _pair(*change.own)
+        for row in range(len(change.shared)):
+            yield change.without(row).pair()
 
 
-def _split(pair: Pair) -> tuple[list[Any], list[list[Any]]]:
-    """The rows that both sides have, and the rest of each."""
-    shared, own = [], [[], list(pair[1].value)]
-    for row in pair[0].value:
-        if row in own[1]:
-            own[1].remove(row)
-            shared.append(row)
-        else:
-            own[0].append(row)
-    return shared, own
+class _Change(NamedTuple):
+    """A pair, as the rows that both sides have, and where each has its own."""
+
+    shared: Rows
+    place: int
+    own: tuple[Rows, Rows]
+
+    def pair(self) -> Pair:
+        before, after = self.shared[: self.place], self.shared[self.place :]
+        return _pair(*(before + each + after for each in self.own))
+
+    def without(self, at: int) -> _Change:
+        return _Change(without(self.shared, at), self.place - (at < self.place), self.own)
+
+    def with_row(self, gap: int, row: float) -> _Change:
+        """The gaps on both sides of the changed row count."""
+        at = gap - (gap > self.place)
+        shared = (*self.shared[:at], row, *self.shared[at:])
+        return _Change(shared, self.place + (gap <= self.place), self.own)
+
+
+def _split(pair: Pair) -> _Change:
+    a, b = (tuple(side.value) for side in pair)
+    start = _common(a, b)
+    end = _common(a[start:][::-1], b[start:][::-1])
+    own = a[start : len(a) - end], b[start : len(b) - end]
+    return _Change(a[:start] + a[len(a) - end :], start, own)
+
+
+def _common(a: Rows, b: Rows) -> int:
+    """The length of the start that both share."""
+    unequal = (at for at, (x, y) in enumerate(zip(a, b, strict=False)) if x != y)
+    return next(unequal, min(len(a), len(b)))

@@ -3,189 +3,161 @@
 from __future__ import annotations
 
 import math
-from collections import Counter
 from collections.abc import Sequence
 from functools import partial
-from itertools import count
-from typing import Any, Protocol
+from itertools import combinations, product
+from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
-from ..pairs import Pairs, listed
+from ..instances import Plain
+from ..pairs import Pairs
 from .family import Family, Recipe
 
 Rows = list[Any]
 
-_FAR = 1e30
-_FAR_WHOLE = 10**18  # still fits a 64-bit integer
-_ROW_RELATIONS = {"add-remove": "one row added or removed", "replace": "one row replaced"}
+FAR = 1e30
+ROW_RELATIONS = {"add-remove": "one row added or removed", "replace": "one row replaced"}
 
-
-class Table(Protocol):
-    @property
-    def columns(self) -> tuple[str, ...] | None: ...
-
-    @property
-    def rows(self) -> list[tuple[Any, ...]]: ...
+# More pairs would spread a budget of runs too thin, and more cells would fill the memory.
+_MOST_POSITIONS, _MOST_PLACES, _MOST_CELLS = 128, 32, 500_000
+_EVERY_SIGN_UP_TO = 5  # answers
+_EVERY_ROW_EVERYWHERE_UP_TO = 8  # rows
 
 
 def vectors(recipe: Recipe) -> Pairs:
     n, step = recipe.size, recipe.sensitivity
-    if not 0 < step < _FAR:
+    if not 0 < step < FAR:
         raise InputError(f"the sensitivity is {step:g}; give a finite number above 0")
     step = int(step) if step == int(step) else step
     relation = recipe.relation_among(["one", "all"])
-    half, ones = n // 2, [1] * n
-    others = [[first, *ones[1:]] for first in (0, 2)]
-    if relation == "one":
-        others += [[*ones[1:], last] for last in (0, 2)]
-    else:
-        others += [[2] + [0] * (n - 1), [0] + [2] * (n - 1), [2] * half + [0] * (n - half)]
-        others += [[2] * n, [0] * n]
-    patterns = [(ones, list(other)) for other in dict.fromkeys(map(tuple, others))]
-    if relation == "all" and half:
-        patterns.append(([1] * half + [0] * (n - half), [0] * half + [1] * (n - half)))
-    return listed(
-        [[[step * each for each in side] for side in pair] for pair in patterns],
+    positions, notes = _places(n, _MOST_POSITIONS, recipe)
+    low, middle, high = 0 * step, step, 2 * step
+
+    def one_against(rest: float, at: int, own: float) -> Rows:
+        return [rest] * at + [own] + [rest] * (n - at - 1)
+
+    def halves(first: float, second: float) -> Rows:
+        return [first] * (n // 2) + [second] * (n - n // 2)
+
+    alone = positions if relation == "one" else positions[:1]
+    others = [one_against(middle, at, own) for at in alone for own in (low, high)]
+    if relation == "all":
+        for up, down in [(high, low), (low, high)]:
+            others += [[up] * n, halves(up, down), ([up, down] * n)[:n]]
+            others += [one_against(down, at, up) for at in positions]
+        if n <= _EVERY_SIGN_UP_TO:
+            others += map(list, product((low, high), repeat=n))
+    start = [middle] * n
+    pairs = [(start, other) for other in others]
+    if relation == "all" and n > 1:
+        pairs.append((halves(middle, low), halves(low, middle)))
+    return of_lists(
+        pairs,
         f"vectors of {n} query answer{'s' * (n > 1)}",
         f"{'one answer' if relation == 'one' else 'every answer'} moves by at most {step:g}",
+        notes,
     )
 
 
 def records(recipe: Recipe, finite: bool = False) -> Pairs:
-    low, high = _bounds(recipe)
+    low, high = bounds_of(recipe)
     span, n = high - low, recipe.size
     rows = np.linspace(low, high, n).tolist()
-    unseen = low + span / (2 * n)
-    strangers = [high, low, unseen, high + 10 * span, low - 10 * span, _FAR, -_FAR]
-    strangers += [] if finite else [math.nan, math.inf]
+    odd = [low + span / (2 * n), high + 10 * span, low - 10 * span]
+    odd += [] if finite else [math.nan, math.inf]
     # A mean or a quantile moves most when one row lies far from all the others.
     extra = [([], high), ([], low), ([low] * n, high), ([high] * n, low)]
     scope = f"lists of about {n} numbers, with a row within or past [{low:g}, {high:g}]"
-    return _changes(rows, strangers, extra, recipe, scope + ("" if finite else " or NaN"))
+    scope += "" if finite else " or NaN"
+    return _changes(rows, [high, low, FAR, -FAR], odd, extra, recipe, scope)
 
 
 def labels(recipe: Recipe) -> Pairs:
     rows = ["ab"[row % 2] for row in range(recipe.size)]
     extra = [([], "a"), (["a"], "b"), (["a"] * recipe.size, "a")]
     scope = f"lists of about {recipe.size} labels, with a common or a new one"
-    return _changes(rows, ["b", "a", "c"], extra, recipe, scope)
+    return _changes(rows, ["b", "a", "c"], [], extra, recipe, scope)
 
 
 def tables(recipe: Recipe) -> Pairs:
-    low, high = _bounds(recipe)
+    low, high = bounds_of(recipe)
 
     def row(value: float, label: str) -> dict[str, Any]:
         return {"value": value, "label": label}
 
     values = np.linspace(low, high, recipe.size).tolist()
     rows = [row(value, "ab"[place % 2]) for place, value in enumerate(values)]
-    strangers = [row(high, "b"), row(low, "a"), row(high, "c")]
-    strangers += [row(value, "a") for value in (high + 10 * (high - low), _FAR, -_FAR, math.nan)]
+    extremes = [row(value, label) for value in (high, low, FAR, -FAR) for label in "ba"]
+    odd = [row(high, "c"), row(high + 10 * (high - low), "a"), row(math.nan, "a")]
     scope = f"tables of about {recipe.size} rows, each with a value and a label"
-    return _changes(rows, strangers, [([], row(high, "a"))], recipe, scope)
+    return _changes(rows, extremes, odd, [([], row(high, "a"))], recipe, scope)
 
 
 def _changes(
-    rows: Rows, strangers: Rows, extra: list[tuple[Rows, Any]], recipe: Recipe, scope: str
+    rows: Rows, extremes: Rows, odd: Rows, extra: list[tuple[Rows, Any]], recipe: Recipe, scope: str
 ) -> Pairs:
-    """`rows` with each stranger, and each `extra` list with its own."""
-    relation = recipe.relation_among(list(_ROW_RELATIONS))
-    joining = [(rows, each) for each in strangers] + extra
-    if relation == "add-remove":
-        pairs = [(some, [*some, new]) for some, new in joining] + [(rows, [strangers[0], *rows])]
-    else:
-        pairs = [(some, [new, *some[1:]]) for some, new in joining if some]
-        pairs += [(rows, [*rows[:-1], new]) for new in strangers[:2]]
-        pairs.append(([strangers[0]], [strangers[1]]))
-    return _distinct(pairs, scope, relation)
-
-
-def records_from_table(table: Table, recipe: Recipe) -> Pairs:
-    """The user's table against itself with one row changed, for up to 2·size rows.
-
-    One column arrives as a list of values. Several arrive as a list of dicts, keyed by the
-    columns' names, or by 0, 1, ... when they have none.
-    """
-    relation = recipe.relation_among(list(_ROW_RELATIONS))
-    if recipe.size < 1:
-        raise InputError(f"the size is {recipe.size}; give a --size of 1 or more rows to change")
-    if not table.rows:
-        raise InputError("the table has no rows; give at least one")
-    columns = list(zip(*table.rows, strict=True))
-    names = table.columns or range(len(columns))
-
-    def arriving(row: Sequence[Any]) -> Any:
-        return row[0] if len(columns) == 1 else dict(zip(names, row, strict=True))
-
-    rng = np.random.default_rng(recipe.seed)
-    telling = _in_turn([_telling_rows(column) for column in columns], rng)
-    places = list(dict.fromkeys([*telling, *rng.permutation(len(table.rows)).tolist()]))
-    places = places[: recipe.size]
-    first = table.rows[0]
-    made = [
-        [(*first[:at], value, *first[at + 1 :]) for value in _strange_values(column, recipe)]
-        for at, column in enumerate(columns)
+    """`rows` with an extreme or an odd row at each place, and each `extra` list with its own."""
+    relation = recipe.relation_among(list(ROW_RELATIONS))
+    replacing = relation == "replace"
+    places, notes = _places(len(rows) + (not replacing), _MOST_PLACES, recipe)
+    few = len(rows) <= _EVERY_ROW_EVERYWHERE_UP_TO
+    pairs = [
+        (rows, [*rows[:at], new, *rows[at + replacing :]])
+        for at in reversed(places)
+        for new in ([*extremes, *odd] if few or at in (0, places[-1]) else extremes[:3])
     ]
-    strangers = [arriving(row) for row in _in_turn(made, rng)[: recipe.size]]
-
-    rows = [arriving(row) for row in table.rows]
-    if relation == "add-remove":
-        others = [rows[:at] + rows[at + 1 :] for at in places] + [[*rows, new] for new in strangers]
+    if replacing:
+        pairs += [(some, [new, *some[1:]]) for some, new in extra if some]
+        pairs += combinations([[*rows[:-1], new] for new in extremes], 2)
+        pairs.append(([extremes[0]], [extremes[1]]))
     else:
-        swaps = [(at, rows[places[number - 1]]) for number, at in enumerate(places)]
-        swaps += [(places[0], new) for new in strangers]
-        others = [[*rows[:at], new, *rows[at + 1 :]] for at, new in swaps]
-    scope = (
-        f"the table of {len(rows):,} rows, changed at {len(places)} of its own rows (the most "
-        f"extreme first) and by {len(strangers)} made-up ones"
+        pairs += [(some, [*some, new]) for some, new in extra]
+    return of_lists(pairs, scope, ROW_RELATIONS[relation], notes)
+
+
+def _places(count: int, most: int, recipe: Recipe) -> tuple[list[int], tuple[str, ...]]:
+    """Where to make a change, with a note if that is not everywhere."""
+    most = max(4, min(most, _MOST_CELLS // count))
+    if count <= most:
+        return list(range(count)), ()
+    inner = 1 + np.random.default_rng(recipe.seed).choice(count - 2, most - 2, replace=False)
+    note = (
+        f"Only {most} of the {count:,} positions were tried one by one: both ends, and others "
+        "chosen by the seed. A smaller --size tries them all."
     )
-    return _distinct([(rows, other) for other in others], scope, relation)
+    return [0, *sorted(inner.tolist()), count - 1], (note,)
 
 
-def _in_turn(groups: list[list[Any]], rng: np.random.Generator) -> list[Any]:
-    """The first of each group, then the second of each, with the groups in a seeded order."""
-    order = rng.permutation(len(groups)).tolist()
-    turns = range(max(map(len, groups)))
-    return [groups[each][turn] for turn in turns for each in order if turn < len(groups[each])]
+def of_lists(
+    pairs: Sequence[tuple[Rows, Rows]], scope: str, relation: str, notes: tuple[str, ...] = ()
+) -> Pairs:
+    """Neighbouring lists, with each list and each pair once, and no list against itself."""
+    # Long lists share their rows, so each row is spelt once.
+    lists = {id(side): side for pair in pairs for side in pair}
+    rows = {id(row): row for side in lists.values() for row in side}
+    spelt = {key: repr(row) for key, row in rows.items()}
+    distinct: dict[tuple[str, ...], int] = {}
+    first = {
+        key: distinct.setdefault(tuple([spelt[id(row)] for row in side]), key)
+        for key, side in lists.items()
+    }
+    positions: dict[int, int] = {}
+    index: dict[frozenset[int], list[int]] = {}
+    for a, b in pairs:
+        if len(set(keys := [first[id(a)], first[id(b)]])) == 2:
+            sides = [positions.setdefault(key, len(positions)) for key in keys]
+            index.setdefault(frozenset(sides), sides)
+    instances = [Plain(lists[key]) for key in positions]
+    steps = np.ones(len(index), dtype=np.intp)
+    places = np.array(list(index.values()), dtype=np.intp)
+    return Pairs(instances, places, steps, scope, relation, notes=notes)
 
 
-def _is_missing(value: Any) -> bool:
-    return value is None or value != value
-
-
-def _telling_rows(column: Sequence[Any]) -> list[int]:
-    """Rows with the extreme numbers or the rarest label, and one with a missing value."""
-    present = [at for at, value in enumerate(column) if not _is_missing(value)]
-    missing = [at for at, value in enumerate(column) if _is_missing(value)][:1]
-    if not present:
-        return missing
-    if isinstance(column[present[0]], str):
-        counts = Counter(column)
-        return [min(present, key=lambda at: counts[column[at]]), *missing]
-    return [pick(present, key=column.__getitem__) for pick in (max, min)] + missing
-
-
-def _strange_values(column: Sequence[Any], recipe: Recipe) -> list[Any]:
-    """Values of the column's own type that it may never have held."""
-    present = {value for value in column if not _is_missing(value)}
-    if any(isinstance(value, str) for value in present):
-        return [next(label for n in count(1) if (label := f"unseen {n}") not in present)]
-    ends = _bounds(recipe) if recipe.bounds else ()
-    if present and all(isinstance(value, int) for value in present):
-        return [_FAR_WHOLE, -_FAR_WHOLE, max(present) + 1, *map(round, ends)]
-    return [_FAR, -_FAR, math.nan, *ends]
-
-
-def _distinct(pairs: Sequence[tuple[Rows, Rows]], scope: str, relation: str) -> Pairs:
-    kept = {(repr(a), repr(b)): (a, b) for a, b in pairs if a != b}
-    return listed(kept.values(), scope, _ROW_RELATIONS[relation])
-
-
-def _bounds(recipe: Recipe) -> tuple[float, float]:
+def bounds_of(recipe: Recipe) -> tuple[float, float]:
     low, high = map(float, recipe.bounds or (0, 1))
-    if not -_FAR < low < high < _FAR:
+    if not -FAR < low < high < FAR:
         raise InputError(f"the bounds are {low:g} and {high:g}; give finite ones, the lower first")
     return low, high
 

@@ -6,8 +6,8 @@ import pytest
 
 from neighbors.errors import InputError
 from neighbors.families import FAMILIES
-from neighbors.families.data import records_from_table
 from neighbors.families.family import Recipe
+from neighbors.families.own_table import records_from_table
 
 TABLE = SimpleNamespace(
     columns=("age", "town"), rows=[(30, "x"), (99, "x"), (None, "y"), (2, "x"), (40, "x")]
@@ -65,9 +65,11 @@ def test_a_table_arrives_as_dicts_and_one_column_as_values(relation):
     assert values(single)[0] == ([1.5, 2.5], [1.5])
 
 
-def test_the_extreme_rows_of_a_table_are_removed_first():
-    pairs = values(records_from_table(TABLE, Recipe(3)))
-    assert {row["age"] for a, b in pairs for row in a if row not in b} == {99, 2, None}
+def test_the_extreme_rows_of_a_table_are_removed_and_so_are_its_ends():
+    ages = [30, 31, 99, None, 32, 2, 33, 40]
+    table = SimpleNamespace(columns=None, rows=[(age,) for age in ages])
+    pairs = values(records_from_table(table, Recipe(3)))
+    assert {row for a, b in pairs for row in a if row not in b} == {99, 2, None, 30, 40}
 
 
 @pytest.mark.parametrize(
