@@ -74,7 +74,8 @@ def test_a_group_is_held_to_the_group_bound():
     far = graph(6, []), graph(6, [[0, leaf] for leaf in range(1, 6)])
     found = auditor.audit("vertex-cover", [far], epsilon=1, claim=0.4)
     (group,) = found.groups
-    assert (found.verdict, found.pairs, group.steps, group.claim.epsilon) == ("verified", 0, 5, 2)
+    assert (found.verdict, found.pairs) == ("not-refuted", 0)
+    assert (group.verdict, group.steps, group.claim.epsilon) == ("verified", 5, 2)
     assert group.epsilon.lower > 0.4
     assert found.epsilon.lower is None
     tight = auditor.audit("vertex-cover", [far], epsilon=1, claim=group.epsilon.lower / 5.01)
@@ -83,7 +84,7 @@ def test_a_group_is_held_to_the_group_bound():
 
 def test_scores_further_apart_than_the_sensitivity_are_a_group():
     found = auditor.audit("exponential", [([0, 0], [3, -3])], epsilon=1)
-    assert (found.verdict, found.groups[0].steps) == ("verified", 3)
+    assert (found.groups[0].verdict, found.groups[0].steps) == ("verified", 3)
 
 
 def test_auto_falls_back_and_says_why():
