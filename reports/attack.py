@@ -7,8 +7,8 @@ misses the rest of the probability on a, and its advantage is 1 minus both.
 import math
 from collections.abc import Sequence
 
-from .findings import claim_for, estimated
-from .wording import Json, percent
+from .chances import claim_for, estimated
+from .wording import SAMPLED_DIGITS, Json, percent, sampled
 
 Guarantee = tuple[float, float]  # (ε, δ)
 
@@ -63,14 +63,15 @@ def greatest_advantage(epsilon: float, delta: float) -> float:
 
 
 def advantage(audit: Json) -> str:
-    """One sentence. A lower bound shows that an attack exists, and never that none is better."""
+    """A lower bound shows that an attack exists, and never that none is better."""
     p_a, p_b = certified_event(audit) or (0, 0)
     # The advantage is δ(0), where a profile starts. Sampled bounds hold one at a time, so we
     # take the first of each kind and not the best.
     deltas = (audit.get("profile") or {}).get("delta_lower") or [p_a - p_b]
     least = max(deltas[0] or 0, 0)
     most = next((greatest_advantage(*each) for each in guarantees(audit)), 1)
-    low, high = percent(least, digits=3), percent(most, up=True, digits=3)
+    digits = SAMPLED_DIGITS if sampled(audit) else 3
+    low, high = percent(least, digits=digits), percent(most, up=True, digits=digits)
     if math.isclose(least, most, rel_tol=1e-9, abs_tol=1e-15):
         size = f"is {_share(most)}"
     elif most < 1:
@@ -78,9 +79,19 @@ def advantage(audit: Json) -> str:
     else:
         size = f"is at least {low}, and may be more" if least else "is not known"
     text = f"On this pair the best attacker's advantage (hit rate minus false-alarm rate) {size}"
-    for guarantee in claimed(claim_for(audit, audit.get("witness") or {})):
-        text += f"; the claim allows {_share(greatest_advantage(*guarantee))}"
-    return f"{text}."
+    promised = claimed(claim_for(audit, audit.get("witness") or {}))
+    if not promised:
+        return f"{text}."
+    allowed = _share(greatest_advantage(*promised[0]))
+    if audit.get("verdict") != "violated":
+        return f"{text}; the claim allows {allowed}."
+    # A rare leak breaks a claim and hardly moves the advantage, which would then only reassure.
+    if float(low[:-1]) > float(allowed.removeprefix("almost ")[:-1]):
+        return f"{text}; the claim allows only {allowed}."
+    return (
+        "The claim is broken on this pair: at some false-alarm rate, an attacker has more hits "
+        "than the claim allows."
+    )
 
 
 def _share(value: float) -> str:

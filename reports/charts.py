@@ -6,8 +6,9 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from . import attack, findings
+from . import attack, wording
 from .attack import finite
+from .chances import claim_for
 from .plotting import Chart, Role, Trace, bar
 from .wording import Json, count, number
 
@@ -18,12 +19,12 @@ _VISIBLE = 0.02
 
 
 def of(audit: Json) -> list[Chart]:
-    claim = findings.claim_for(audit, audit.get("witness") or {})
+    claim = claim_for(audit, audit.get("witness") or {})
     profile = audit.get("profile") or {}
     charts = [
         *map(_ledger, (audit.get("statement") or {}).get("plots") or []),
-        _delta_curve(profile, claim, findings.sampled(audit)),
-        _loss_distribution(profile, claim, findings.sampled(audit)),
+        _delta_curve(profile, claim, wording.sampled(audit)),
+        _loss_distribution(profile, claim, wording.sampled(audit)),
         _trade_off(audit, claim),
     ]
     return [chart for chart in charts if chart]

@@ -1,11 +1,11 @@
 """What a report says in words, in every format."""
 
 import json
-import math
 
 from . import wording
 from .blocks import Block, Code, Entry, Heading, Paragraph, facts, table
-from .wording import Json, bounds, count, number, percent
+from .chances import Chances
+from .wording import Json, count, number, part, percent, sampled
 
 TITLE = "Privacy audit"
 MARKS = {"failed": "✗", "error": "!", "open": "○", "passed": "✓"}
@@ -105,7 +105,9 @@ def conclusion(audit: Json) -> list[Block]:
         "Statement": statement.get("text"),
         "Claim": wording.claim(audit),
         "Measured": wording.measured(audit),
-        "Measured ÷ bound": None if tightness is None else number(tightness),
+        "Measured ÷ bound": number(
+            tightness, wording.SAMPLED_DIGITS if sampled(audit) else wording.DIGITS
+        ),
         "Expected to fail": audit.get("expected_failure"),
         "Power": audit.get("sensitivity"),
         "Since the baseline": audit.get("change"),
@@ -128,43 +130,28 @@ def witnesses(audit: Json) -> list[tuple[str, Json]]:
 
 def event(audit: Json, witness: Json) -> list[Block]:
     """The event in words, with both probabilities."""
-    steps, loss = witness.get("steps") or 1, witness.get("loss")
-    held_to = claim_for(audit, witness)
+    steps, chances = witness.get("steps") or 1, Chances(audit, witness)
+    held_to, allowed, loss = chances.claim, chances.allowed(), chances.loss()
     group = f"the group bound, {wording.promise(held_to)}" if held_to else "the group bound"
-    about = "about " * estimated(audit, witness)
     rows = {
         "Difference": witness.get("difference"),
         "Distance": f"{steps:,} steps, so held to {group}" if steps > 1 else None,
         "Event": witness.get("event"),
-        "Probability on a": about + _probability(witness, "a", "lower"),
-        "Probability on b": about + _probability(witness, "b", "upper"),
-        "Allowed on a": _allowed(witness, held_to, about) if held_to else None,
-        "Loss, ln(a ÷ b)": None if loss is None else about + number(loss),
+        "Probability on a": _probability(chances, "a"),
+        "Probability on b": _probability(chances, "b"),
+        "Allowed on a": allowed and f"{allowed}, by the claim",
+        "Loss, ln(a ÷ b)": loss and chances.about + loss,
     }
     return facts(rows)
-
-
-def estimated(audit: Json, witness: Json) -> bool:
-    """Whether the event's probabilities are estimates. Exact ones come with their logarithms."""
-    if witness.get("p_a_lower") is not None or witness.get("p_b_upper") is not None:
-        return True
-    return witness.get("log_p_a") is None and (sampled(audit) or audit.get("method") != "exact")
-
-
-def claim_for(audit: Json, witness: Json) -> Json | None:
-    """What a pair is held to: the claim, or the group bound if it is several steps apart."""
-    if (steps := witness.get("steps") or 1) == 1:
-        return audit.get("claim")
-    groups = audit.get("groups") or []
-    return next((group.get("claim") for group in groups if group.get("steps") == steps), None)
 
 
 def breakdown(audit: Json) -> list[Block]:
     """The figures by direction and by group."""
     blocks: list[Block] = []
     if directions := audit.get("directions"):
+        names = "epsilon", "delta"
         rows = [
-            [each.get("name", ""), bounds(each.get("epsilon")), bounds(each.get("delta"))]
+            [each.get("name", ""), *(wording.figure_of(part(audit, each), name) for name in names)]
             for each in directions
         ]
         header = ["Direction", "ε at claimed δ", "δ at claimed ε"]
@@ -172,7 +159,7 @@ def breakdown(audit: Json) -> list[Block]:
     if groups := audit.get("groups"):
         found: dict[str, object] = {
             f"{each.get('steps', 1):,} steps apart": f"{wording.verdict(each)} on "
-            f"{count(each.get('pairs', 0), 'pair')}: {wording.measured(each)}, "
+            f"{count(each.get('pairs', 0), 'pair')}: {wording.measured(part(audit, each))}, "
             f"against the group bound {wording.claim(each)}"
             for each in groups
         }
@@ -215,10 +202,6 @@ def in_words(audit: Json) -> list[Block]:
     return blocks + coverage(audit) + footnotes(audit)
 
 
-def sampled(audit: Json) -> bool:
-    return (audit.get("confidence") or 1) < 1
-
-
 def _audits(document: Json) -> list[Json]:
     return document.get("audits") or []
 
@@ -235,25 +218,9 @@ def _code(label: str, lines: str | None) -> list[Block]:
     return [Code(label, lines.rstrip("\n"))] if lines else []
 
 
-def _probability(witness: Json, side: str, end: str) -> str:
-    value = wording.probability(witness.get(f"p_{side}"), witness.get(f"log_p_{side}"))
-    if (bound := witness.get(f"p_{side}_{end}")) is None:
-        return value
-    return f"{value}; certified {bounds({end: bound})}"
-
-
-def _allowed(witness: Json, claim: Json, about: str) -> str | None:
-    """e^ε · p_b + δ, in logarithms. Where p_b is an estimate, its upper bound stands in."""
-    p_b, log_p_b = witness.get("p_b"), witness.get("log_p_b")
-    if witness.get("p_b_upper") is not None:
-        p_b, log_p_b, about = witness["p_b_upper"], None, ""
-    if p_b is None or claim.get("epsilon") == "inf":
-        return None
-    if log_p_b is None:
-        log_p_b = math.log(p_b) if p_b else -math.inf
-    log_share, delta = min(claim.get("epsilon", 0) + float(log_p_b), 0), claim.get("delta") or 0
-    allowed = min(math.exp(log_share) + delta, 1)
-    return f"{about}{wording.probability(allowed, None if delta else log_share)}, by the claim"
+def _probability(chances: Chances, side: str) -> str:
+    certified = chances.certified(side)
+    return chances.about + chances.on(side) + (f"; certified {certified}" if certified else "")
 
 
 def _census(census: Json) -> str:

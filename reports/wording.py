@@ -6,7 +6,7 @@ Each function takes a part of the result document as plain JSON, where any field
 import math
 import re
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from typing import Any
 
@@ -14,7 +14,8 @@ from . import outcomes
 
 Json = Mapping[str, Any]
 
-_DIGITS = 6
+SAMPLED_DIGITS, DIGITS, MOST_DIGITS = 2, 6, 12
+_RUNS_FOR_A_THIRD_DIGIT = 100_000
 _SMALLEST_PRECISE = 1e-300
 
 # Controls, line separators, what reorders text, lone surrogates, and what XML cannot hold.
@@ -39,7 +40,10 @@ _PREDICATES = {
         "are not refuted but had to be verified",
     ),
     "verified": ("is verified", "are verified"),
-    "not-refuted": ("is neither verified nor refuted", "are neither verified nor refuted"),
+    "not-refuted": (
+        "is neither refuted nor shown to hold",
+        "are neither refuted nor shown to hold",
+    ),
     "violated, as expected": ("is violated as expected", "are violated as expected"),
 }
 
@@ -51,23 +55,24 @@ def printable(text: object, *, keep_lines: bool = False) -> str:
     return _UNPRINTABLE.sub(lambda found: ascii(found[0])[1:-1], str(text))
 
 
-def number(value: float | str | None) -> str:
-    """Six significant digits."""
-    return "-" if value is None else _rounded(value, ROUND_HALF_EVEN, _DIGITS)
+def number(value: float | str | None, digits: int = DIGITS) -> str:
+    return "-" if value is None else _rounded(value, ROUND_HALF_EVEN, digits)
 
 
-def percent(share: float, *, up: bool = False, digits: int = _DIGITS) -> str:
+def floor(value: float | str, digits: int) -> str:
+    return _rounded(value, ROUND_FLOOR, digits)
+
+
+def percent(share: float, *, up: bool = False, digits: int = DIGITS) -> str:
     """Rounded down unless `up`, so that a confidence short of 1 never shows as 100%."""
     return (
         _rounded(str(Decimal(str(share)) * 100), ROUND_CEILING if up else ROUND_FLOOR, digits) + "%"
     )
 
 
-def bounds(figure: Json | None, digits: int = _DIGITS) -> str:
+def bounds(figure: Json | None, digits: int = DIGITS) -> str:
     """An exact figure, `≥ x`, `≤ y`, `[x, y]` or `-`. Bounds are rounded outwards."""
-    given = figure or {}
-    lower = -math.inf if given.get("lower") is None else float(given["lower"])
-    upper = math.inf if given.get("upper") is None else float(given["upper"])
+    lower, upper = _ends(figure)
     if lower == upper:
         return _rounded(lower, ROUND_HALF_EVEN, digits)
     low, high = _rounded(lower, ROUND_FLOOR, digits), _rounded(upper, ROUND_CEILING, digits)
@@ -76,13 +81,37 @@ def bounds(figure: Json | None, digits: int = _DIGITS) -> str:
     return f"≤ {high}" if lower == -math.inf else f"[{low}, {high}]"
 
 
-def probability(p: float | None, log_p: float | str | None = None) -> str:
+def sampled(audit: Json) -> bool:
+    return (audit.get("confidence") or 1) < 1
+
+
+def earned_digits(audit: Json, figure: Json | None) -> int:
+    """How many digits of a sampled figure would mostly stay the same under another seed."""
+    lower, upper = _ends(figure)
+    size = max((abs(end) for end in (lower, upper) if math.isfinite(end)), default=0)
+    if 0 < upper - lower < math.inf:
+        down_to_width = Decimal(size).adjusted() - Decimal(upper - lower).adjusted() + 1
+        return min(max(down_to_width, SAMPLED_DIGITS), DIGITS)
+    return SAMPLED_DIGITS + (size >= 1 and (audit.get("samples") or 0) >= _RUNS_FOR_A_THIRD_DIGIT)
+
+
+def figure_of(audit: Json, name: str, digits: int = DIGITS) -> str:
+    """The audit's bounds on `epsilon` or `delta`."""
+    return _against(audit, audit.get(name), (audit.get("claim") or {}).get(name), digits)
+
+
+def probability(
+    p: float | None,
+    log_p: float | str | None = None,
+    digits: int = DIGITS,
+    rounding: str = ROUND_HALF_EVEN,
+) -> str:
     """A probability, taken from its logarithm where a float is too small to hold it."""
     if log_p is None or float(log_p) == -math.inf or (p or 0) >= _SMALLEST_PRECISE:
-        return number(p)
+        return "-" if p is None else _rounded(p, rounding, digits)
     exponent, fraction = divmod(float(log_p) / math.log(10), 1)
-    mantissa = number(10**fraction)
-    return f"1e{exponent + 1:.0f}" if mantissa == "10" else f"{mantissa}e{exponent:.0f}"
+    mantissa = _rounded(10**fraction, rounding, digits)
+    return f"1e{exponent + 1:.0f}" if float(mantissa) == 10 else f"{mantissa}e{exponent:.0f}"
 
 
 def promise(promised: Json) -> str:
@@ -111,11 +140,16 @@ def measured(audit: Json) -> str:
         return _named(printable(statement["quantity"]), text) if unexplained else text
     parts: list[str] = []
     for sign, name in [("ε", "epsilon"), ("δ", "delta")]:
-        text = _against(audit, audit.get(name), promised.get(name))
+        text = figure_of(audit, name)
         adds_something = promised.get(name) and text != "≥ 0"
         if text != "-" and (adds_something or not parts):
             parts.append(_named(sign, text))
     return ", ".join(parts) or "-"
+
+
+def part(audit: Json, figures: Json) -> Json:
+    """One direction or group, as an audit of its own."""
+    return {**audit, "statement": None, "epsilon": None, "delta": None, **figures}
 
 
 def outcome(audit: Json) -> str:
@@ -143,10 +177,19 @@ def run_outcome(document: Json) -> str:
 
 def headline(document: Json) -> str:
     """The verdict of the whole run, in one sentence."""
-    findings = _findings(document.get("audits") or [])
+    audits = document.get("audits") or []
+    findings, ending = _findings(audits), run_outcome(document)
     if not document.get("complete", True):
         return f"Incomplete: the run was interrupted, and so far {findings}."
-    return f"{run_outcome(document).capitalize()}: {findings}."
+    if ending != "passed" or all(each.get("verdict") != "not-refuted" for each in audits):
+        return f"{ending.capitalize()}: {findings}."
+    # The status is 0, but "passed" would be read as approval.
+    if len(audits) > 1:
+        return f"Inconclusive: {findings}."
+    return (
+        f"Inconclusive: no violation was found{_effort(audits[0])}, "
+        "which does not show that the claim holds."
+    )
 
 
 def count(amount: int, noun: str) -> str:
@@ -159,17 +202,22 @@ def _findings(audits: Sequence[Json]) -> str:
     # Where some fail, the sentence is about those.
     named = [each for each in audits if outcome(each) != "passed"] or audits
     tally = Counter(found if (found := verdict(each)) in _PREDICATES else "error" for each in named)
-    others = len(audits) - len(named)
-    if len(tally) == 1 and not others:
+    if len(tally) == 1 and len(named) == len(audits):
         subject = {1: "the claim", 2: "both claims"}.get(len(audits), f"all {len(audits):,} claims")
         return f"{subject} {_PREDICATES[next(iter(tally))][len(audits) > 1]}"
-    parts = [
+    *first, last = [
         f"{tally[found]:,} {forms[tally[found] > 1]}"
         for found, forms in _PREDICATES.items()
         if found in tally
     ]
-    *first, last = parts + [f"{others:,} {'pass' if others > 1 else 'passes'}"] * bool(others)
-    return f"of {len(audits):,} claims, {', '.join(first)} and {last}"
+    return f"of {len(audits):,} claims, {' and '.join(filter(None, [', '.join(first), last]))}"
+
+
+def _effort(audit: Json) -> str:
+    runs, pairs = audit.get("samples") if sampled(audit) else 0, audit.get("pairs")
+    return (f" in {count(runs, 'run')}" if runs else "") + (
+        f" on {count(pairs, 'pair')}" if pairs else ""
+    )
 
 
 def _named(name: str, text: str) -> str:
@@ -177,11 +225,34 @@ def _named(name: str, text: str) -> str:
     return text if text == "-" else f"{name} {relation}{text}"
 
 
-def _against(audit: Json, figure: Json | None, limit: float | str | None) -> str:
-    """The bounds, with more digits where six would hide a violation."""
-    text = bounds(figure)
-    hidden = audit.get("verdict") == "violated" and number(limit) in re.split(r"[\[\], ]", text)
-    return bounds(figure, 2 * _DIGITS) if hidden else text
+def _ends(figure: Json | None) -> tuple[float, float]:
+    lower, upper = (figure or {}).get("lower"), (figure or {}).get("upper")
+    return -math.inf if lower is None else float(lower), math.inf if upper is None else float(upper)
+
+
+def _against(
+    audit: Json, figure: Json | None, limit: float | str | None, digits: int = DIGITS
+) -> str:
+    """The bounds, with more digits where fewer would move one to the other side of the limit."""
+    lower, upper = _ends(figure)
+    if sampled(audit) and lower != upper:
+        digits = min(digits, earned_digits(audit, figure))
+    if limit is None or not math.isfinite(edge := float(limit)):
+        return bounds(figure, digits)
+
+    def sides(low: float, high: float) -> tuple[bool, ...]:
+        # Without a violation, a figure a hair past the limit is a tie.
+        broken = audit.get("verdict") == "violated"
+        within = (low >= edge, high <= edge) if lower != upper else ()
+        return (broken and low > edge, broken and high < edge, *within)
+
+    def shown(more: int) -> Iterator[float]:
+        for end, outwards in [(lower, ROUND_FLOOR), (upper, ROUND_CEILING)]:
+            rounding = ROUND_HALF_EVEN if lower == upper else outwards
+            yield float(Context(prec=more, rounding=rounding).create_decimal(str(end)))
+
+    enough = (n for n in range(digits, MOST_DIGITS + 1) if sides(*shown(n)) == sides(lower, upper))
+    return bounds(figure, next(enough, digits))
 
 
 def _rounded(value: float | str, rounding: str, digits: int) -> str:
@@ -189,6 +260,6 @@ def _rounded(value: float | str, rounding: str, digits: int) -> str:
         return "∞" if float(value) > 0 else "-∞"
     # From the shortest decimal form, so that a bound of 0.1 is not widened to 0.100001.
     exact = Context(prec=digits, rounding=rounding).create_decimal(str(value))
-    if exact and not -5 < exact.adjusted() < digits:
+    if exact and not -5 < exact.adjusted() < max(digits, DIGITS):
         return f"{exact.normalize():e}".replace("e+", "e")
     return f"{exact.normalize():f}" if exact else "0"

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import textwrap
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 from rich.cells import cell_len
 
 from reports import wording
+from reports.chances import Chances
 from reports.wording import Json, printable
 
 from .spelling import in_ascii
@@ -44,7 +44,7 @@ def _rows(audits: Sequence[Json]) -> list[list[str]]:
                 printable(audit["id"]),
                 wording.claim(audit),
                 wording.measured(audit),
-                _tightness((audit.get("statement") or {}).get("tightness")),
+                _tightness(audit),
                 printable(audit["method"] or "-"),
                 wording.verdict(audit),
             ]
@@ -55,8 +55,8 @@ def _rows(audits: Sequence[Json]) -> list[list[str]]:
             printable(audit["id"]),
             f"{audit['pairs']:,}",
             _claim(audit["claim"]),
-            wording.bounds(audit["epsilon"]),
-            wording.bounds(audit["delta"], 3),
+            wording.figure_of(audit, "epsilon"),
+            wording.figure_of(audit, "delta", 3),
             printable(audit["method"] or "-"),
             wording.verdict(audit),
         ]
@@ -64,8 +64,9 @@ def _rows(audits: Sequence[Json]) -> list[list[str]]:
     ]
 
 
-def _tightness(ratio: Any) -> str:
-    return "-" if ratio is None else wording.bounds({"lower": ratio, "upper": ratio}, 3)
+def _tightness(audit: Json) -> str:
+    ratio = (audit.get("statement") or {}).get("tightness")
+    return wording.number(ratio, wording.SAMPLED_DIGITS if wording.sampled(audit) else 3)
 
 
 def _claim(claim: Json | None) -> str:
@@ -125,9 +126,9 @@ def _evidence(audit: Json, alarming: bool, alone: bool) -> Iterator[tuple[str, s
     if census := audit.get("census"):
         yield "found", f"{census['violations']:,} violations in {census['pairs']:,} pairs"
     if audit.get("witness"):
-        yield from _witness("pair", audit["witness"])
+        yield from _witness("pair", audit, audit["witness"])
     if audit.get("smallest"):
-        yield from _witness("smallest", audit["smallest"])
+        yield from _witness("smallest", audit, audit["smallest"])
     if alone or alarming:
         yield from _breakdown(audit, alone)
     for label, key in [("limit", "sensitivity"), ("expected", "expected_failure")]:
@@ -143,13 +144,11 @@ def _evidence(audit: Json, alarming: bool, alone: bool) -> Iterator[tuple[str, s
 
 def _breakdown(audit: Json, alone: bool) -> Iterator[tuple[str, str]]:
     for direction in audit.get("directions") or []:
-        yield (
-            printable(direction["name"]),
-            wording.measured({**audit, **direction, "statement": {}}),
-        )
+        yield printable(direction["name"]), wording.measured(wording.part(audit, direction))
     for group in audit.get("groups") or []:
         if alone or group["verdict"] != "verified":
-            found, bound = wording.measured(group), wording.promise(group["claim"])
+            found = wording.measured(wording.part(audit, group))
+            bound = wording.promise(group["claim"])
             yield (
                 "group",
                 f"{group['steps']} steps apart: {found} against {bound}, {group['verdict']}",
@@ -161,11 +160,10 @@ def _breakdown(audit: Json, alone: bool) -> Iterator[tuple[str, str]]:
         yield "method", printable(f"{audit['method']}: {audit['engine']}{runs}{sure}")
 
 
-def _witness(label: str, witness: Json) -> Iterator[tuple[str, str]]:
+def _witness(label: str, audit: Json, witness: Json) -> Iterator[tuple[str, str]]:
     if witness.get("difference"):
         yield label, printable(witness["difference"])
     yield "event", printable(witness["event"])
-    a, b = (wording.probability(witness[f"p_{s}"], witness.get(f"log_p_{s}")) for s in "ab")
-    loss = f", a loss of {wording.number(witness['loss'])}" if witness.get("loss") else ""
-    estimated = "about " if witness.get("log_p_a") is None else ""
-    yield "chance", f"{estimated}{a} on a, {b} on b{loss}"
+    chances = Chances(audit, witness)
+    loss = f", a loss of {chances.loss()}" if witness.get("loss") else ""
+    yield "chance", f"{chances.about}{chances.on('a')} on a, {chances.on('b')} on b{loss}"

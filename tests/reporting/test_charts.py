@@ -33,11 +33,11 @@ def test_no_event_beats_the_floor_and_the_best_one_meets_it(seed):
 
 def test_the_advantage_is_stated_as_exactly_as_it_is_known():
     coin = randomised_response("coin", math.log(3))
-    assert attack.advantage(coin).endswith(" is 50%; the claim allows 46.2%.")
-    assert "is at least 41.1%, and may be more;" in attack.advantage(sampled("lower bound"))
+    assert attack.advantage(coin).endswith(" is 50%; the claim allows only 46.2%.")
+    assert "is at least 41%, and may be more;" in attack.advantage(sampled("lower bound"))
     assert "is between 2.08% and 18.6%;" in attack.advantage(MINIMAL["audits"][0])
     upper_only = coin | {"witness": None, "profile": coin["profile"] | {"delta_lower": None}}
-    assert "is at most 50" in attack.advantage(upper_only)
+    assert "is at most 50" in attack.advantage(upper_only | {"verdict": "verified"})
 
 
 def test_a_lower_bound_draws_an_attack_and_no_floor():
@@ -52,7 +52,7 @@ def test_an_estimate_with_no_bounds_is_not_drawn_as_an_attack():
     audit["witness"] |= {"p_a_lower": None, "p_b_upper": None}
     assert [chart.title for chart in charts.of(audit)] == ["δ(ε) curve"]
     shown = dict(findings.event(audit, audit["witness"])[0].rows)
-    assert shown["Probability on a"] == "about 0.71095"
+    assert shown["Probability on a"] == "about 0.71"
 
 
 def test_a_group_is_plotted_against_the_group_bound():
@@ -69,7 +69,7 @@ def test_what_the_claim_allows_of_the_event():
         return dict(findings.event(audit, audit["witness"])[0].rows)["Allowed on a"].split(",")[0]
 
     assert float(allowed(randomised_response("x", math.log(9)))) == pytest.approx(math.e / 10, 1e-5)
-    assert float(allowed(sampled("x"))) == pytest.approx(math.e * 0.295 + 1e-6, 1e-5)
+    assert allowed(sampled("x")) == "0.81"  # e · 0.295, rounded up
     assert allowed(infinite("x")) == "0"
 
 

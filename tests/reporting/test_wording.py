@@ -67,8 +67,8 @@ def test_confidence_short_of_one_is_not_100_percent():
 
 def test_claim_against_measurement():
     assert wording.claim(sampled("x")) == "ε = 1, δ = 1e-6"
-    assert wording.measured(sampled("x")) == "ε ≥ 0.871234"
-    assert wording.measured(sampled("x", delta={"upper": 1e-7})) == "ε ≥ 0.871234, δ ≤ 1e-7"
+    assert wording.measured(sampled("x")) == "ε ≥ 0.87"
+    assert wording.measured(sampled("x", delta={"upper": 1e-7})) == "ε ≥ 0.87, δ ≤ 1e-7"
     assert wording.claim(statement("x")) == "tail of t ≤ 0.367879"
     assert wording.measured(statement("x")) == "0.2"
     unbounded = {"statement": statement("x")["statement"] | {"bound": None}}
@@ -92,10 +92,10 @@ def test_verdicts_and_outcomes_with_or_without_a_stored_outcome():
 def test_headline():
     assert wording.headline(MINIMAL) == "Passed: the claim is verified."
     assert wording.headline(document(statement("a"), sampled("b"))) == (
-        "Passed: of 2 claims, 1 is verified and 1 is neither verified nor refuted."
+        "Inconclusive: of 2 claims, 1 is verified and 1 is neither refuted nor shown to hold."
     )
     assert wording.headline(document(statement("a"), crashed("b"))) == (
-        "Error: of 2 claims, 1 could not be audited and 1 passes."
+        "Error: of 2 claims, 1 could not be audited."
     )
     assert wording.headline(mixed()).startswith("Failed: of 9 claims, 2 are violated, ")
 
