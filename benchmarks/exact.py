@@ -80,6 +80,8 @@ def figures():
         ("set-cover", "lone-element", 1000, {"epsilon": 0.5}, 60),
         ("min-cut", "all", 6, {"epsilon": 5}, 10),
         ("vertex-cover", "all", 7, {"epsilon": 1}, 60),
+        ("k-median", "k-median-grid", 8, {"epsilon": 1, "params": {"k": 3}}, 10),
+        ("facility-location", "uniform-metric", 50, {"epsilon": 1}, 10),
     ]:
         took = seconds(partial(exactly, mechanism, pairs, size=size, **options))
         yield f"{mechanism} --pairs {pairs} --size {size}", took, None, "s", f"under {target}"

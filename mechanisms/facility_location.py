@@ -46,20 +46,29 @@ class FacilityLocation(Process[Drawn]):
     def _nodes(self, trees: Ints) -> Bools:
         return trees[..., :-1, :] == np.arange(self.space.n)
 
-    def _log_odds(self, tree: Ints) -> Floats:
-        """Shape (level and point, instance, closed or open): whether Ñ_v · 2^i > f."""
-        n, levels = self.space.n, self.embedding.levels
-        demands = [np.array(each.demands, dtype=np.intp) for each in self.instances]
-        counts = [[np.bincount(row[each], minlength=n) for each in demands] for row in tree[:-1]]
-        centre = np.array(counts, dtype=float).transpose(0, 2, 1)[..., None]
+    def _node_log_odds(self, counts: Floats) -> Floats:
+        """From N_v in shape (level, node, instance), closed or open: whether Ñ_v · 2^i > f."""
+        levels = self.embedding.levels
         bar = np.minimum(
             self.cost / self.embedding.unit / 2.0 ** np.arange(1, levels), _HIGHEST_BAR
         )
         cuts = np.pad(bar[:, None], [(0, 0), (1, 1)], constant_values=(-np.inf, np.inf))
-        cuts = cuts[:, None, None]
-        odds = laplace.log_between(cuts[..., :2], cuts[..., 1:], centre, levels / self.epsilon)
+        low, high = cuts[:, None, None, :2], cuts[:, None, None, 1:]
+        return laplace.log_between(low, high, counts[..., None], levels / self.epsilon)
+
+    def _log_odds(self, tree: Ints) -> Floats:
+        """Shape (level and point, instance, closed or open)."""
+        n = self.space.n
+        demands = [np.array(each.demands, dtype=np.intp) for each in self.instances]
+        counts = [[np.bincount(row[each], minlength=n) for each in demands] for row in tree[:-1]]
+        odds = self._node_log_odds(np.array(counts, dtype=float).transpose(0, 2, 1))
         odds[~self._nodes(tree)] = 0, -np.inf
         return odds.reshape(-1, len(demands), 2)
+
+    def one_more(self) -> Floats:
+        """In any tree a demand is under one node of each level, with any number of the others."""
+        others = np.arange(max(len(each.demands) for each in self.instances), dtype=float)
+        return self._node_log_odds((others[:, None] + [0, 1])[None])
 
     @cached_property
     def _log_odds_by_tree(self) -> Floats:

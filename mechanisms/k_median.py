@@ -61,6 +61,8 @@ class Search(NamedTuple):
 class KMedian(Medians[Search], Scalable[Search]):
     """Choice x·n + y swaps the x-th median for point y. The last step picks a visited solution."""
 
+    draws_a_visit = True
+
     def __init__(
         self,
         instances: Sequence[Demands],

@@ -68,6 +68,9 @@ class Process(ABC, Generic[State]):
     ignores_labels: ClassVar[bool] = False
     # Outputs stand for cells of a continuous output. The greatest loss is still exact.
     coarsened: ClassVar[bool] = False
+    # A state is one array (batch, visit, width) of the places that a hidden walk has been to. A
+    # move depends on the last alone, and the last step draws one by a weight that is the place's.
+    draws_a_visit: ClassVar[bool] = False
 
     instances: Sequence[Any]
     steps: int
@@ -129,6 +132,14 @@ class Process(ABC, Generic[State]):
 
     def twins(self) -> Ints | None:
         """With `repeats`: a class for each choice, shared by those that no instance tells apart."""
+        return None
+
+    def one_more(self) -> Floats | None:
+        """With `partial_law`: the draws that one more item can change, whatever is unlisted.
+
+        Log-probabilities in shape (draw, case, without the item or with it, choice). The cases
+        cover every instance with no more items than one of these has.
+        """
         return None
 
     @classmethod

@@ -37,6 +37,10 @@ class SteinerForest(Selection):
     def exponents(self) -> Floats:
         return np.tile(self.law[1], (len(self.instances), 1))
 
+    def one_more(self) -> Floats:
+        """Nothing is drawn but the tree."""
+        return np.empty((0, 1, 2, 1))
+
     def draw(self, rng: np.random.Generator) -> Edges:
         return self._edges(_parents(self.embedding.draw(rng)))
 

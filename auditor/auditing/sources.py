@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
+from numbers import Integral
 from pathlib import Path
 from typing import Any
 
@@ -59,6 +60,7 @@ class PairSource:
 
     def recipe(self, default_size: int) -> Recipe:
         sensitivity: Any = self.settings.sensitivity or self.settings.param.get("sensitivity")
+        k = self.settings.param.get("k")
         return Recipe(
             size=default_size if self.pairing.size is None else self.pairing.size,
             seed=self.seed,
@@ -66,6 +68,7 @@ class PairSource:
             sensitivity=sensitivity if isinstance(sensitivity, int | float) else 1.0,
             relation=self.pairing.relation,
             bounds=self.pairing.bounds,
+            k=int(k) if isinstance(k, Integral) and int(k) > 0 else None,
         )
 
     def _from_file(self, path: Path, form: str | None) -> Pairs:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 
@@ -11,12 +12,12 @@ import numpy as np
 from neighbors.errors import InputError
 from neighbors.pairs import Pairs
 
-from ..model.claim import Claim
+from ..model.claim import Claim, tied_epsilon
 from ..model.errors import OutOfReach
 from ..model.options import Method
 from ..subjects.subject import Defined, Definition, Subject
 from ..subjects.tables import can_walk, seconds_to_draw
-from . import enumeration, merged
+from . import enumeration, merged, unlisted, visits
 from .measurement import Budget, Explanation, Measurement
 
 Engine = Callable[[Subject, Pairs, Claim, Budget], Measurement]
@@ -95,15 +96,33 @@ def exactly(subject: Subject, pairs: Pairs, claim: Claim, budget: Budget) -> Mea
         return branching.measure(subject, pairs, claim, budget)  # type: ignore[arg-type]
 
     reasons = {process.partial_law for process in _processes(subject, pairs)} - {None}
-    if reasons and claim.delta > 0:
-        raise OutOfReach(f"{reasons.pop()}, which bounds no δ; use --method sampling")
-    found = _by_definition(subject, pairs, claim, budget)
-    for reason in reasons:
-        found.epsilon_upper[:] = found.delta_lower[:] = found.delta_upper[:] = np.nan
-        found.explain = partial(_without_profile, found.explain)
-        found.notes.append(f"The chances shown are those given the listed draws: {reason}.")
-        found.sensitivity = "The loss is exact for the listed draws. Others may lose more."
-        found.final = True
+    if reasons:
+        return _listed_in_part(subject, pairs, claim, budget, str(reasons.pop()))
+    return _by_definition(subject, pairs, claim, budget)
+
+
+def _listed_in_part(
+    subject: Defined, pairs: Pairs, claim: Claim, budget: Budget, reason: str
+) -> Measurement:
+    """Lower bounds from the listed draws, and upper bounds that hold for every draw."""
+    found = _by_definition(subject, pairs, Claim(claim.epsilon), budget)
+    upper = np.array([unlisted.bound(subject.process(pair), claim.epsilon) for pair in pairs])
+    # One pair that is not as the definition describes it puts the bound in doubt for all.
+    if not (found.epsilon_lower <= tied_epsilon(upper)).all():
+        upper[:] = np.nan
+    found.epsilon_upper[:] = upper
+    within = upper <= tied_epsilon(claim.for_pairs(pairs.steps)[0][:, None])
+    found.delta_lower[:] = found.delta_upper[:] = np.where(within, 0, np.nan)
+    if claim.delta > 0:
+        if not within.all():
+            raise OutOfReach(f"{reason}, which bounds no δ; use --method sampling")
+        found.epsilon_lower[:] = 0
+    found.explain = partial(_without_profile, found.explain)
+    found.notes.append(f"The chances shown are those given the listed draws: {reason}.")
+    if not np.isnan(upper).any():
+        found.notes.append("The upper bound holds for every draw, listed or not.")
+    found.sensitivity = "The lower bound is exact for the listed draws. Others may lose more."
+    found.final = True
     return found
 
 
@@ -118,6 +137,9 @@ def _by_definition(subject: Defined, pairs: Pairs, claim: Claim, budget: Budget)
     if process.coarsened or (listed and listing.seconds < _QUICK_SECONDS):
         merging = None
     else:
+        if process.draws_a_visit and visits.cost(subject, pairs).fits(budget):
+            with suppress(OutOfReach):
+                return enumeration.measure(subject, pairs, claim, budget, visits.ROUTE)
         merging = merged.cost(subject, pairs)
     if merging and merging.fits(budget):
         if not listed:

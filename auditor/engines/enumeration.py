@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 
@@ -92,7 +92,19 @@ def _rows(process: Definition) -> tuple[float, float]:
     return edges, edges * (outputs if shown_early else 1)
 
 
-def _batches(subject: Defined, pairs: Pairs) -> Iterator[Indices]:
+@dataclass(frozen=True)
+class Route:
+    """A way to the laws of the output."""
+
+    name: str
+    laws: Callable[[Definition], Laws]
+    rows: Callable[[Definition], tuple[float, float]]
+
+
+_LISTING = Route("enumeration", output_laws, _rows)
+
+
+def batches(subject: Defined, pairs: Pairs, route: Route = _LISTING) -> Iterator[Indices]:
     """Runs of pairs that share a public part, and whose instances fit in memory together."""
     publics: dict[object, int] = {}
     # Plain values show no public part, so each such pair stands alone.
@@ -103,7 +115,7 @@ def _batches(subject: Defined, pairs: Pairs) -> Iterator[Indices]:
     of_pair = np.array(public)[pairs.index[:, 0]]
     order = np.argsort(of_pair, kind="stable")
     for batch in np.split(order, np.flatnonzero(np.diff(of_pair[order])) + 1):
-        room = max(2, _CELLS_TOGETHER / (1 + max(_rows(subject.process(pairs[batch[0]])))))
+        room = max(2, _CELLS_TOGETHER / (1 + max(route.rows(subject.process(pairs[batch[0]])))))
         if len(np.unique(pairs.index[batch])) <= room:
             yield batch
         else:
@@ -112,7 +124,7 @@ def _batches(subject: Defined, pairs: Pairs) -> Iterator[Indices]:
 
 def cost(subject: Defined, pairs: Pairs) -> Cost:
     seconds = memory = 0.0
-    for batch in _batches(subject, pairs):
+    for batch in batches(subject, pairs):
         process = subject.process(pairs[batch[0]])
         edges, rows = _rows(process)
         instances, outputs = len(np.unique(pairs.index[batch])), exp(process.size().log_outputs)
@@ -122,18 +134,20 @@ def cost(subject: Defined, pairs: Pairs) -> Cost:
     return Cost(seconds, memory)
 
 
-def measure(subject: Defined, pairs: Pairs, claim: Claim, budget: Budget) -> Measurement:
-    batches = list(_batches(subject, pairs))
-    tasks = [pairs.select(batch) for batch in batches]
+def measure(
+    subject: Defined, pairs: Pairs, claim: Claim, budget: Budget, route: Route = _LISTING
+) -> Measurement:
+    runs = list(batches(subject, pairs, route))
+    tasks = [pairs.select(batch) for batch in runs]
     kept: dict[Instance, Laws] = {}
-    explain = partial(_explain, subject, pairs, claim, kept)
-    found = Measurement.unbounded("exact", "enumeration", pairs, explain)
-    results = budget.workers.map(_measure_batch, (subject, claim), tasks)
+    explain = partial(_explain, subject, pairs, claim, route, kept)
+    found = Measurement.unbounded("exact", route.name, pairs, explain)
+    results = budget.workers.map(_measure_batch, (subject, claim, route), tasks)
     done = 0
-    for batch, task, (figures, small) in zip(batches, tasks, results, strict=True):
+    for batch, task, (figures, small) in zip(runs, tasks, results, strict=True):
         found.epsilon_lower[batch], found.epsilon_upper[batch] = figures[:2]
         found.delta_lower[batch], found.delta_upper[batch] = figures[2:]
-        if small and len(batches) == 1:
+        if small and len(runs) == 1:
             rows = zip(task.instances, small.log_p, strict=True)
             kept.update((instance, Laws(small.outputs, log_p)) for instance, log_p in rows)
         done += len(batch)
@@ -146,11 +160,13 @@ def score(subject: Defined, pairs: Pairs, claim: Claim, budget: Budget) -> Float
     return measure(subject, pairs, claim, budget).epsilon_lower.max(axis=1)
 
 
-def _measure_batch(shared: tuple[Defined, Claim], pairs: Pairs) -> tuple[Floats, Laws | None]:
+def _measure_batch(
+    shared: tuple[Defined, Claim, Route], pairs: Pairs
+) -> tuple[Floats, Laws | None]:
     """Lower and upper ε, then δ, in shape (4, pairs, 2); and the laws, if they are small."""
-    subject, claim = shared
+    subject, claim, route = shared
     process = subject.process(pairs.instances)
-    exact = output_laws(process)
+    exact = route.laws(process)
     log_p = exact.log_p
     epsilon, delta = claim.for_pairs(pairs.steps)
     figures = np.empty((4, len(pairs), 2))
@@ -179,7 +195,13 @@ def _measure_batch(shared: tuple[Defined, Claim], pairs: Pairs) -> tuple[Floats,
 
 
 def _explain(
-    subject: Defined, pairs: Pairs, claim: Claim, kept: dict[Instance, Laws], pair: int, top: int
+    subject: Defined,
+    pairs: Pairs,
+    claim: Claim,
+    route: Route,
+    kept: dict[Instance, Laws],
+    pair: int,
+    top: int,
 ) -> Explanation:
     a, b = pairs[pair][:: -1 if top else 1]
     process = subject.process([a, b])
@@ -187,7 +209,7 @@ def _explain(
     if kept:
         both = Laws(kept[a].outputs, np.array([kept[a].log_p, kept[b].log_p]))
     else:
-        both = output_laws(process)
+        both = route.laws(process)
     log_p, log_q = both.log_p
     loss = laws.losses(log_p, log_q)
     event = laws.best_event(log_p, loss, claim.delta)

@@ -7,7 +7,9 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from neighbors.instances import Graph, SetSystem
+import numpy as np
+
+from neighbors.instances import Demands, Graph, SetSystem, Space
 from neighbors.pairs import listed
 
 from ..auditing.request import Request
@@ -149,6 +151,9 @@ _LONE_PAIR = listed(
     [(_LONE, _LONE.with_items([0]))],
     "an element in one of 7 sets of cost 1, beside a set of cost 32,",
 )
+# A demand moves the count at four of the five levels, so the noise must grow with the levels.
+_LINE = Demands(Space(np.abs(np.subtract.outer([0.0, 1, 32], [0, 1, 32]))))
+_DEEP_TREE = listed([(_LINE, _LINE.with_items([0]))], "points at 0, 1 and 32, gaining a demand,")
 _BAD_BASE = _on("base-mechanism", 3, 1, epsilon_prime=0.05)
 # ε′ is just below 1, and k·ε′ is past the claim, so composition alone does not give the theorem.
 _MANY_PROJECTS = _on("coverage-agents", 12, 10.8, 0.05, k=11)
@@ -227,13 +232,27 @@ CHECKS: dict[str, Check] = {
         _on("search", 4, 1),
     ),
     "theorem-b.1": _theorem(
-        _times(1), _on("k-median-grid", 10, 1), _on("all", 3, 1), _on("search", 5, 1)
+        _times(1),
+        _on("k-median-grid", 10, 1),
+        _on("k-median-grid", 10, 1, k=3),
+        _on("all", 3, 1),
+        _on("search", 5, 1),
     ),
     "theorem-b.4": _theorem(
-        _times(1), _on("k-median-grid", 3, 1), _on("all", 3, 1, k=1), _on("search", 4, 1, k=1)
+        _times(1),
+        _on("k-median-grid", 3, 1),
+        _on("k-median-grid", 3, 1, k=2),
+        _on("k-median-grid", 4, 1, k=3),
+        _on("all", 3, 1, k=1),
+        _on("search", 4, 1, k=1),
     ),
     "theorem-c.1": _theorem(
-        _times(1), _on("uniform-metric", 4, 1), _on("all", 3, 1), _on("search", 4, 1)
+        _times(1),
+        _on("uniform-metric", 4, 1),
+        _on("uniform-metric", 50, 1),
+        _on(_DEEP_TREE, None, 1),
+        _on("all", 3, 1),
+        _on("search", 4, 1),
     ),
     "theorem-d.1": _theorem(
         _times(1), _on("coverage-agents", 12, 1), _on("all", 3, 1), _on("search", 5, 1)
@@ -254,7 +273,11 @@ CHECKS: dict[str, Check] = {
         _times(1), _MANY_PROJECTS, _on("all", 3, 1, 1e-6, k=1), _on("all", 3, 1, 1e-6, k=2)
     ),
     "appendix-e": _theorem(
-        _times(0), _on("terminal-pairs", 5, 1), _on("all", 3, 1), _on("search", 4, 1)
+        _times(0),
+        _on("terminal-pairs", 5, 1),
+        _on("terminal-pairs", 50, 1),
+        _on("all", 3, 1),
+        _on("search", 4, 1),
     ),
     "theorem-f.1": _theorem(_boosted(1), _BAD_BASE),
     "theorem-f.1-corrected": _theorem(

@@ -17,6 +17,7 @@ class Recipe:
     sensitivity: float = 1.0
     relation: str | None = None  # for families with more than one idea of neighbours
     bounds: tuple[float, float] | None = None  # the range that a record is meant to lie in
+    k: int | None = None  # for instances that are built around the size of a solution
 
     def relation_among(self, known: Sequence[str]) -> str:
         """The first is the default."""

@@ -2,11 +2,13 @@
 
 import numpy as np
 
+from ..errors import InputError
 from ..instances import Demands, Graph, SetSystem, Space
 from ..pairs import Pairs, chain
 from .family import Family, Recipe
 
 _POINTS_IN_GROUP = 2
+_MOST_GROUPS = 2000
 
 
 def star(recipe: Recipe) -> Pairs:
@@ -36,14 +38,22 @@ def grid_space(groups: int, points_in_group: int) -> Space:
 
 
 def k_median_grid(recipe: Recipe) -> Pairs:
-    space = grid_space(recipe.size, _POINTS_IN_GROUP)
+    k = recipe.k or 1
+    if k >= _MOST_GROUPS:
+        raise InputError(f"k is {k:,}, too many groups to build; give a k below {_MOST_GROUPS:,}")
+    # The demands need an empty group to move to.
+    groups = max(recipe.size, k + 1)
+    space = grid_space(groups, _POINTS_IN_GROUP)
     first, last = range(_POINTS_IN_GROUP), range(space.n - _POINTS_IN_GROUP, space.n)
-    leaving = [first[moved:] for moved in range(_POINTS_IN_GROUP)]
-    arriving = [last[:moved] for moved in range(_POINTS_IN_GROUP + 1)]
+    staying = range(_POINTS_IN_GROUP, k * _POINTS_IN_GROUP)
+    leaving = [(*first[moved:], *staying) for moved in range(_POINTS_IN_GROUP)]
+    arriving = [(*staying, *last[:moved]) for moved in range(_POINTS_IN_GROUP + 1)]
+    filled = f"demands in {k} of them, " * (k > 1)
+    scope = f"{groups} groups of {_POINTS_IN_GROUP} points, {filled}"
     return chain(
-        [Demands(space, tuple(points)) for points in leaving + arriving],
-        f"{recipe.size} groups of {_POINTS_IN_GROUP} points, one group's demands moving to another",
-        parameters={"k": 1},
+        [Demands(space, points) for points in leaving + arriving],
+        f"{scope}one group's demands moving to another",
+        parameters={"k": k},
     )
 
 
@@ -70,10 +80,10 @@ FAMILIES = [
     ),
     Family(
         "k-median-grid",
-        "SIZE groups of two points; one group's demands move to another (Theorem B.5).",
+        "SIZE groups of two points, or k + 1; demands fill k, and one group's move (Theorem B.5).",
         k_median_grid,
         default_size=3,
-        sizes=range(2, 2001),
+        sizes=range(2, _MOST_GROUPS + 1),
     ),
     Family(
         "lone-element",

@@ -121,7 +121,7 @@ def test_the_command_of_one_built_in_among_several_repeats_its_figures_and_statu
         ("vertex-cover --pairs star --json .", "is a folder"),
         ("vertex-cover --pairs star --param k", "NAME=VALUE"),
         ("k-median --pairs k-median-grid --param step=2", "did you mean 'steps'"),
-        ("k-median --pairs k-median-grid --param k=9", "from 1 to 6"),
+        ("k-median --pairs uniform-metric --param k=9", "from 1 to 4"),
         ("mechanism --pairs star --param alpa=0.5", "did you mean 'alpha'"),
         ("k-median --pairs star", "try --pairs k-median-grid"),
         ("vertex-cover --pairs absent.json", "absent.json"),

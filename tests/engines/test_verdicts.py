@@ -171,12 +171,15 @@ def test_a_function_sees_its_items_in_the_order_given():
     assert auditor.audit(lambda data: data["demands"][0], [pair], epsilon=1).verdict == "violated"
 
 
-def test_a_few_of_the_trees_verify_nothing():
+def test_a_claim_between_the_listed_trees_and_every_tree_is_not_settled():
     places, demands = [0, 2, 4, 6, 9, 11, 14], [0] * 5 + [1] * 3 + [3] * 6
     pair = on_a_line(places, demands), on_a_line(places, [*demands, 2])
-    for claim in (1, (0.1, 0.05)):
+    bounds = auditor.audit("facility-location", [pair], epsilon=1).epsilon
+    # Two of the three levels have noisy counts.
+    assert bounds.lower < bounds.upper == pytest.approx(2 / 3)
+    for claim in ((bounds.lower + bounds.upper) / 2, (0.1, 0.05)):
         found = auditor.audit("facility-location", [pair], epsilon=1, claim=claim, samples=600)
-        assert (found.verdict, found.epsilon.upper) == ("not-refuted", None)
+        assert found.verdict == "not-refuted"
     assert auditor.audit("facility-location", [pair], epsilon=1, claim=0.1).verdict == "violated"
 
 
