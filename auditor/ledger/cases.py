@@ -17,6 +17,7 @@ from neighbors.instances import Agents, Demands, Graph, SetSystem
 from ..engines.enumeration import output_laws
 from ..model.claim import tied_epsilon
 from ..model.errors import AuditError
+from ..solving.baselines import Baseline
 from ..solving.problems import Evaluation, evaluator
 from ..subjects.builtin import DEFAULT_DELTA
 from ..subjects.catalogue import BUILTINS
@@ -27,6 +28,7 @@ from .readings import Figure
 _MOST_LISTED = 1200  # states and outputs together
 _RUNS_IN_BATCH = 10_000
 _RUNS_ONE_BY_ONE = 300
+_RUNS_DRAWN = 50
 _SECONDS_FOR_OPTIMUM = 60
 
 
@@ -45,6 +47,9 @@ class Case:
     delta: float = DEFAULT_DELTA
     # Prices an output where the problem's own decoding is not meant.
     price: Callable[[Any], float] | None = None
+    # Run as a plain call is, and so by the faster sampler where there is one.
+    drawn: bool = False
+    runs: int = _RUNS_IN_BATCH  # of the definition, where its outputs are too many to list
 
     def __str__(self) -> str:
         items = f"{len(self.instance.items):,} private {self.instance.item_name}s"
@@ -64,10 +69,17 @@ class Case:
         return evaluate(self.instance, output, self.process.parameters, _SECONDS_FOR_OPTIMUM)
 
     @cached_property
+    def _any_evaluation(self) -> Evaluation:
+        """The optimum and the baseline come with it, and are the same for every output."""
+        return self._evaluate(self.process.draw(np.random.default_rng(0)))
+
+    @property
+    def baseline(self) -> Baseline:
+        return self._any_evaluation.baseline
+
+    @cached_property
     def optimum(self) -> float:
-        # The optimum comes with an evaluation, and is the same for every output.
-        output = self.process.draw(np.random.default_rng(0))
-        best = self._evaluate(output).best
+        best = self._any_evaluation.best
         if not math.isclose(best.lower, best.upper):
             raise AuditError(f"the optimum for {self.mechanism} was not found in time")
         return float(best.upper)
@@ -100,18 +112,20 @@ class Case:
     def expected(self, error: float, rng: np.random.Generator) -> Figure:
         """Exact where the outputs are few, and else wrong with probability at most `error`."""
         process = self.process
-        if process.partial_law:
+        if self.drawn:
+            values = np.array([self._value(process.draw(rng)) for _ in range(_RUNS_DRAWN)])
+        elif process.partial_law:
             # The definition may list only some of the outputs, as with trees on many points.
             values = np.array([self._value(process.draw(rng)) for _ in range(_RUNS_ONE_BY_ONE)])
         elif np.logaddexp(*process.size()[:2]) <= math.log(_MOST_LISTED):
             laws = output_laws(process)
-            return Figure.exact(np.exp(laws.log_p[0]) @ self._values(laws.outputs))
+            return Figure.exact(np.exp(laws.log_p[0]) @ self.values(laws.outputs))
         else:
-            values = self._values(process.sample(rng, _RUNS_IN_BATCH))
+            values = self.values(process.sample(rng, self.runs))
         least, span = self._least, self._most - self._least
         share = float(np.clip((values.mean() - least) / span, 0, 1))
         return Figure.of_mean(share, len(values), error).mapped(lambda mean: least + mean * span)
 
-    def _values(self, outputs: Any) -> Any:
+    def values(self, outputs: Any) -> Any:
         first, group = group_rows(outputs)
         return np.array([self._value(self.process.present(row)) for row in outputs[first]])[group]

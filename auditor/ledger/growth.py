@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ..engines.measurement import Budget
 from ..model.document import Plot
+from . import gaps
 from .cases import Case
+from .planted import Planted
 from .readings import Figure, Findings, Reading, bound_series, decide, measured_series, table
 
 Scale = Callable[[Any, Case], float]  # of the instance and its case
@@ -44,27 +46,39 @@ class Growth:
     at_least: bool = False
     asymptotic: bool = True
     note: str = ""
+    planted: Callable[[str], Planted] | None = None  # where it must beat ignoring the data
 
     def __call__(self, mechanism: str, budget: Budget) -> Findings:
+        if self.planted is None:
+            return self._constants(mechanism, budget)
+        half = replace(budget, error=budget.error / 2)
+        beside = gaps.measure(self.planted(mechanism), half)
+        if self.bound is None:  # no constant can then be a violation, which would say more
+            gaps.hold(beside)
+        found = self._constants(mechanism, half)
+        if found.audit.verdict != "violated":
+            gaps.hold(beside)
+        return found.with_note(*gaps.shown(beside), samples=sum(gap.cost.samples for gap in beside))
+
+    def _constants(self, mechanism: str, budget: Budget) -> Findings:
         cases = [(size, case) for size in self.sizes for case in self.cases(mechanism, size)]
         readings = []
-        by_size: dict[int, list[tuple[Figure, Figure, float]]] = {}
+        by_size: dict[int, list[tuple[Figure, Figure, Case]]] = {}
         for number, (size, case) in enumerate(cases):
             cost = case.expected(budget.error / len(cases), budget.rng(number))
-            optimum = case.optimum
-            constant = self._constant(case, cost, optimum)
+            constant = self._constant(case, cost)
             readings.append(Reading(f"{self.size_name} = {size}, {case}", constant, self.bound))
-            by_size.setdefault(size, []).append((constant, cost, optimum))
+            by_size.setdefault(size, []).append((constant, cost, case))
             budget.progress("measuring costs", number + 1, len(cases))
 
         worst = [max(each, key=lambda found: found[0].value) for each in by_size.values()]
         rows = [
-            [size, cost, f"{optimum:.6g}", constant]
-            for size, (constant, cost, optimum) in zip(self.sizes, worst, strict=True)
+            [size, cost, f"{case.baseline.value:.6g}", f"{case.optimum:.6g}", constant]
+            for size, (constant, cost, case) in zip(self.sizes, worst, strict=True)
         ]
         notes = [
             f"The constant is {self.formula}. The worst case of each size:",
-            *table([[self.size_name, "E[ALG]", "OPT", "constant"], *rows]),
+            *table([[self.size_name, "E[ALG]", "data ignored", "OPT", "constant"], *rows]),
             *filter(None, [self.note]),
         ]
         return decide(
@@ -77,8 +91,8 @@ class Growth:
             plots=[self._plot([constant for constant, _, _ in worst])],
         )
 
-    def _constant(self, case: Case, cost: Figure, optimum: float) -> Figure:
-        return cost.mapped(lambda value: self.constant(case, value, optimum))
+    def _constant(self, case: Case, cost: Figure) -> Figure:
+        return cost.mapped(lambda value: self.constant(case, value, case.optimum))
 
     def _plot(self, constants: Sequence[Figure]) -> Plot:
         series = [measured_series("measured", self.sizes, constants)]

@@ -32,9 +32,10 @@ class Findings:
     audit: Audit
     figures: Figures
 
-    def with_note(self, note: str) -> Findings:
-        notes = [*self.audit.notes, note]
-        return replace(self, audit=self.audit.model_copy(update={"notes": notes}))
+    def with_note(self, *notes: str, samples: int = 0) -> Findings:
+        """`samples` are the runs that the notes rest on."""
+        more = {"notes": [*self.audit.notes, *notes], "samples": self.audit.samples + samples}
+        return replace(self, audit=self.audit.model_copy(update=more))
 
 
 Check = Callable[[str, Budget], Findings]  # given the name of the mechanism

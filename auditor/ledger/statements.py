@@ -21,6 +21,10 @@ _adversary = partial(Entry, "tail", "adversaries")
 _utility = partial(Entry, "utility", "utility")
 _cover = partial(Entry, "utility", "vertex_covers")
 _selection = partial(Entry, "utility", "selection")
+_cuts = partial(Entry, "utility", "cut_counts")
+_halving = partial(Entry, "utility", "halving")
+_phases = partial(Entry, "utility", "cover_phases")
+_swaps = partial(Entry, "utility", "swaps")
 _floor = partial(Entry, "lower-bound", "lower_bounds")
 
 _ENTRIES = [
@@ -36,6 +40,17 @@ _ENTRIES = [
         "exponential",
         "The score falls short by over (ln(|R|/|R_OPT|) + q)/ε with probability at most exp(−q).",
     ),
+    _cuts(
+        "lemma-3.1",
+        "min-cut",
+        "A graph with minimum cut C has at most n^2α cuts of size at most αC; checked where C > 0.",
+    ),
+    _cuts(
+        "lemma-3.1-disconnected",
+        "min-cut",
+        "Any graph with minimum cut C, connected or not, has at most n^2α cuts of size at most αC.",
+        "Karger's count is for connected graphs, and the lemma does not say so.",
+    ),
     _utility("theorem-3.2", "min-cut", "Min-cut (Algorithm 1) costs OPT + O(ln n/ε)."),
     _privacy(
         "theorem-3.3",
@@ -49,11 +64,39 @@ _ENTRIES = [
         "min-cut-efficient",
         "Min-cut among near-minimum cuts is private with a small δ; held to (3ε, δ).",
     ),
+    _utility(
+        "remark-3.4-utility",
+        "min-cut-efficient",
+        "Min-cut among near-minimum cuts still costs OPT + O(ln n/ε).",
+    ),
     _floor("theorem-3.5", "min-cut", "Any ε-private min-cut costs OPT + Ω(ln n/ε)."),
     _privacy("section-4", "vertex-cover-size", "The noisy size of a vertex cover is ε-private."),
+    _cover(
+        "section-4-utility",
+        "vertex-cover-size",
+        "The noisy size is over 2q/ε outside OPT to 2·OPT, or with weights over q·w_max/ε from "
+        "OPT, with probability at most exp(−q).",
+    ),
     _privacy("theorem-4.1", "vertex-cover", "Vertex cover (Algorithm 2) is ε-private."),
     _cover("theorem-4.2", "vertex-cover", "Vertex cover costs at most (2 + 16/ε)·OPT."),
     _floor("theorem-4.3", "vertex-cover", "Any ε-private vertex cover costs Ω(1/ε)·OPT."),
+    _halving(
+        "lemma-5.1",
+        "weighted-set-cover",
+        "Algorithm 3 keeps r_i ≥ |R_i|/(2·OPT), except with probability 1/poly(m); held to 1/m².",
+    ),
+    _halving(
+        "lemma-5.2",
+        "weighted-set-cover",
+        "Algorithm 3 picks no set of score below −2T, except with probability 1/poly(m); held to "
+        "1/m.",
+    ),
+    _halving(
+        "lemma-5.3",
+        "weighted-set-cover",
+        "The first j stages of Algorithm 3 cost at most 4j(1 + 2T)·OPT, except with probability "
+        "1/poly(m); held to 1/m + 1/m².",
+    ),
     _utility(
         "theorem-5.4",
         "weighted-set-cover",
@@ -100,6 +143,12 @@ _ENTRIES = [
         "vertex-cover-two-phase",
         "Vertex cover in two phases is max(1, 2α/(1 − α))·ε-private.",
     ),
+    _phases(
+        "lemma-a.1",
+        "vertex-cover-two-phase",
+        "On average the first phase pays at least ln(1/(1 − α)) times the second; checked where "
+        "αn is whole.",
+    ),
     _cover(
         "appendix-a-utility",
         "vertex-cover-two-phase",
@@ -109,6 +158,17 @@ _ENTRIES = [
         "theorem-a.2",
         "weighted-vertex-cover",
         "Weighted vertex cover (Algorithm 4) is O(ε)-private; held to the proof's 14ε.",
+    ),
+    _phases(
+        "lemma-a.3",
+        "weighted-vertex-cover",
+        "On average the vertices that Algorithm 4 picks by score cost at most 4(1 + 1/ε)·OPT.",
+    ),
+    _phases(
+        "lemma-a.4",
+        "weighted-vertex-cover",
+        "On average Algorithm 4 pays for at most 6 dumped vertices of a class for each one that it "
+        "picks and pays for in that class or above.",
     ),
     _privacy(
         "theorem-a.5",
@@ -138,6 +198,13 @@ _ENTRIES = [
         "weighted-set-cover-exponential",
         "One class of costs at a time, weighted set cover costs O(log m/ε)·OPT.",
     ),
+    Entry(
+        "utility",
+        "buckets",
+        "observation-a.9",
+        "weighted-set-cover-exponential",
+        "An order's modified cost is at least its cost, and the least of either is OPT.",
+    ),
     replace(
         _privacy(
             "lemma-a.10",
@@ -154,6 +221,25 @@ _ENTRIES = [
         "theorem-b.1-utility",
         "k-median-exponential",
         "k-median by the exponential mechanism costs OPT + O(kΔ·log n/ε).",
+    ),
+    _swaps(
+        "theorem-b.2",
+        "k-median",
+        "From any k medians F, some k swaps together gain at least cost(F) − 5·OPT, where a median "
+        "may be swapped for itself.",
+    ),
+    _swaps(
+        "corollary-b.3",
+        "k-median",
+        "From any k medians F, some swap gains at least (cost(F) − 5·OPT)/k, where a median may be "
+        "swapped for itself.",
+    ),
+    _swaps(
+        "corollary-b.3-forced-swap",
+        "k-median",
+        "From any k medians F, one of Algorithm 6's swaps, which bring in a new point, gains at "
+        "least (cost(F) − 5·OPT)/k.",
+        "From a good F, every such swap can lose. Theorem B.4 needs the corollary only at a bad F.",
     ),
     _privacy("theorem-b.4", "k-median", "k-median by local search (Algorithm 6) is ε-private."),
     _utility(

@@ -7,8 +7,10 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from math import e, log
 
+from mechanisms.near_cuts import ENUMERATED
 from neighbors.instances import Agents, Demands
 
+from . import planted
 from .cases import Case, hardest
 from .exact_covers import ExactCover
 from .growth import Growth, minus, plus, times
@@ -36,6 +38,11 @@ def _copied(family: str, k: int, copies: Sequence[int] = _COPIES) -> Cases:
     return cases
 
 
+def _cut_off(mechanism: str, n: int) -> Iterator[Case]:
+    for epsilon in _EPSILONS:
+        yield Case(mechanism, hardest("single-vertex-cut", n), epsilon, drawn=n > ENUMERATED)
+
+
 def _line(mechanism: str, n: int) -> Iterator[Case]:
     demands = Demands(hardest("terminal-pairs", n).space).with_items([0, n // 2, n - 1] * 2)
     yield Case(mechanism, demands, 1)
@@ -49,7 +56,7 @@ def _greedy_trap(mechanism: str, copies: int) -> Iterator[Case]:
 
 def _trap_and_wishes(mechanism: str, copies: int) -> Iterator[Case]:
     yield from _greedy_trap(mechanism, copies)
-    yield from _copied("coverage-agents", 2, [copies])(mechanism, 10)
+    yield Case(mechanism, planted.wishes(10, 3 * copies), 1, {"k": 2})
 
 
 def _facility_scale(demands: Demands, case: Case) -> float:
@@ -66,6 +73,16 @@ _COSTED_SETS = "random sets with costs, the cheapest private, at ε = 0.3 and 0.
 _GROUPS = "groups of 2 points, with demands at one group, at k = 1 and ε = 1"
 _WISHES = "6 to 384 agents who each want one of 2 resources, at k = 2 and ε = 1"
 
+_CUTS = Growth(
+    "(E[ALG] − OPT)/(ln n/ε)",
+    "4-regular graphs that have lost one vertex's edges, at ε = 0.3 and 0.9",
+    "n",
+    (6, 8, 10),
+    _cut_off,
+    plus(lambda graph, case: log(graph.n) / case.epsilon),
+    planted=planted.cuts,
+)
+
 _REMARK = Growth(
     "(OPT − E[ALG])/(k²·ln m/ε)",
     "copies of 6 agents who mislead a greedy choice of 2 among 3 resources, at ε = 1",
@@ -79,14 +96,8 @@ _REMARK = Growth(
 )
 
 CHECKS: dict[str, Check] = {
-    "theorem-3.2": Growth(
-        "(E[ALG] − OPT)/(ln n/ε)",
-        "4-regular graphs that have lost one vertex's edges, at ε = 0.3 and 0.9",
-        "n",
-        (6, 8, 10),
-        _at_each_epsilon("single-vertex-cut"),
-        plus(lambda graph, case: log(graph.n) / case.epsilon),
-    ),
+    "theorem-3.2": _CUTS,
+    "remark-3.4-utility": replace(_CUTS, sizes=(6, 10, 24), planted=planted.large_cuts),
     "theorem-5.4": Growth(
         "(E[ALG]/OPT)/(T·ln n)",
         _COSTED_SETS,
@@ -94,6 +105,7 @@ CHECKS: dict[str, Check] = {
         (5, 8, 11),
         _at_each_epsilon("random-weighted-sets", ExactCover),
         times(lambda system, case: case.process.parameters["threshold"] * log(system.n)),
+        planted=planted.costed_sets,
     ),
     "theorem-5.7-utility": Growth(
         "(E[ALG]/OPT)/(ln n·(ln m + ln ln n)/ε)",
@@ -102,6 +114,7 @@ CHECKS: dict[str, Check] = {
         (3, 4, 5),
         _at_each_epsilon("random-weighted-sets"),
         times(lambda s, case: log(s.n) * (log(len(s.sets)) + log(log(s.n))) / case.epsilon),
+        planted=planted.costed_sets,
     ),
     "theorem-a.5-utility": Growth(
         "(E[ALG]/OPT)/(ln(e·m/OPT)/ε)",
@@ -112,6 +125,7 @@ CHECKS: dict[str, Check] = {
         lambda case, cost, optimum: (
             cost / optimum * case.epsilon / log(e * len(case.instance.sets) / optimum)
         ),
+        planted=planted.few_sets,
     ),
     "theorem-a.6": Growth(
         "(E[ALG]/OPT)/(ln n + ln m·ln(e/δ)/ε)",
@@ -120,6 +134,7 @@ CHECKS: dict[str, Check] = {
         (5, 10, 20),
         _at_each_epsilon("random-sets", ExactCover),
         times(lambda s, case: log(s.n) + log(len(s.sets)) * log(e / case.delta) / case.epsilon),
+        planted=planted.sets,
     ),
     "appendix-a.3-utility": Growth(
         "(E[ALG]/OPT)/(ln m/ε)",
@@ -128,6 +143,7 @@ CHECKS: dict[str, Check] = {
         (4, 6, 8),
         _at_each_epsilon("random-weighted-sets"),
         times(lambda system, case: log(len(system.sets)) / case.epsilon),
+        planted=planted.few_costed_sets,
     ),
     "theorem-b.1-utility": Growth(
         "(E[ALG] − OPT)/(k·Δ·ln n/ε)",
@@ -136,6 +152,7 @@ CHECKS: dict[str, Check] = {
         (4, 16, 64),
         _copied("k-median-grid", 1),
         plus(lambda d, case: case.k * d.space.diameter * log(d.space.n) / case.epsilon),
+        planted=planted.medians,
     ),
     "theorem-b.4-utility": Growth(
         "(E[ALG] − 6·OPT)/(Δ·k²·ln²n/ε)",
@@ -144,6 +161,7 @@ CHECKS: dict[str, Check] = {
         (4, 8, 16),
         _copied("k-median-grid", 1, (8, 32, 128)),
         plus(lambda d, case: d.space.diameter * (case.k * log(d.space.n)) ** 2 / case.epsilon, 6),
+        planted=planted.medians,
     ),
     "theorem-c.1-utility": Growth(
         "(E[ALG]/OPT)/(ln n·ln²Δ·ln(n·ln²Δ/ε)/ε)",
@@ -152,6 +170,7 @@ CHECKS: dict[str, Check] = {
         (4, 8, 16),
         _line,
         times(_facility_scale),
+        planted=planted.facilities,
     ),
     "theorem-d.1-utility": Growth(
         "(OPT − E[ALG])/(ln C(m, k)/ε)",
@@ -160,6 +179,7 @@ CHECKS: dict[str, Check] = {
         (4, 10, 24),
         _copied("coverage-agents", 2),
         minus(lambda agents, case: log(math.comb(agents.m, case.k)) / case.epsilon),
+        planted=planted.projects,
     ),
     "theorem-d.2": Growth(
         "((1 − 1/e)·OPT − E[ALG])/(k·ln m/ε′)",
@@ -171,6 +191,7 @@ CHECKS: dict[str, Check] = {
             lambda agents, case: case.k * log(agents.m) * e * log(e / case.delta) / case.epsilon,
             1 - 1 / e,
         ),
+        planted=planted.projects,
     ),
     "remark-d.4-utility": _REMARK,
     "remark-d.4-utility-corrected": replace(
@@ -180,6 +201,7 @@ CHECKS: dict[str, Check] = {
         cases=_trap_and_wishes,
         constant=minus(_per_choice, 1 - 1 / e),
         note="",
+        planted=planted.projects,
     ),
     "appendix-e-utility": Growth(
         "(E[ALG]/OPT)/ln n",
@@ -188,5 +210,8 @@ CHECKS: dict[str, Check] = {
         (4, 7, 10),
         lambda mechanism, n: [Case(mechanism, hardest("terminal-pairs", n), 1)],
         times(lambda terminals, case: log(terminals.space.n)),
+        note="The tree ignores the terminals, so below it is set against a star around a random "
+        "point, which ignores the distances too.",
+        planted=planted.forests,
     ),
 }

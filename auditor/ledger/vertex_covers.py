@@ -3,67 +3,28 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
+from itertools import product
 from typing import Any
 
 import numpy as np
 
-from neighbors.instances import Graph
-
+from ..engines.enumeration import output_laws
 from ..engines.measurement import Budget
 from ..model.document import Plot
+from .cases import Case
 from .exact_covers import ExactCover
+from .graphs import Named, unweighted, weighted
 from .readings import Check, Figure, Findings, Reading, bound_series, decide, measured_series, table
+from .tails import SHOWN
 
 _EPSILONS = (0.1, 0.3, 1.0, 3.0, 10.0)
-
-
-def _bipartite(hubs: int, leaves: int, spare: int = 0, weights: tuple[float, ...] = ()) -> Graph:
-    """Every hub joined to every leaf, and spare vertices. `weights` has one for each kind."""
-    edges = tuple((hub, hubs + leaf) for hub in range(hubs) for leaf in range(leaves))
-    each = tuple(np.repeat(weights, [hubs, leaves, spare]).tolist()) if weights else None
-    return Graph(hubs + leaves + spare, edges, each)
-
-
-def _small_graphs(n: int, weights: tuple[float, ...] | None = None) -> dict[str, Graph]:
-    """One graph of each shape that has an edge."""
-    import networkx as nx
-
-    shapes = [each for each in nx.graph_atlas_g() if len(each) == n and each.size()]
-    graphs = [Graph(n, weights=weights).with_items(each.edges) for each in shapes]
-    weighted = f" and weights {weights}" if weights else ""
-    return {
-        f"{n} vertices with edges {' '.join(f'{u}{v}' for u, v in each.edges)}{weighted}": each
-        for each in graphs
-    }
-
-
-def _unweighted() -> tuple[str, dict[str, Graph]]:
-    large = {
-        "the star on 100 vertices": _bipartite(1, 99),
-        "the complete bipartite graph on 3 and 57 vertices": _bipartite(3, 57),
-        "a star of 10 leaves among 40 vertices": _bipartite(1, 10, 29),
-    }
-    return f"every graph on 4 vertices, {', '.join(large)}", _small_graphs(4) | large
-
-
-def _weighted() -> tuple[str, dict[str, Graph]]:
-    # A centre just above a power of two loses the most by being rounded up.
-    stars = {
-        f"a star of {leaves} leaves of weight {leaf:g} around a centre of weight {centre:g}"
-        + f", beside {spare} of weight 1" * (spare > 0): _bipartite(
-            1, leaves, spare, (centre, leaf, 1)
-        )
-        for leaves, spare, centre, leaf in [(60, 0, 1.01, 1), (20, 1, 1.01, 2), (6, 12, 2.01, 4)]
-    }
-    small = _small_graphs(4, (1, 1.01, 2.01, 8)) | _small_graphs(4, (8, 2.01, 1.01, 1))
-    return "each shape of graph on 4 vertices with two sets of weights, and 3 stars", small | stars
 
 
 def _ratio(
     bound: Callable[[float], float],
     formula: str,
-    instances: Callable[[], tuple[str, Mapping[str, Graph]]],
+    instances: Callable[[], Named],
     **parameters: Any,
 ) -> Check:
     def check(mechanism: str, budget: Budget) -> Findings:
@@ -101,13 +62,38 @@ def _ratio(
     return check
 
 
+def size_estimate(mechanism: str, budget: Budget) -> Findings:
+    (_, plain), (_, heavy) = unweighted(), weighted()
+    # The weighted estimate needs the exact optimum, which stops at 50 vertices.
+    graphs = plain | {name: graph for name, graph in heavy.items() if graph.n <= 50}
+    readings = []
+    for name, graph in graphs.items():
+        cases = [Case(mechanism, graph, epsilon) for epsilon in _EPSILONS]
+        low = cases[0].optimum
+        high, sensitivity = (low, max(graph.weights)) if graph.weights else (2 * low, 2)
+        for case, q in product(cases, SHOWN):
+            process: Any = case.process
+            margin = q * sensitivity / case.epsilon
+            process.cut_at(np.array([low - margin, high + margin]))
+            laws = output_laws(process)
+            outside = np.exp(laws.log_p[0]) @ (laws.outputs[:, 0] != 1)
+            where = f"{name}, at ε = {case.epsilon:g} and q = {q:g}"
+            readings.append(Reading(where, Figure.exact(outside), math.exp(-q)))
+    scope = (
+        f"{len(graphs)} graphs of 4 to 100 vertices, with and without weights, at ε from "
+        f"{_EPSILONS[0]:g} to {_EPSILONS[-1]:g} and q from {SHOWN[0]:g} to {SHOWN[-1]:g}"
+    )
+    return decide(readings, "Pr[outside the range]", scope)
+
+
 CHECKS: dict[str, Check] = {
-    "theorem-4.2": _ratio(lambda epsilon: 2 + 16 / epsilon, "2 + 16/ε", _unweighted),
+    "section-4-utility": size_estimate,
+    "theorem-4.2": _ratio(lambda epsilon: 2 + 16 / epsilon, "2 + 16/ε", unweighted),
     "appendix-a-utility": _ratio(
         lambda epsilon: 2 * (1 + 1 / epsilon) * (1 + 1 / math.log(2)),
         "Equation A.9",
-        _unweighted,
+        unweighted,
         alpha=0.5,
     ),
-    "table-1": _ratio(lambda epsilon: 16 + 16 / epsilon, "16 + 16/ε", _weighted),
+    "table-1": _ratio(lambda epsilon: 16 + 16 / epsilon, "16 + 16/ε", weighted),
 }

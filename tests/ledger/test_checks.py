@@ -138,11 +138,3 @@ class FewRuns(BUILTINS["boosting"].definition):
 def test_a_broken_mechanism_violates_its_row(name, definition, monkeypatch):
     swap_in(monkeypatch, name, definition)
     assert check(name).verdict == "violated"
-
-
-def test_a_mechanism_that_ignores_the_data_has_a_far_greater_constant(monkeypatch):
-    honest = check("theorem-b.1-utility")
-    swap_in(monkeypatch, "theorem-b.1-utility", scaled("k-median-exponential", 0))
-    blind = check("theorem-b.1-utility")
-    assert honest.verdict == blind.verdict == "not-refuted"
-    assert blind.statement.measured.lower > 20 * honest.statement.measured.upper
