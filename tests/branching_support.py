@@ -13,6 +13,8 @@ from auditor.subjects.user_function import UserFunction
 from neighbors.instances import Plain
 from neighbors.pairs import Pairs, listed
 
+KEEP = math.e / (1 + math.e)
+
 
 def subject_of(function):
     return UserFunction(function, "the function", {}, {})
@@ -41,4 +43,4 @@ def log_law(draw, outputs):
 
 def respond(bit, rng):
     """Randomised response at ε = 1."""
-    return bit if rng.random() < math.e / (1 + math.e) else 1 - bit
+    return bit if rng.random() < KEEP else 1 - bit

@@ -15,6 +15,8 @@ import numpy as np
 
 from neighbors.errors import InputError
 
+from .outputs.lazy import Raised, read_to_end
+
 IMMUTABLE = frozenset(
     {type(None), bool, int, float, complex, str, bytes, range}
     | {np.bool_, np.int32, np.int64, np.float32, np.float64, np.str_}
@@ -27,9 +29,11 @@ def _is_flat(values: Any) -> bool:
     return IMMUTABLE.issuperset(map(type, values))
 
 
-def snapshot(output: Any) -> Any:
-    """An output as it is now, whatever later calls do to it."""
+def snapshot(output: Any, raised: Callable[[BaseException], Raised] | None = None) -> Any:
+    """An output as it is now, whatever later calls do to it. An iterator is read to its end."""
     kind = type(output)
+    if kind in IMMUTABLE:
+        return output
     if kind in (list, tuple, set) and _is_flat(output):
         return kind(output)
     if kind is dict and _is_flat(output.values()):
@@ -37,12 +41,20 @@ def snapshot(output: Any) -> Any:
     if kind is np.ndarray and output.dtype != object:
         return output.copy()
     if isinstance(output, Iterator):
-        return [each if type(each) in IMMUTABLE else snapshot(each) for each in output]
+        return read_to_end(output, snapshot, raised)
     with suppress(Exception):
-        return copy.deepcopy(output)
+        return _with_attributes(copy.deepcopy(output), output)
     with suppress(Exception):
         return copy.copy(output)
     return output
+
+
+def _with_attributes(copied: Any, original: Any) -> Any:
+    """Some types, such as Counter, leave a caller's own attributes out of their copies."""
+    for name, value in getattr(original, "__dict__", {}).items():
+        if not name.startswith("_") and name not in vars(copied):
+            vars(copied)[name] = copy.deepcopy(value)
+    return copied
 
 
 def copier(value: Any) -> Callable[[], Any]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
@@ -16,13 +15,6 @@ if TYPE_CHECKING:
     from mechanisms.process import Process
 
 Definition: TypeAlias = "Process[Any]"
-
-
-@dataclass(frozen=True)
-class Raised:
-    """The output of a call that raised. Only the exception's type is compared."""
-
-    name: str
 
 
 class Subject(ABC):

@@ -15,8 +15,9 @@ from neighbors.instances import Instance
 from ..model.errors import AuditError, on_one_line
 from .breakage import refuse_if_broken, users_traceback
 from .isolation import IMMUTABLE, copier, seeded, snapshot
+from .outputs.lazy import Endless, Raised, Yielded
 from .signatures import read_signature
-from .subject import Raised, Subject
+from .subject import Subject
 
 _WHOLE = int | np.integer | np.bool_
 
@@ -53,6 +54,8 @@ class UserFunction(Subject):
         with seeded(self.function, rng):
             try:
                 outputs = snapshot(call())
+            except Endless:
+                raise
             except (Exception, SystemExit) as error:
                 refuse_if_broken(self.name, error)
                 raise BatchRaised(*self._failed(error, "in a batch")) from None
@@ -80,7 +83,7 @@ class UserFunction(Subject):
             for _ in repeat(None, count):
                 try:
                     output = call()
-                    keep(output if type(output) in immutable else snapshot(output))
+                    keep(output if type(output) in immutable else snapshot(output, self.raised))
                 except (Exception, SystemExit) as error:
                     keep(self.raised(error))
         if not self.batched:
@@ -91,6 +94,8 @@ class UserFunction(Subject):
 
     def raised(self, error: BaseException) -> Raised:
         """An exception is an output, unless it shows that the code or its set-up is broken."""
+        if isinstance(error, Endless):
+            raise error
         refuse_if_broken(self.name, error)
         return Raised(type(error).__name__)
 
@@ -118,7 +123,9 @@ class UserFunction(Subject):
 
     def checked_batch(self, outputs: Any, size: int) -> Any:
         """A batch as a list, or as an array with one output along each row."""
-        if hasattr(outputs, "columns") and hasattr(outputs, "iloc"):
+        if isinstance(outputs, Yielded):
+            outputs = [outputs.ending] if outputs.ending and size == 1 else outputs.items
+        elif hasattr(outputs, "columns") and hasattr(outputs, "iloc"):
             # One row can change a column's type, so all numbers are floats and all gaps NaN.
             rows = outputs.astype(object).where(outputs.notna(), np.nan).to_dict("records")
             outputs = [

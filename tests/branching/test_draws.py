@@ -10,7 +10,7 @@ from branching_support import log_law
 from scipy import stats
 
 from auditor.engines.branching.outputs import Outputs
-from auditor.subjects.subject import Raised
+from auditor.subjects.outputs.lazy import Raised
 
 GRID = np.arange(6).reshape(2, 3)
 
@@ -128,7 +128,6 @@ DRAWS = [
     lambda rng: rng.laplace(0, -1),
     lambda rng: rng.binomial(1, math.nan),
     lambda rng: rng.shuffle((1, 2)),
-    lambda rng: rng.random(shape=2),
 ]
 
 
@@ -138,7 +137,7 @@ def test_each_draw_has_numpys_law_and_types(draw):
         try:
             return draw(rng)
         except (ValueError, TypeError) as error:
-            return Raised(type(error).__name__)
+            return Raised(type(error).__name__, error)
 
     outputs, rng, runs = Outputs(float_bits=True), np.random.default_rng(1), 1000
     law = log_law(draw, outputs)

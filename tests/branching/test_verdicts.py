@@ -332,7 +332,7 @@ class Opaque:
 
 @pytest.mark.parametrize("make", [object, Opaque, lambda: [lambda: 1]])
 def test_outputs_without_a_value_are_refused(make):
-    with pytest.raises(OutOfReach, match="compared by value"):
+    with pytest.raises(OutOfReach, match="whose state can be read"):
         measured(lambda bit: make())
 
 

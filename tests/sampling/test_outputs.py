@@ -63,6 +63,7 @@ WRAPPERS = {
     "container": lambda bit: [1] if bit else (1,),
     "ragged": lambda bit: [[0], [0] * bit],
     "keys": lambda bit: {("k", bit): 1},
+    "key order": lambda bit: {"a": 1, "b": 2} if bit else {"b": 2, "a": 1},
     "set": lambda bit: {"a", bit},
     "shape": lambda bit: np.zeros((2, 3) if bit else (3, 2)),
     "empty": lambda bit: np.zeros(bit),
@@ -91,7 +92,6 @@ def test_a_leak_shows_through_any_type_and_noise_does_not(wrap):
     [
         lambda bit: object(),
         lambda bit: np.float64(1) if bit else 1.0,
-        lambda bit: {"a": 1, "b": 2} if bit else {"b": 2, "a": 1},
         lambda bit: {0, 8} if bit else {8, 0},
         lambda bit: 0.1 + 0.2 if bit else 0.3,
         lambda bit: 0.1 + 0.2 - 0.3 if bit else -0.0,

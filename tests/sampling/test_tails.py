@@ -6,10 +6,10 @@ from sampled import sampled, subject_of
 from scipy import stats
 
 from auditor.engines.measurement import Budget
+from auditor.engines.sampling.cells import INFINITE
 from auditor.engines.sampling.certify import Finalist, certify
 from auditor.engines.sampling.drawing import Runner
 from auditor.engines.sampling.features import Column
-from auditor.engines.sampling.outputs import INFINITE
 from auditor.engines.sampling.partitions import Partition
 from auditor.engines.sampling.tails import Ladder
 from auditor.model.claim import Claim

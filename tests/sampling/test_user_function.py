@@ -7,7 +7,7 @@ import pytest
 from sampled import sampled, subject_of
 
 from auditor.model.errors import AuditError
-from auditor.subjects.subject import Raised
+from auditor.subjects.outputs.lazy import Raised
 from auditor.subjects.user_function import UserFunction
 from neighbors.errors import InputError
 from neighbors.instances import Plain

@@ -13,7 +13,7 @@ from ...model.document import Profile, Witness
 from .. import laws
 from ..measurement import Explanation, Floats
 from .outputs import Outputs
-from .walk import Law
+from .walk import Law, summed
 
 _OUTPUTS_NAMED = 4
 # Bounds this close differ by rounding alone.
@@ -36,17 +36,18 @@ class Comparison:
         fine = np.union1d(a.outputs, b.outputs)
         self._outputs, merged = np.unique(coarse[fine], return_inverse=True)
         places_a, places_b = np.searchsorted(fine, a.outputs), np.searchsorted(fine, b.outputs)
-        of_a = partial(_summed, places=merged[places_a], count=len(self._outputs))
-        of_b = partial(_summed, places=merged[places_b], count=len(self._outputs))
+        of_a = partial(summed, places=merged[places_a], count=len(self._outputs))
+        of_b = partial(summed, places=merged[places_b], count=len(self._outputs))
         self._found_a, self._found_b = of_a(a.log_lower), of_b(b.log_upper)
-        # No violation may rest on rounding.
+        # No violation may rest on rounding. What it moved on a, it may have wiped out on b.
         self._least_a = of_a(_less(a.log_lower, a.log_doubt))
         self._most_b = of_b(np.logaddexp(b.log_upper, b.log_doubt))
+        self._most_b = np.where(self._most_b == -np.inf, of_a(a.log_doubt), self._most_b)
         self._least_loss = laws.losses(self._least_a, self._most_b)
         # At worst, all that is unexplored under a is one more output, which b never gives.
-        self._most_a = _summed(a.log_upper, places_a, len(fine) + 1)
+        self._most_a = summed(a.log_upper, places_a, len(fine) + 1)
         self._most_a[-1] = self._rest_a
-        self._most_loss = laws.losses(self._most_a, _summed(b.log_lower, places_b, len(fine) + 1))
+        self._most_loss = laws.losses(self._most_a, summed(b.log_lower, places_b, len(fine) + 1))
 
     def figures(self, epsilon: float, delta: float) -> Figures:
         upper = float(laws.epsilon_at(self._most_a, self._most_loss, delta))
@@ -112,12 +113,6 @@ def explanation(a: Law, b: Law, epsilon: float, delta: float, outputs: Outputs) 
     coarse = np.array(outputs.coarse)
     forward, backward = Comparison(a, b, coarse), Comparison(b, a, coarse)
     return Explanation(forward.witness(delta, outputs), forward.profile(backward, epsilon))
-
-
-def _summed(logs: Floats, places: Any, count: int) -> Floats:
-    total = np.full(count, -np.inf)
-    np.logaddexp.at(total, places, logs)
-    return total
 
 
 def _less(logs: Floats, taken: Floats) -> Floats:

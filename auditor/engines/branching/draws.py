@@ -42,7 +42,12 @@ class Draws:
         return _shaped(like, [int(a) + self._below(int(b) - int(a) + extra) for a, b in ends])
 
     def binomial(self, like: Any, n: Any, p: Any, size: Any = None) -> Any:
-        return self._counts(like, options.binomial, np.asarray(n, dtype=np.int64), p)
+        shares = []
+        for trials, chance in _spread(like, np.asarray(n, dtype=np.int64), p):
+            shares.append(self.path.discrete(options.binomial, trials, chance))
+            self._doubt(chance, shares[-1])
+            self._doubt(1 - chance, trials - shares[-1])
+        return _shaped(like, shares)
 
     def geometric(self, like: Any, p: Any, size: Any = None) -> Any:
         return self._counts(like, options.geometric, p)
@@ -91,7 +96,8 @@ class Draws:
 
     def permutation(self, like: Any, x: Any, axis: int = 0) -> Any:
         items = np.arange(x) if isinstance(x, int | np.integer) else np.asarray(x)
-        return items.take(self._order(items.shape[axis]), axis=axis)
+        like[...] = items.take(self._order(items.shape[axis]), axis=axis)
+        return like
 
     def permuted(self, like: Any, x: Any, *, axis: int | None = None, out: Any = None) -> Any:
         # `like` is already some permutation of each row, so it is put back in order first.
@@ -150,6 +156,13 @@ class Draws:
     def _below(self, bound: int) -> int:
         return self.path.discrete(Even, bound)
 
+    def _doubt(self, chance: float, times: int) -> None:
+        """Allows for the rounding of a chance that has come up so many times."""
+        if times:
+            self.path.doubt += (
+                times * (intervals.UNDERFLOW + intervals.cancellation(chance)) / chance
+            )
+
     def _counts(self, like: Any, make: Any, *parameters: Any) -> Any:
         return _shaped(
             like, [self.path.discrete(make, *each) for each in _spread(like, *parameters)]
@@ -164,6 +177,7 @@ class Draws:
         for place, chance in enumerate(chances):
             later = math.fsum(chances[place + 1 :])
             shares.append(self.path.discrete(options.successes, left, chance, later))
+            self._doubt(chance, shares[-1])
             left -= shares[-1]
         return shares
 
@@ -171,7 +185,7 @@ class Draws:
         picks = []
         for _ in range(count):
             picks.append(self.path.discrete(options.weighted, tuple(weights)))
-            self.path.doubt += intervals.UNDERFLOW / weights[picks[-1]]
+            self._doubt(weights[picks[-1]], 1)
             self.path.work += len(weights) // _WEIGHTS_PER_WORK
             if not replace:
                 weights[picks[-1]] = 0.0

@@ -56,6 +56,11 @@ class Distribution:
         return _log(high - low) + max(logs) + math.log(total / 2)
 
 
+def cancellation(chance: float) -> float:
+    """How far a chance may be off if it was computed as 1 − p, which leaves a multiple of 2⁻⁵³."""
+    return _ROUNDING if (chance * 2.0**53).is_integer() else 0.0
+
+
 def _log(number: End) -> float:
     if number > 1e-300:
         return math.log(number)
@@ -133,6 +138,8 @@ class Interval:
         if not self.low < at < self.high:
             return (at >= self.high) == (scale > 0)
         blur = _ROUNDING * (abs(mark / scale) + reach) + UNDERFLOW
+        if self.distribution is UNIFORM:
+            blur += cancellation(float(at))
         parts = [
             Interval(self.distribution, self.low, at, (self._blurs[0], blur)),
             Interval(self.distribution, at, self.high, (blur, self._blurs[1])),

@@ -40,7 +40,7 @@ def measure(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -
 
 
 def _runner(subject: UserFunction, budget: Budget) -> Runner:
-    return Runner(subject, Outputs(budget.float_bits, subject.batched), _work(budget) // 50)
+    return Runner(subject, Outputs(budget.float_bits), _work(budget) // 50)
 
 
 def _work(budget: Budget) -> int:
@@ -121,10 +121,11 @@ def _notes(laws: dict[int, Law], outputs: Outputs, settled: bool) -> list[str]:
         )
     elif not settled and len(outputs.texts) < len(outputs.coarse):
         notes.append(
-            "Some outputs differ only in the last digits of a float, the order in which a set "
-            "iterates, or a numpy type (1 against numpy.int64(1)), and the claim turns on that. "
-            "Round floats, return sets as sorted lists, and convert with int(), str() or "
-            ".tolist(). --float-bits counts the digits as a leak."
+            "The claim turns on a detail that a caller can read: the last digits of a float, the "
+            "order in which a set iterates, a numpy type (1 against numpy.int64(1)), the array "
+            "behind a slice, a container's default, an added attribute or an exception's message. "
+            "Round floats, sort sets, and return plain copies, as int(), dict() and .tolist() "
+            "make. --float-bits counts the digits as a leak."
         )
     elif not settled:
         notes.append(

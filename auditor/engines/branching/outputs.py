@@ -1,201 +1,112 @@
-"""Outputs as keys that are equal only when nobody could tell the outputs apart."""
+"""Numbers an audit's outputs: by their state for upper bounds, and by their view for lower."""
 
 from __future__ import annotations
 
-import collections
-import dataclasses
-import datetime
-import decimal
-import enum
-import fractions
+import bisect
 import math
 import reprlib
 import struct
-import sys
-import types
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable, Iterable
 from typing import Any
 
 import numpy as np
 
 from ...model.errors import OutOfReach
-from ...subjects.subject import Raised
+from ...subjects.outputs.lazy import Raised, Yielded
+from ...subjects.outputs.shapes import Shape
+from ...subjects.outputs.state import State, Unreadable
+from ...subjects.outputs.view import View
 from .reals import StandIn, unfollowed
-from .sources import is_native
 
-_ATOMS = frozenset({type(None), bool, int, str, bytes, np.bool_, np.int64})
-_BY_REPR = (
-    range,
-    bytearray,
-    decimal.Decimal,
-    fractions.Fraction,
-    datetime.date,
-    datetime.time,
-    datetime.timedelta,
-)
-_SEQUENCES: tuple[Any, ...] = (
-    list,
-    tuple,
-    type({}.keys()),
-    type({}.values()),
-    type({}.items()),
-    collections.deque,
-)
-# numpy's codes of the scalars that Python has too.
-_SCALARS = np.typecodes["AllInteger"] + "?efdUS"
-_DIGITS = 12
 _LONGEST_TEXT = 120
+# The share of a float that rounding may have moved, by its size in bytes.
+_BLUR = {2: 2.0**-8, 4: 2.0**-19, 8: 2.0**-40}
 
 
 class Outputs:
-    """Numbers the outputs of one audit, twice over.
+    """A fine number stands for a state, and a coarse one for a view."""
 
-    A fine number tells apart everything that can be seen. A coarse one ignores the order in which
-    a set iterates, whether a scalar is numpy's, the width of a text array and, unless `float_bits`,
-    the last digits of floats. Upper bounds use the first and lower bounds the second, so neither
-    verdict rests on such a detail.
-    """
-
-    def __init__(self, float_bits: bool, batched: bool = False) -> None:
-        # In a batch, the width of a text array depends on the other outputs.
-        self._fine_key = _Keys(fine=True, float_bits=True, text_width=not batched)
-        self._coarse_key = _Keys(fine=False, float_bits=float_bits, text_width=False)
+    def __init__(self, float_bits: bool, is_fresh: Callable[[Any], bool] | None = None) -> None:
+        self._view, self._is_fresh = _ExactView(float_bits), is_fresh
         self._fine: dict[Hashable, int] = {}
         self._coarse: dict[Hashable, int] = {}
         self.coarse: list[int] = []  # for each fine number
         self.texts: list[str] = []  # for each coarse number
 
-    def number(self, output: Any) -> int:
-        """The fine number."""
+    def state(self, output: Any) -> Hashable:
         try:
-            return self._number(output)
-        except OutOfReach:
-            raise
-        except Exception as error:  # such as an output that contains itself
-            raise _valueless(output) from error
+            return _ExactState(self._is_fresh).of(output)
+        except Unreadable as error:
+            raise OutOfReach(
+                f"the output holds a {error.name}, not all of whose state can be read; return "
+                "plain data or a dataclass"
+            ) from None
 
-    def _number(self, output: Any) -> int:
-        key = self._fine_key(output)
+    def number(self, output: Any, state: Hashable = None) -> int:
+        """The fine number. `state` is that of all that the call returned, if that was more."""
+        key = self.state(output) if state is None else state
         if (number := self._fine.get(key)) is None:
             number = self._fine[key] = len(self._fine)
-            self.coarse.append(self._coarse.setdefault(self._coarse_key(output), len(self._coarse)))
-            if self.coarse[-1] == len(self.texts):
-                self.texts.append(_text(output))
+            self.coarse.append(self.coarse_number(output))
         return number
 
-    def text(self, number: int) -> str:
-        return self.texts[self.coarse[number]]
+    def coarse_number(self, output: Any) -> int:
+        values: list[Any] = []
+        view = self._view.read(output, values), tuple(values)
+        if (number := self._coarse.setdefault(view, len(self._coarse))) == len(self.texts):
+            self.texts.append(_text(output))
+        return number
 
 
-@dataclasses.dataclass(frozen=True)
-class _Keys:
-    fine: bool
-    float_bits: bool
-    text_width: bool
-
-    def __call__(self, value: Any) -> Hashable:
-        if not self.fine and issubclass(type(value), np.generic) and value.dtype.char in _SCALARS:
-            value = value.item()
-        kind: Any = type(value)
-        if kind in _ATOMS:
-            return kind, value
-        if kind is list or kind is tuple:
-            return kind, tuple(map(self, value))
+class _ExactState(State):
+    def _object(self, value: Any, kind: Any) -> Hashable:
         if issubclass(kind, StandIn):
             raise OutOfReach(unfollowed("part of the output"))
-        # By name, because a class that is defined inside the function is new on each call.
-        return kind.__module__, kind.__qualname__, self._contents(value)
-
-    def _contents(self, value: Any) -> Hashable:
-        if isinstance(value, enum.Flag):  # Some have no name.
-            return value.value
-        if isinstance(value, Raised | enum.Enum):
-            return value.name
-        if isinstance(value, np.ma.MaskedArray):
-            return self(value.data), self(np.ma.getmaskarray(value))
-        if isinstance(value, np.ndarray | np.generic):
-            return self._array(np.asarray(value))
-        if type(value).__module__.partition(".")[0] == "pandas":
-            return self._pandas(value)
-        if "networkx" in sys.modules and isinstance(value, sys.modules["networkx"].Graph):
-            return self([value.graph, dict(value.nodes(data=True)), dict(value.adjacency())])
-        if isinstance(value, _BY_REPR):
-            return repr(value)
-        built_in = self._built_in(value)
-        if built_in is None and not _has_value(value):
-            raise _valueless(value)
-        # Subclasses and dataclasses show all their attributes, whatever their == looks at.
-        return built_in, self(object.__getstate__(value))
-
-    def _built_in(self, value: Any) -> Hashable:
-        if isinstance(value, float):
-            return struct.pack("d", value if self.float_bits else _rounded(value))
-        if isinstance(value, complex):
-            return self(value.real), self(value.imag)
-        if isinstance(value, set | frozenset):
-            return (tuple if self.fine else frozenset)(map(self, value))
-        if isinstance(value, dict | types.MappingProxyType):
-            return tuple(map(self, value.items()))
-        if issubclass(type(value), _SEQUENCES):
-            return tuple(map(self, value))
-        return next(
-            (each.__repr__(value) for each in (int, str, bytes) if isinstance(value, each)), None
-        )
-
-    def _array(self, array: Any) -> Hashable:
-        kind = array.dtype.kind
-        if array.dtype.names:
-            return tuple((name, self._array(array[name])) for name in array.dtype.names)
-        if kind in "OUST":
-            return kind, self.text_width and array.itemsize, array.shape, self(array.tolist())
-        if kind in "fc" and (array.itemsize > 8 or not self.float_bits):
-            plain = array.astype(complex if kind == "c" else float)
-            return array.dtype.str, array.shape, self(plain.tolist())
-        return array.dtype.str, array.shape, array.tobytes()
-
-    def _pandas(self, value: Any) -> Hashable:
-        pd = sys.modules["pandas"]
-        if isinstance(value, pd.DataFrame):
-            return self([value.columns, value.index, value.attrs, [c for _, c in value.items()]])
-        if isinstance(value, pd.Series):
-            return self([value.name, value.index, value.attrs, value.array])
-        if isinstance(value, pd.Index):
-            return self([list(value.names), value.array])
-        if isinstance(value, pd.Categorical):
-            return self([value.categories, value.ordered, value.codes])
-        if isinstance(value, pd.api.extensions.ExtensionArray):
-            return str(value.dtype), self(list(value))
-        if pd.api.types.is_scalar(value):
-            return repr(value)
-        raise _valueless(value)
+        return super()._object(value, kind)
 
 
-def exact_key(value: Any) -> Hashable:
-    return _Keys(fine=True, float_bits=True, text_width=True)(value)
+class _ExactView(View):
+    """Floats that differ in their last digits are one value, unless `float_bits`.
 
+    Rounding to a grid would part two that lie either side of a cell's edge. So each float joins
+    the nearest one seen so far, if that is near enough.
+    """
 
-def _has_value(value: Any) -> bool:
-    """Whether this is a plain record that means to be compared, and holds nothing natively."""
-    if type(value) is types.SimpleNamespace:
-        return True
-    kind: Any = type(value)
-    compared = dataclasses.is_dataclass(kind) or kind.__eq__ is not object.__eq__
-    return compared and not any(map(is_native, kind.__mro__[:-1]))
+    deepest, most = 40, 1 << 24
 
+    def __init__(self, float_bits: bool) -> None:
+        super().__init__()
+        self._float_bits = float_bits
+        self._seen, self._joined = [0.0], {0.0: 0.0}
 
-def _valueless(value: Any) -> OutOfReach:
-    return OutOfReach(
-        f"the output holds a {type(value).__name__}, which cannot be compared by value; "
-        "return plain data or a dataclass"
-    )
+    def number(self, value: Any) -> Hashable:
+        if not isinstance(value, float | np.floating):
+            return int(value) if isinstance(value, int | np.integer) else repr(value)
+        if math.isnan(value):
+            return "NaN"
+        if self._float_bits or value == 0 or math.isinf(value):
+            return struct.pack("d", value)
+        blur = _BLUR[min(getattr(value, "itemsize", 8), 8)]
+        return struct.pack("d", self._leader(float(value), blur))
 
+    def _leader(self, value: float, blur: float) -> float:
+        if value not in self._joined:
+            place = bisect.bisect(self._seen, value)
+            near = min(self._seen[max(place - 1, 0) : place + 1], key=lambda x: abs(x - value))
+            # Whole numbers stay apart for as long as a float holds them with digits to spare.
+            reach = min(blur * max(abs(value), 1), max(0.5, abs(value) * blur / 256))
+            self._joined[value] = self._joined[near] if abs(near - value) <= reach else value
+            self._seen.insert(place, value)
+        return self._joined[value]
 
-def _rounded(value: float) -> float:
-    if math.isnan(value):
-        return math.nan
-    if value == 0 or abs(value) >= 10.0 ** (_DIGITS - 1):
-        return value
-    return float(f"{round(value, _DIGITS):.{_DIGITS}g}") + 0.0
+    def numbers(self, array: Any) -> Iterable[Hashable]:
+        return map(self.number, array) if array.dtype.kind == "f" else array.tolist()
+
+    def label(self, text: str) -> str:
+        return text
+
+    def text(self, shape: Shape, values: list[Any]) -> str:
+        return repr((shape, values))
 
 
 _brief = reprlib.Repr()
@@ -206,6 +117,8 @@ _brief.maxstring = _brief.maxother = _brief.maxlong = _LONGEST_TEXT
 def _text(output: Any) -> str:
     if isinstance(output, Raised):
         return f"a raised {output.name}"
+    if isinstance(output, Yielded):
+        return _text(output.items) + (f" and then {_text(output.ending)}" if output.ending else "")
     if isinstance(output, np.generic) and output.dtype.kind in "biufU":
         output = output.item()
     elif type(output).__name__ == "DataFrame":

@@ -43,7 +43,9 @@ def check(
         # A batched function is tried at small sizes too.
         for size in _sizes(count, runner.subject.batched):
             outputs = runner.real(pairs.instances[which], rng, size)
-            if problem := _misfit(laws[which], Counter(outputs), runner):
+            if problem := _misfit(
+                laws[which].merged(np.array(runner.outputs.coarse)), Counter(outputs), runner
+            ):
                 runner.check_state()
                 raise OutOfReach(f"real runs {problem}; {_likely_cause(runner)}")
     runner.check_state()
@@ -80,7 +82,7 @@ def _misfit(law: Law, seen: Counter[int], runner: Runner) -> str | None:
     if surprise.max() <= math.log(2 * len(hits) / _LEVEL):
         return None
     if seen and surprise.argmax() == 0:
-        return f"gave {runner.outputs.text(next(iter(seen)))}, which no path of its draws gives"
+        return f"gave {runner.outputs.texts[next(iter(seen))]}, which no path of its draws gives"
     return "do not fit the probabilities of its draws"
 
 

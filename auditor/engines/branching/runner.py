@@ -5,15 +5,19 @@ from __future__ import annotations
 import contextlib
 import copy
 import pickle
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from dataclasses import replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from neighbors.instances import Instance
 
 from ...model.errors import OutOfReach
+from ...subjects.isolation import snapshot
+from ...subjects.outputs.attributes import is_native, own_attributes
+from ...subjects.outputs.lazy import Endless, Raised, Yielded, read_to_end
 from ...subjects.user_function import UserFunction
 from .generator import StandInGenerator, bypassed, follow
 from .outputs import Outputs
@@ -66,24 +70,24 @@ class Runner:
             raise OutOfReach(UNSTEADY)
         if self._watch.tests_types and path.draws:
             raise OutOfReach("the function tests a type(), which a stand-in fails; use isinstance")
-        return self.outputs.number(output)
+        return self._number(output)
 
     def replay(self, path: Path, number: int) -> None:
         """Checks that plain numbers in place of the path's draws give the same output."""
         replay = Replay(path)
         output = self._follow(replay)
-        if replay.stopped or not replay.finished() or self.outputs.number(output) != number:
+        if replay.stopped or not replay.finished() or self._number(output) != number:
             self.check_state()
             used = unfollowed("used in a way whose result differs for a real float")
             raise OutOfReach(used if path.variables else UNSTEADY)
 
     def real(self, instance: Instance, rng: np.random.Generator, count: int) -> list[int]:
-        """The numbers of `count` real outputs. A batched function makes them in one call."""
+        """The coarse numbers of `count` real outputs. A batched function makes them in one call."""
         self.real_runs += count
         size = count if self.subject.batched else 1
-        call = self._calls(partial(_outcome, self.subject.function), instance, rng, size)
+        call = self._calls(self._outcome, instance, rng, size)
         rows = (row for _ in range(count // size) for row in self._rows(call(), size))
-        return [self.outputs.number(row) for row in rows]
+        return [self.outputs.coarse_number(row) for row in rows]
 
     def check_state(self, generators: bool = True) -> None:
         self._unchecked_work = 0
@@ -99,7 +103,7 @@ class Runner:
         return subject.caller(instance, rng, size)
 
     def _watched(self, /, *args: Any, **kwargs: Any) -> Any:
-        call = partial(_outcome, self.subject.function, *args, **kwargs)
+        call = partial(self._outcome, *args, **kwargs)
         return self._watch.call(self._path, self._longest_call, call)
 
     def _attempt(self, path: Path) -> Any:
@@ -117,15 +121,19 @@ class Runner:
         result = self._attempt(path)
         if bypassed(self._generator):
             path.refusal = "the function goes round rng's own methods; call them on rng itself"
-        if type(result) is _Failure:
-            blame(path, result.error)
+        if error := _error_of(result):
+            blame(path, error)
         if path.refusal:
             raise OutOfReach(path.refusal)
         self._charge(self._watch.events + path.work + self._work_per_run)
         if path.stopped:
             return None
-        self.returned |= type(result) is not _Failure
-        return self._rows(result, 1)[0]
+        self.returned |= not error or (type(result) is Yielded and bool(result.items))
+        return result
+
+    def _number(self, result: Any) -> int:
+        """The state is that of a whole batch of one, which may hold more than its row."""
+        return self.outputs.number(self._rows(result, 1)[0], self.outputs.state(result))
 
     def _charge(self, work: int) -> None:
         self.work += work
@@ -135,29 +143,45 @@ class Runner:
             self.check_state(generators=False)
 
     def _rows(self, result: Any, size: int) -> Any:
-        if type(result) is _Failure:
-            raised = self.subject.raised(result.error)
+        if error := _error_of(result):
             if size > 1:
-                raise OutOfReach(
-                    f"a batch raised {raised.name}, so single calls say little about it"
-                )
-            return [raised]
-        if not self.subject.batched or isinstance(result, StandIn):
+                name = type(error).__name__
+                raise OutOfReach(f"a batch raised {name}, so single calls say little about it")
+            self.subject.raised(error)  # stops on broken code
+        if not self.subject.batched or isinstance(result, StandIn | Raised):
             return [result]
         return self.subject.checked_batch(result, size)
 
+    def _outcome(self, /, *args: Any, **kwargs: Any) -> Any:
+        try:
+            output = self.subject.function(*args, **kwargs)
+            # A generator does its work only when it is read.
+            return self._read(output) if hasattr(type(output), "__next__") else output
+        except (Endless, OutOfReach):
+            raise
+        except (Exception, SystemExit) as error:
+            return _raised(error)
 
-class _Failure(NamedTuple):
-    error: BaseException
+    def _read(self, iterator: Iterator[Any]) -> Yielded:
+        read = read_to_end(iterator, self._as_yielded, _raised)
+        items, states, originals = zip(*read.items, strict=True) if read.items else [()] * 3
+        # A caller who kept the items sees what became of them, and a class shows its attributes.
+        own = None if is_native(type(iterator)) else own_attributes(iterator)
+        rest = read.rest, originals, type(iterator).__name__, own
+        return replace(read, items=list(items), states=states, rest=rest)
+
+    def _as_yielded(self, item: Any) -> Any:
+        state = self.outputs.state(item)
+        return snapshot(item), state, item
 
 
-def _outcome(function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Any:
-    try:
-        output = function(*args, **kwargs)
-        # A generator does its work only when it is read.
-        return list(output) if hasattr(type(output), "__next__") else output
-    except (RecursionError, MemoryError) as error:
+def _raised(error: BaseException) -> Raised:
+    if isinstance(error, RecursionError | MemoryError):
         # These depend on how the function is run, so they are no output of its own.
         raise OutOfReach(f"the function raises {type(error).__name__}") from None
-    except (Exception, SystemExit) as error:
-        return _Failure(error)
+    return Raised(type(error).__name__, error)
+
+
+def _error_of(result: Any) -> BaseException | None:
+    ending = result.ending if type(result) is Yielded else result
+    return ending.error if type(ending) is Raised else None

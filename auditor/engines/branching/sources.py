@@ -12,6 +12,8 @@ from typing import Any
 
 import numpy as np
 
+from ...subjects.outputs.attributes import HEAP_TYPE, is_native
+
 # Their Python code is watched as it runs, but their private caches and native code are trusted.
 _PACKAGES = frozenset({"numpy", "scipy", "pandas", "networkx", "pydantic", "pydantic_core"})
 # These keep seeds of their own, in native code.
@@ -22,7 +24,6 @@ _PURE_STANDARD = frozenset(
     sha256 sha3 sha512 sre statistics string struct sys types typing unicodedata warnings weakref
     zlib""".split()  # noqa: SIM905
 )
-_HEAP_TYPE = 1 << 9
 _STANDARD_FOLDER = os.path.dirname(os.__file__)
 
 _ONLY_RNG = "draw only from the rng argument"
@@ -50,18 +51,11 @@ def is_standard(module: str) -> bool:
     return file.startswith(_STANDARD_FOLDER) or not file.endswith(".py")
 
 
-def is_native(kind: type) -> bool:
-    written_in_c = (types.WrapperDescriptorType, types.MethodDescriptorType)
-    return not kind.__flags__ & _HEAP_TYPE or any(
-        isinstance(each, written_in_c) and each.__objclass__ is kind for each in vars(kind).values()
-    )
-
-
 def is_foreign(kind: type) -> bool:
     """Whether a class leads to native code whose calls no hook reports."""
     module = kind.__module__
     # A class made by an extension that names no module says that it is built in.
-    nameless = module == "builtins" and bool(kind.__flags__ & _HEAP_TYPE)
+    nameless = module == "builtins" and bool(kind.__flags__ & HEAP_TYPE)
     is_ctypes = module.lstrip("_").startswith("ctypes")
     return is_ctypes or (is_native(kind) and (nameless or not is_library(module)))
 

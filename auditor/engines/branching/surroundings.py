@@ -22,8 +22,9 @@ from typing import Any
 
 import numpy as np
 
+from ...subjects.outputs.attributes import is_native
+from ...subjects.outputs.state import State
 from . import sources
-from .outputs import exact_key
 
 _ATOMS = frozenset({type(None), bool, int, float, complex, str, bytes, range, types.CodeType})
 # Python and networkx write these for themselves.
@@ -153,7 +154,7 @@ class Surroundings:
             return
         elif kind is types.FunctionType:
             self._hold(name, lambda: _function_parts(value))
-        elif issubclass(kind, Iterator) and sources.is_native(kind) and not hasattr(kind, "write"):
+        elif issubclass(kind, Iterator) and is_native(kind) and not hasattr(kind, "write"):
             self.objection = _kept(f"the iterator {name}")
         else:
             self._visit_object(name, value)
@@ -195,7 +196,7 @@ class Surroundings:
             size = np.asarray(value).nbytes // 256
             self._read(_kept(name), lambda: zlib.crc32(np.asarray(value).tobytes()), size)
         elif kind.__module__.startswith("pandas") and hasattr(kind, "to_numpy"):
-            self._read(_kept(name), lambda: exact_key(value), 20 * np.size(value))
+            self._read(_kept(name), lambda: State().of(value), 20 * np.size(value))
         elif kind is contextvars.ContextVar:
             self._hold(name, lambda: [value.get(None)])
         elif issubclass(kind, weakref.ref):
@@ -208,7 +209,7 @@ class Surroundings:
         try:
             attributes = object.__getattribute__(value, "__dict__")
         except AttributeError:
-            attributes = getattr(value, "__dict__", None) if sources.is_native(kind) else None
+            attributes = getattr(value, "__dict__", None) if is_native(kind) else None
         ignored = _CACHES | _library_caches(kind)
         if attributes is not None:
             self._hold(name, lambda: _entries(attributes, ignored))

@@ -50,6 +50,19 @@ class Law:
     log_unexplored: float
     work_per_run: float
 
+    def merged(self, into: Any) -> Law:
+        """The law of `into[output]`."""
+        outputs, places = np.unique(into[self.outputs], return_inverse=True)
+        logs = [self.log_lower, self.log_upper, self.log_doubt]
+        lower, upper, doubt = (summed(each, places, len(outputs)) for each in logs)
+        return Law(outputs, lower, upper, doubt, self.log_unexplored, self.work_per_run)
+
+
+def summed(logs: Floats, places: Any, count: int) -> Floats:
+    total = np.full(count, -np.inf)
+    np.logaddexp.at(total, places, logs)
+    return total
+
 
 class _Branch(NamedTuple):
     """The outcomes from `rank` on, of the choice that `steps` makes at `depth`."""

@@ -30,7 +30,9 @@ _MUTED = {
     ("logging", "isEnabledFor"),
     ("logging", "getLogger"),
     ("warnings", "_showwarnmsg"),
+    (f"{__package__}.runner", "_as_yielded"),
 }
+_OURS = (f"{__package__}.", "auditor.subjects.")
 _TYPE_NAMES = frozenset({"float", "float64", "ndarray", "Generator"})
 
 
@@ -119,10 +121,10 @@ class Watch:
 
     def _admit(self, frame: FrameType) -> _Role:
         code, module = frame.f_code, str(frame.f_globals.get("__name__"))
-        if module.startswith(f"{__package__}."):
-            role = _Role.OURS
-        elif (module, code.co_name) in _MUTED:
+        if (module, code.co_name) in _MUTED:
             role = _Role.MUTED
+        elif module.startswith(_OURS):
+            role = _Role.OURS
         elif sources.is_library(module) and _is_loaded(module, frame):
             role = _Role.LIBRARY
         else:

@@ -12,18 +12,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from ...subjects.outputs.shapes import FLOAT, INT, Shape
 from ..measurement import Floats
-from .outputs import (
+from .cells import (
     ABSENT,
-    FLOAT,
     INFINITE,
-    INT,
     LABELS,
     MOST_CELLS,
     NAN,
     Layout,
     Reader,
-    Shape,
     layout,
     row_shape,
 )
@@ -127,9 +125,9 @@ def _mixed(bits: Hashes) -> Hashes:
     return bits ^ (bits >> np.uint64(29))
 
 
-def read(outputs: Any, float_bits: bool) -> Batch:
+def read(outputs: Any, float_bits: bool, annotated: bool = True) -> Batch:
     """From what `Subject.sample` returns."""
-    reader = Reader()
+    reader = Reader(annotated)
     if isinstance(outputs, np.ndarray) and outputs.dtype.kind in "biuf":
         raw = outputs.reshape(len(outputs), math.prod(outputs.shape[1:]))[:, :MOST_CELLS]
         return _of_one_shape(row_shape(outputs.shape[1:]), raw, reader, float_bits)

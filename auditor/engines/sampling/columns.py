@@ -9,8 +9,8 @@ import numpy as np
 
 from ..measurement import Floats
 from .batch import Batch
+from .cells import ABSENT, LABELS, MEMBER
 from .features import Column, Operation, entries, text_of
-from .outputs import ABSENT, LABELS, MEMBER
 from .partitions import distinct, heaviest
 
 _MOST_COLUMNS = 96

@@ -10,6 +10,7 @@ import numpy as np
 
 from neighbors.instances import Instance
 
+from ...subjects.outputs.shapes import RAISES
 from ...subjects.subject import Defined, Subject
 from ...subjects.user_function import UserFunction
 from ..measurement import Budget, block_rng
@@ -18,7 +19,6 @@ from .events import Event, hits
 from .features import Column
 from .independence import Fingerprint, fingerprint
 from .learning import Halves
-from .outputs import RAISES
 from .partitions import Partition
 
 Outcome = TypeVar("Outcome")
@@ -37,6 +37,10 @@ class Source:
     block: int
     singly: bool
     float_bits: bool
+    annotated: bool
+
+    def read(self, outputs: Any) -> Batch:
+        return read(outputs, self.float_bits, self.annotated)
 
     def rng(self) -> np.random.Generator:
         return block_rng(self.seed, _STREAM, self.block)
@@ -54,6 +58,7 @@ class Runner:
         self.subject, self.budget, self.total = subject, budget, total
         self.spent = self.blocks = 0
         self.singly = False
+        self.annotated = True  # whether outputs are read with their annotations
         self.width = 1  # the most cells seen in one output
         self.repeats = False  # whether the outputs so far merge well
 
@@ -73,7 +78,9 @@ class Runner:
     def source(self, runs: int) -> Source:
         self.spent += runs
         self.blocks += 1
-        return Source(self.budget.seed, self.blocks, self.singly, self.budget.float_bits)
+        return Source(
+            self.budget.seed, self.blocks, self.singly, self.budget.float_bits, self.annotated
+        )
 
     def run(
         self, what: str, work: Callable[[Subject, Any], Outcome], tasks: Sequence[Any]
@@ -113,7 +120,7 @@ def survey(subject: Subject, task: Survey) -> Surveyed:
     half = task.runs // 2
     # A single output serves as both halves. It only steers the search.
     parts = [outputs[: max(half, 1)], outputs[half:]] if task.keep else [outputs]
-    batches = [read(part, task.source.float_bits) for part in parts]
+    batches = [task.source.read(part) for part in parts]
     counted = batches if half else batches[:1]
     counts = [
         np.sum([each.count(batch, batch.weights[None])[0] for batch in counted], axis=0)
@@ -163,7 +170,7 @@ def trial(subject: Subject, task: Trial) -> Tried:
             if not runs[side]:
                 continue
             outputs = task.source.draw(subject, task.instances[side], rng, runs[side])
-            batch = read(outputs, task.source.float_bits)
+            batch = task.source.read(outputs)
             counts[turn, side] = [hits(event, batch) for event in task.events]
             for each, total in zip(task.partitions, cells, strict=True):
                 total[side] += each.count(batch, batch.weights[None])[0]

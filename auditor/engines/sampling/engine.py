@@ -48,6 +48,7 @@ def recheck(subject: Subject, pairs: Pairs, test: Any, claim: Claim, budget: Bud
         raise InputError(f"a stored event belongs to one pair, not {len(pairs)}; give that pair")
     budget = replace(budget, float_bits=stored.float_bits)
     runner = _runner(subject, budget, _DEFAULT_RUNS[subject.batched], _FEWEST_RUNS)
+    runner.annotated = stored.format != "sampled-event-1"
 
     def attempt(error: float) -> Measurement:
         # A few runs show how to split the rest, and whether the function works at all.

@@ -13,8 +13,8 @@ from pydantic import TypeAdapter, ValidationError
 from neighbors.errors import InputError
 
 from .batch import Batch
+from .cells import LABELS
 from .features import STRICT, Feature, find, require_rising
-from .outputs import LABELS
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class StoredEvent:
 
     __pydantic_config__ = STRICT
 
-    format: Literal["sampled-event-1"]
+    format: Literal["sampled-event-1", "sampled-event-2"]  # the first ignores annotations
     words: str
     float_bits: bool
     conditions: Event
@@ -77,7 +77,7 @@ def _adapter() -> TypeAdapter[StoredEvent]:
 
 
 def store(event: Event, words: str, float_bits: bool) -> dict[str, Any]:
-    stored = StoredEvent("sampled-event-1", words, float_bits, event)
+    stored = StoredEvent("sampled-event-2", words, float_bits, event)
     return _adapter().dump_python(stored, mode="json", exclude_defaults=True)
 
 

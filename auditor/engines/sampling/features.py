@@ -16,7 +16,7 @@ import numpy as np
 
 from ..measurement import Floats
 from .batch import Batch, cleaned
-from .outputs import ABSENT, INFINITE, LABEL_BITS, LABELS, ROOT, label
+from .cells import ABSENT, INFINITE, LABEL_BITS, LABELS, ROOT, label
 
 Operation = Literal[
     "value", "whole", "shape", "has", "length",

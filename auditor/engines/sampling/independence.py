@@ -9,7 +9,7 @@ from scipy import special
 
 from ...model.errors import AuditError
 from .batch import Ints, read
-from .outputs import digest
+from .cells import digest
 
 _FALSE_DRIFT = 1e-9  # the most chance that one check stops an audit of independent runs
 _MOST_STRETCHES = 512

@@ -10,9 +10,9 @@ import numpy as np
 
 from ..measurement import Floats
 from .batch import Batch, Ints
+from .cells import INFINITE, LABELS
 from .events import Condition, Event
 from .features import Column, Feature, Score, Term
-from .outputs import INFINITE, LABELS
 from .partitions import Partition, distinct, heaviest
 
 Learned = list[tuple[Feature, Event]]  # a feature, and the conditions under which to look at it

@@ -10,9 +10,9 @@ import numpy as np
 
 from ..measurement import Floats
 from .batch import Batch, Ints, cleaned
+from .cells import INFINITE, LABELS
 from .events import Condition, Event, holds
 from .features import Column, Feature, Score, find
-from .outputs import INFINITE, LABELS
 
 _MOST_ATOMS = 48
 _MOST_LABELS = 512

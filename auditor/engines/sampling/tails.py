@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from .batch import Ints, cleaned
+from .cells import INFINITE
 from .events import Event
 from .forecast import CAUTIOUS, EVEN, Goal, Noise, Tally, best
-from .outputs import INFINITE
 from .partitions import Partition
 
 _RARE = 50  # hits in the search, on the less likely input

@@ -8,10 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from ...subjects.outputs.shapes import RAISES
 from .batch import DROPPED_BITS, Batch, cleaned
+from .cells import ABSENT, INFINITE, LABELS, ROOT, cell_text, label, render
 from .events import Condition, Event
 from .features import Column, Score, Term
-from .outputs import ABSENT, INFINITE, LABELS, RAISES, ROOT, cell_text, label, render
 
 _MOST_LISTED = 4
 _LONGEST = 120
