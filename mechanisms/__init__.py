@@ -11,6 +11,7 @@ from .decoding import (
 from .exponential import exponential
 from .facility_location import facility_location
 from .k_median import k_median, k_median_exponential
+from .k_median_euclidean import k_median_euclidean, k_median_euclidean_exponential
 from .min_cut import min_cut
 from .min_cut_efficient import min_cut_efficient
 from .noisy_count import noisy_count
@@ -42,6 +43,8 @@ __all__ = [
     "facility_location",
     "k_coverage",
     "k_median",
+    "k_median_euclidean",
+    "k_median_euclidean_exponential",
     "k_median_exponential",
     "min_cut",
     "min_cut_efficient",

@@ -23,6 +23,7 @@ class Medians(Process[State]):
     """Outputs k points. Their cost is the distance from each demand to the nearest."""
 
     form = "metric"
+    efficient_form = "k-median"
 
     def __init__(self, instances: Sequence[Demands], *, epsilon: float, k: int | None) -> None:
         self.instances, self.space = instances, instances[0].space
@@ -160,7 +161,7 @@ class KMedianExponential(Medians[Any], Selection):
         self, instances: Sequence[Demands], *, epsilon: float, k: int | None = None
     ) -> None:
         super().__init__(instances, epsilon=epsilon, k=k)
-        self.count = subsets.count(self.space.n, self.k, "k-median", "points")
+        self.count = subsets.count(self.space.n, self.k, self.efficient_form, "points")
 
     @cached_property
     def subsets(self) -> Ints:

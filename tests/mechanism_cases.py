@@ -18,18 +18,27 @@ def line(*places):
 GRAPH = Graph(5, ((0, 1), (0, 2), (0, 4), (1, 2), (2, 3)), weights=(1, 3, 1, 2, 1))
 SETS = SetSystem(5, ((0, 1, 2), (2, 3), (3, 4), (0, 4)), (0, 1, 3, 4), costs=(2, 1, 7, 1.5))
 DEMANDS = Demands(line(0, 1, 4, 9), (0, 2, 3, 3))
+POINTS = Plain([[0.9, 0.1], [0.9, 0.1], [-0.2, -0.7], [5, 5]])
 AGENTS = Agents(5, ((0, 0, 0.5, 1, 0), (0.25, 0, 0, 1, 1), (1, 0.5, 0, 0, 0), (1, 0.5, 0, 0, 0)))
 
 # The parameters make each law far from uniform, so that a wrong weight shows.
 _BY_FORM = {"graph": GRAPH, "set-system": SETS, "metric": DEMANDS, "agents": AGENTS}
 _INSTANCES = {
     "exponential": Plain([0, 0.5, 0.2, -0.4]),
+    "k-median-euclidean": POINTS,
+    "k-median-euclidean-exponential": POINTS,
     "noisy-count": Plain([1, 2, 3]),
     "steiner-forest": Terminals(line(0, 1, 3, 7, 12), ((0, 3),)),
     "boosting": Plain({"law": [0.2, 0.3, 0.5], "scores": [1, -2, -9]}),
 }
-_EPSILON = {"vertex-cover": 6, "k-median": 12, "public-projects": 6, "min-cut-efficient": 4}
-_DEFAULTS = {"steps": 3, "threshold": 1, "facility_cost": 3, "k": 2}
+_EPSILON = {
+    "vertex-cover": 6,
+    "k-median": 12,
+    "k-median-euclidean": 12,
+    "public-projects": 6,
+    "min-cut-efficient": 4,
+}
+_DEFAULTS = {"steps": 3, "threshold": 1, "facility_cost": 3, "k": 2, "radius": 1, "resolution": 1}
 
 
 def process(name, instances=None, **parameters):

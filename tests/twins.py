@@ -106,6 +106,8 @@ _FACTORS = {
     "weighted-set-cover-exponential": 20,
     "k-median": 50,
     "k-median-exponential": 4,
+    "k-median-euclidean": 50,
+    "k-median-euclidean-exponential": 4,
     "public-projects": 100,
     "public-projects-pure": 4,
     "public-projects-exponential": 4,

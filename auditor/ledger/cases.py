@@ -129,3 +129,16 @@ class Case:
     def values(self, outputs: Any) -> Any:
         first, group = group_rows(outputs)
         return np.array([self._value(self.process.present(row)) for row in outputs[first]])[group]
+
+
+class Stacked(Case):
+    """Points that stand at k places of the unit ball, so that the optimum, off the net, is 0."""
+
+    optimum = 0.0
+
+    def __str__(self) -> str:
+        return f"{len(self.instance.value):,} private points, ε = {self.epsilon:.3g}"
+
+    @property
+    def _most(self) -> float:
+        return 2.0 * len(self.instance.value)

@@ -13,10 +13,10 @@ from statistics import fmean
 import numpy as np
 
 from mechanisms.near_cuts import ENUMERATED
-from neighbors.instances import Agents, Demands, Graph, SetSystem, Space, Terminals
+from neighbors.instances import Agents, Demands, Graph, Plain, SetSystem, Space, Terminals
 
 from ..solving.baselines import Baseline
-from .cases import Case
+from .cases import Case, Stacked
 from .exact_covers import ExactCover
 
 Planted = Iterator[tuple[str, Case]]
@@ -76,6 +76,14 @@ def medians(mechanism: str) -> Planted:
     for n in 8, 20:
         demands = Demands(Space(1 - np.eye(n))).with_items([n // 2, n // 2 + 1] * 500)
         yield f"2 of {n} points", Case(mechanism, demands, 1, {"k": 2}, drawn=n > 8)
+
+
+def stacks(mechanism: str) -> Planted:
+    for places, resolution in ([[0.45, -0.85]], 3), ([[0.45, -0.85], [-0.8, -0.55]], 6):
+        k = len(places)
+        net = {"k": k, "radius": 1, "resolution": resolution}
+        case = Stacked(mechanism, Plain(places * 2000), 1, net, drawn=k > 1)
+        yield f"{k} of the disc's places, at resolution {resolution}", case
 
 
 def _clusters(count: int, size: int) -> Space:

@@ -246,6 +246,16 @@ CHECKS: dict[str, Check] = {
         _on("all", 3, 1, k=1),
         _on("search", 4, 1, k=1),
     ),
+    "section-b.2": _theorem(
+        _times(1), _on("disc-points", 400, 1), _on("disc-points", 20, 1, steps=2), _on("all", 2, 1)
+    ),
+    "section-b.2-exponential": _theorem(
+        _times(1),
+        _on("disc-points", 20, 1, resolution=10),
+        _on("disc-points", 20, 1, resolution=3, k=2),
+        _on("all", 3, 1),
+        _on("search", 6, 1),
+    ),
     "theorem-c.1": _theorem(
         _times(1),
         _on("uniform-metric", 4, 1),

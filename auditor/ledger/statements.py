@@ -253,6 +253,25 @@ _ENTRIES = [
         "facility-location",
         "Any 1-private facility location that outputs its facilities costs Ω(√n)·OPT.",
     ),
+    _privacy(
+        "section-b.2", "k-median-euclidean", "Local search on a net of the ball is ε-private."
+    ),
+    _utility(
+        "section-b.2-utility",
+        "k-median-euclidean",
+        "For P points in the unit ball, local search on a 1/P-net costs 6·OPT + O(k²d²·log²P/ε).",
+    ),
+    _privacy(
+        "section-b.2-exponential",
+        "k-median-euclidean-exponential",
+        "The exponential mechanism on a net of the ball is ε-private.",
+    ),
+    _utility(
+        "section-b.2-exponential-utility",
+        "k-median-euclidean-exponential",
+        "For P points in the unit ball, the exponential mechanism on a 1/P-net costs "
+        "OPT + O(kd·log P/ε).",
+    ),
     _privacy("theorem-c.1", "facility-location", "Facility location (Algorithm 7) is ε-private."),
     _utility(
         "theorem-c.1-utility",

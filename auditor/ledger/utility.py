@@ -8,10 +8,10 @@ from dataclasses import replace
 from math import e, log
 
 from mechanisms.near_cuts import ENUMERATED
-from neighbors.instances import Agents, Demands
+from neighbors.instances import Agents, Demands, Plain
 
 from . import planted
-from .cases import Case, hardest
+from .cases import Case, Stacked, hardest
 from .exact_covers import ExactCover
 from .growth import Growth, minus, plus, times
 from .readings import Check
@@ -48,6 +48,17 @@ def _line(mechanism: str, n: int) -> Iterator[Case]:
     yield Case(mechanism, demands, 1)
 
 
+def _stacked(mechanism: str, count: int) -> Iterator[Case]:
+    for place in [0.9], [0.45, -0.85]:
+        net = {"k": 1, "radius": 1, "centre": [0] * len(place), "resolution": count}
+        yield Stacked(mechanism, Plain([place] * count), 1, net, runs=500)
+
+
+def _net_scale(points: Plain, case: Case) -> float:
+    """k·d·ln P."""
+    return case.k * len(points.value[0]) * log(len(points.value))
+
+
 def _greedy_trap(mechanism: str, copies: int) -> Iterator[Case]:
     """Resources 0 and 1 serve all six agents. Resource 2 serves four, so greed takes it first."""
     agents = [(1.0, 0.0, 1.0)] * 2 + [(0.0, 1.0, 1.0)] * 2 + [(1.0, 0.0, 0.0), (0.0, 1.0, 0.0)]
@@ -71,6 +82,7 @@ def _per_choice(agents: Agents, case: Case) -> float:
 _SETS = "random sets, one of them private, at ε = 0.3 and 0.9"
 _COSTED_SETS = "random sets with costs, the cheapest private, at ε = 0.3 and 0.9"
 _GROUPS = "groups of 2 points, with demands at one group, at k = 1 and ε = 1"
+_STACK = "P points at one place of the unit ball, for d = 1 and 2, at k = 1 and ε = 1"
 _WISHES = "6 to 384 agents who each want one of 2 resources, at k = 2 and ε = 1"
 
 _CUTS = Growth(
@@ -162,6 +174,24 @@ CHECKS: dict[str, Check] = {
         _copied("k-median-grid", 1, (8, 32, 128)),
         plus(lambda d, case: d.space.diameter * (case.k * log(d.space.n)) ** 2 / case.epsilon, 6),
         planted=planted.medians,
+    ),
+    "section-b.2-utility": Growth(
+        "(E[ALG] − 6·OPT)/(k²·d²·ln²P/ε)",
+        _STACK,
+        "P",
+        (3, 6, 12),
+        _stacked,
+        plus(lambda points, case: _net_scale(points, case) ** 2 / case.epsilon, 6),
+        planted=planted.stacks,
+    ),
+    "section-b.2-exponential-utility": Growth(
+        "(E[ALG] − OPT)/(k·d·ln P/ε)",
+        _STACK,
+        "P",
+        (6, 12, 24),
+        _stacked,
+        plus(lambda points, case: _net_scale(points, case) / case.epsilon),
+        planted=planted.stacks,
     ),
     "theorem-c.1-utility": Growth(
         "(E[ALG]/OPT)/(ln n·ln²Δ·ln(n·ln²Δ/ε)/ε)",

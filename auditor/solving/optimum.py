@@ -18,6 +18,7 @@ __all__ = [
     "Optimum",
     "facility_location",
     "k_median",
+    "locate",
     "min_cut",
     "public_projects",
     "set_cover",
@@ -55,18 +56,18 @@ def min_cut(graph: Graph, seconds: float = SECONDS) -> Optimum:
 
 
 def k_median(demands: Demands, k: int, seconds: float = SECONDS) -> Optimum:
-    return _locate(*_clients(demands), k, 0, seconds)
+    return locate(*_clients(demands), k, 0, seconds)
 
 
 def facility_location(demands: Demands, facility_cost: float, seconds: float = SECONDS) -> Optimum:
-    return _locate(*_clients(demands), demands.space.n, facility_cost, seconds)
+    return locate(*_clients(demands), demands.space.n, facility_cost, seconds)
 
 
 def public_projects(agents: Agents, k: int, seconds: float = SECONDS) -> Optimum:
     """The greatest total value of k resources. Here a solution attains `lower`."""
     values = np.array(agents.agents).reshape(-1, agents.m)
     best = values.max(axis=1)
-    regret = _locate(best[:, None] - values, np.ones(len(best)), k, 0, seconds)
+    regret = locate(best[:, None] - values, np.ones(len(best)), k, 0, seconds)
     return Optimum(float(best.sum() - regret.upper), float(best.sum() - regret.lower))
 
 
@@ -102,7 +103,7 @@ def _clients(demands: Demands) -> tuple[Any, Any]:
     return demands.space.distances[points], counts
 
 
-def _locate(distances: Any, counts: Any, most: int, opening: float, seconds: float) -> Optimum:
+def locate(distances: Any, counts: Any, most: int, opening: float, seconds: float) -> Optimum:
     """Opens at most `most` sites. `distances` is by client and site, with a 0 in each row."""
     if not len(counts):
         return Optimum(0.0, 0.0)

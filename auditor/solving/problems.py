@@ -11,6 +11,7 @@ from neighbors.instances import Agents, Demands, Graph, Plain, SetSystem, Termin
 
 from . import baselines, costs, optimum
 from .baselines import Baseline
+from .euclidean import Clustering
 from .programs import Optimum
 
 Parameters = Mapping[str, Any]
@@ -99,6 +100,13 @@ def _k_median(demands: Demands, medians: Any, given: Parameters, seconds: float)
     )
 
 
+def _in_a_ball(points: Plain, medians: Any, given: Parameters, seconds: float) -> Evaluation:
+    problem = Clustering(points, given)
+    return Evaluation(
+        None, problem.cost(medians), lambda: problem.optimum(seconds), problem.baseline
+    )
+
+
 def _facilities(demands: Demands, tree: Any, given: Parameters, seconds: float) -> Evaluation:
     price = given["facility_cost"]
     served_by = decoding.decode_facility_location(tree, map(demands.space.label, demands.demands))
@@ -164,6 +172,7 @@ _PROBLEMS: dict[str, Callable[[Any, Any, Parameters, float], Evaluation]] = {
     "min-cut": _min_cut,
     "set-cover-scaled": _scaled_cover,
     "set-cover": _set_cover,
+    "k-median-euclidean": _in_a_ball,
     "k-median": _k_median,
     "facility-location": _facilities,
     "public-projects": _projects,

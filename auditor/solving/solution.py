@@ -9,6 +9,7 @@ import numpy as np
 from mechanisms.graphs import by_label
 from neighbors.errors import InputError, unknown_name
 from neighbors.files import ReadOptions, read_instance, read_value
+from neighbors.files.coordinates import read_coordinates
 from neighbors.instances import Graph, Instance, Plain
 from neighbors.pairs import relation_of
 
@@ -48,7 +49,12 @@ def solve(
     builtin = BUILTINS[name]
     _check(builtin, epsilon, delta, parameters, seed, evaluation_seconds)
     evaluate = None if evaluation_seconds is None else evaluator(name)
-    instance, defaults, notes = _read(path, options, builtin)
+    if _takes_points(builtin):
+        # The ball alone says how the file is read, and a net too large is refused before it is.
+        ball = builtin.configured(epsilon or 0, delta, parameters).process([Plain([])]).parameters
+        instance, defaults, notes = _read_points(path, options, len(ball["centre"]))
+    else:
+        instance, defaults, notes = _read(path, options, builtin)
     process = builtin.configured(epsilon or 0, delta, parameters, defaults).process([instance])
     output = process.draw(np.random.default_rng(seed))
 
@@ -119,6 +125,17 @@ def _read(
     return instance, loaded.parameters, [f"read as {loaded.format}", *loaded.notes]
 
 
+def _read_points(
+    path: str, options: ReadOptions, dimension: int
+) -> tuple[Instance, Mapping[str, Any], list[str]]:
+    notes: list[str] = []
+    return Plain(read_coordinates(path, options, dimension, notes)), {}, notes
+
+
+def _takes_points(builtin: Builtin) -> bool:
+    return "centre" in builtin.parameter_names
+
+
 def _takes_rows(builtin: Builtin) -> bool:
     return builtin.family == "records"
 
@@ -126,6 +143,8 @@ def _takes_rows(builtin: Builtin) -> bool:
 def _protects(builtin: Builtin, instance: Instance, parameters: Mapping[str, Any]) -> str:
     if _takes_rows(builtin):
         return "one row added or removed"
+    if _takes_points(builtin):
+        return "one point added or removed; the ball is taken as public"
     if isinstance(instance, Plain):
         change = f"a change of at most {parameters.get('sensitivity', 1):g} in every score"
         if builtin.name == "boosting":

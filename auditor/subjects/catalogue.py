@@ -6,6 +6,7 @@ from mechanisms.boosting import Boosting
 from mechanisms.exponential import Exponential
 from mechanisms.facility_location import FacilityLocation
 from mechanisms.k_median import KMedian, KMedianExponential
+from mechanisms.k_median_euclidean import EuclideanKMedian, EuclideanKMedianExponential
 from mechanisms.min_cut import MinCut
 from mechanisms.min_cut_efficient import EfficientMinCut
 from mechanisms.noisy_count import NoisyCount
@@ -56,6 +57,14 @@ _ENTRIES = [
     ),
     Builtin("k-median", KMedian, "Algorithm 6", "ε", "k-median-grid"),
     Builtin("k-median-exponential", KMedianExponential, "Theorem B.1", "ε", "k-median-grid"),
+    Builtin("k-median-euclidean", EuclideanKMedian, "Section B.2", "ε", "disc-points"),
+    Builtin(
+        "k-median-euclidean-exponential",
+        EuclideanKMedianExponential,
+        "Section B.2",
+        "ε",
+        "disc-points",
+    ),
     Builtin("facility-location", FacilityLocation, "Algorithm 7", "ε", "uniform-metric"),
     Builtin("public-projects", PublicProjects, "Algorithm 8", "(ε, δ)", "coverage-agents"),
     Builtin("public-projects-pure", PurePublicProjects, "Remark D.4", "ε", "coverage-agents"),

@@ -1,6 +1,6 @@
 """The kinds of instance that can be listed in full or searched, by name."""
 
-from . import base_laws, plain, structured
+from . import base_laws, plain, points, structured
 from .domain import Domain
 
 DOMAINS: dict[str, type[Domain]] = {
@@ -13,5 +13,6 @@ DOMAINS: dict[str, type[Domain]] = {
     "agents": structured.AgentProfiles,
     "vectors": plain.Vectors,
     "records": plain.Records,
+    "points": points.Points,
     "base-mechanism": base_laws.BaseLaws,
 }

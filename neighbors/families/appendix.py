@@ -11,6 +11,8 @@ from .paper import grid_space
 
 _WEIGHT_CLASSES = 3
 _AGENTS_ALIKE = 3
+# Its net has five points, so that an audit can list the outputs.
+COARSE_DISC = {"k": 1, "radius": 1, "resolution": 1}
 
 
 def weighted_star(recipe: Recipe) -> Pairs:
@@ -47,6 +49,18 @@ def uniform_metric(recipe: Recipe) -> Pairs:
         [Demands(space, tuple(range(n - count, n))) for count in range(clients + 1)],
         f"the uniform metric on {n} points, gaining demands at {clients} of them",
         parameters={"k": 1, "facility_cost": 1 / math.sqrt(n)},
+    )
+
+
+def disc_points(recipe: Recipe) -> Pairs:
+    crowd = [[-1.0, 0.0]] * recipe.size
+    strays = [[1.0, 0.0], [0.6, 0.6], [1000.0, 0.0]]
+    return listed(
+        [(shared, [stray, *shared]) for shared in ([], crowd) for stray in strays],
+        f"0 or {recipe.size} points at the rim of the unit disc, and one arriving opposite, "
+        "off the net or far outside",
+        "one point added or removed",
+        parameters=COARSE_DISC,
     )
 
 
@@ -132,6 +146,13 @@ FAMILIES = [
         uniform_metric,
         default_size=4,
         sizes=range(2, 4001),
+    ),
+    Family(
+        "disc-points",
+        "SIZE points at the rim of the unit disc; one more arrives across it (Section B.2).",
+        disc_points,
+        default_size=20,
+        sizes=range(1, 100_001),
     ),
     Family(
         "coverage-agents",

@@ -114,6 +114,8 @@ class FewRuns(BUILTINS["boosting"].definition):
             for name in (
                 "theorem-2.3",
                 "theorem-b.1",
+                "section-b.2",
+                "section-b.2-exponential",
                 "appendix-e",
                 "theorem-f.1-corrected",
                 "lemma-a.10",

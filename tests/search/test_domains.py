@@ -22,7 +22,8 @@ def are_neighbours(kind, relation, a, b):
     if kind == "vectors":
         gaps = np.abs(np.subtract(a, b))
         return (gaps.max() if relation == "all" else gaps.sum()) == 1
-    if kind == "records":
+    if kind in ("records", "points"):
+        a, b = (list(map(repr, rows)) if kind == "points" else rows for rows in (a, b))
         extra = sorted((Counter(x) - Counter(y)).total() for x, y in [(a, b), (b, a)])
         return extra in ([[0, 0], [1, 1]] if relation == "replace" else [[0, 1]])
     loss = np.abs(np.log(a["law"]) - np.log(b["law"])).max()

@@ -29,6 +29,7 @@ def solve(tmp_path, capsys):
 @pytest.mark.parametrize("name", [name for name in BUILTINS if name != "boosting"])
 def test_every_mechanism_gives_a_feasible_solution(solve, name):
     flags = "--epsilon 0.5 --evaluate --seed 1 --json -"
+    flags += " --param radius=6 --param centre=0" * ("euclidean" in name)
     status, out, err = solve(name, FILES[BUILTINS[name].definition.form], flags)
     assert status == 0
     assert "NOT PRIVATE" in err

@@ -1,0 +1,51 @@
+"""A private file of points. Nothing is guessed from one row about another."""
+
+import csv
+from dataclasses import replace
+
+from ..errors import InputError
+from ..read_options import FilePath, ReadOptions
+from .faults import counted
+from .numerals import Numerals
+from .source import COMMENT_MARKS
+from .text import read_text
+
+_LARGEST = 1e100  # so that a sum of distances stays finite
+
+
+def read_coordinates(
+    path: FilePath, options: ReadOptions, dimension: int, notes: list[str]
+) -> list[list[float]]:
+    """A line is a point if it holds `dimension` finite numbers, beside any text."""
+    if options.format not in (None, "points") or options.vertices is not None:
+        raise InputError("private points are read one to a line; leave out --format and --vertices")
+    content = read_text(path, replace(options, encoding=options.encoding or "utf-8")).content
+    points, skipped = [], []
+    for number, line in enumerate(content.split("\n"), start=1):
+        is_header = options.header and number == 1
+        if is_header or not line.strip() or line.lstrip().startswith(COMMENT_MARKS):
+            continue
+        point = _numbers(line, options)
+        if len(point) == dimension and all(abs(each) < _LARGEST for each in point):
+            points.append(point)
+        else:
+            skipped.append(number)
+    notes.append(f"read {counted(len(points), 'point')}")
+    if skipped:
+        notes.append(
+            f"skipped {counted(len(skipped), 'line')}, from line {skipped[0]}: a point has exactly "
+            f"{counted(dimension, 'finite number')}, as the centre does"
+        )
+    return points
+
+
+def _numbers(line: str, options: ReadOptions) -> list[float]:
+    numerals = Numerals(options.decimal or ".")
+    marks = (mark for mark in "\t;|," if mark in line and mark != numerals.decimal)
+    delimiter = options.delimiter or next(marks, " ")
+    try:
+        cells = next(csv.reader([line.strip()], delimiter=delimiter, skipinitialspace=True))
+        values = [numerals.parse(cell.strip()) for cell in cells]
+        return [float(value) for value in values if value is not None]
+    except (csv.Error, OverflowError):
+        return []
