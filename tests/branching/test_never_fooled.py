@@ -289,7 +289,7 @@ def test_a_batch_unlike_single_calls_is_refused(batch):
 
 
 USES = {
-    "float": lambda rng: float(rng.random()),
+    "float as a key": lambda rng: sorted([rng.random()], key=float),
     "math": lambda rng: math.log(rng.random()),
     "format": lambda rng: f"{rng.random():.1f}",
     "repr": lambda rng: repr(rng.random(2)),
@@ -309,7 +309,7 @@ USES = {
     "Decimal": lambda rng: decimal.Decimal(rng.random()),
     "json": lambda rng: json.dumps(rng.random()),
     "buffer": lambda rng: memoryview(rng.random(2)),
-    "type": lambda rng: type(rng.random()) is float,
+    "type": lambda rng: next(itertools.groupby([rng.random()], type))[0] is float,
     "pickled draw": lambda rng: pickle.dumps(rng.random()),
     "other distribution": lambda rng: rng.beta(1, 2),
     "bytes": lambda rng: rng.bytes(1),
@@ -428,7 +428,7 @@ def test_harmless_surroundings_are_allowed(caplog):
     assert measured(mechanism).verdict == "verified"
 
 
-@pytest.mark.parametrize("use", [lambda rng: None, lambda rng: float(rng.random())])
+@pytest.mark.parametrize("use", [lambda rng: None, lambda rng: hash(rng.random())])
 def test_hooks_are_restored(use):
     def hook(frame, event, argument):
         return None

@@ -330,7 +330,10 @@ class Opaque:
     pass
 
 
-@pytest.mark.parametrize("make", [object, Opaque, lambda: [lambda: 1]])
+SHARED = Opaque()
+
+
+@pytest.mark.parametrize("make", [object, lambda: SHARED, lambda: [lambda: 1]])
 def test_outputs_without_a_value_are_refused(make):
     with pytest.raises(OutOfReach, match="whose state can be read"):
         measured(lambda bit: make())

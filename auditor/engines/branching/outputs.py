@@ -27,7 +27,7 @@ class Outputs:
     """A fine number stands for a state, and a coarse one for a view."""
 
     def __init__(self, float_bits: bool, is_fresh: Callable[[Any], bool] | None = None) -> None:
-        self._view, self._is_fresh = _ExactView(float_bits), is_fresh
+        self._view, self.is_fresh = _ExactView(float_bits), is_fresh
         self._fine: dict[Hashable, int] = {}
         self._coarse: dict[Hashable, int] = {}
         self.coarse: list[int] = []  # for each fine number
@@ -35,7 +35,7 @@ class Outputs:
 
     def state(self, output: Any) -> Hashable:
         try:
-            return _ExactState(self._is_fresh).of(output)
+            return _ExactState(self.is_fresh).of(output)
         except Unreadable as error:
             raise OutOfReach(
                 f"the output holds a {error.name}, not all of whose state can be read; return "

@@ -23,6 +23,8 @@ from .generator import StandInGenerator, bypassed, follow
 from .outputs import Outputs
 from .path import UNSTEADY, Path, Replay, Stop, Unfollowed
 from .reals import StandIn, unfollowed
+from .redirected import REDIRECTED, real_type
+from .redirection import Targets
 from .watch import Watch, blame, hooks_work
 
 # Work is counted in calls, of Python or native functions. These are the charges for the rest.
@@ -44,6 +46,9 @@ class Runner:
         self.real_runs = 0  # with real draws, as opposed to stand-ins
         self.returned = False  # some run did not raise
         self._generator, self._watch, self._idle = StandInGenerator(), Watch(), Unfollowed()
+        # A replay has plain floats, but its generator is still a stand-in.
+        self._followed, self._plain = Targets(REDIRECTED), Targets({type: real_type})
+        outputs.is_fresh = self._watch.surroundings.is_fresh
         self._watch.surroundings.add(subject.name, subject.function)
         for name, value in subject.parameters.items():
             self._watch.surroundings.add(f"the parameter {name}", value)
@@ -104,7 +109,8 @@ class Runner:
 
     def _watched(self, /, *args: Any, **kwargs: Any) -> Any:
         call = partial(self._outcome, *args, **kwargs)
-        return self._watch.call(self._path, self._longest_call, call)
+        targets = self._plain if isinstance(self._path, Replay | Unfollowed) else self._followed
+        return self._watch.call(self._path, self._longest_call, targets, call)
 
     def _attempt(self, path: Path) -> Any:
         self._path = path

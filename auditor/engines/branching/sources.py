@@ -24,6 +24,7 @@ _PURE_STANDARD = frozenset(
     sha256 sha3 sha512 sre statistics string struct sys types typing unicodedata warnings weakref
     zlib""".split()  # noqa: SIM905
 )
+OURS = (f"{__package__}.", "auditor.subjects.")
 _STANDARD_FOLDER = os.path.dirname(os.__file__)
 
 _ONLY_RNG = "draw only from the rng argument"
@@ -40,6 +41,14 @@ def is_library(module: str | None) -> bool:
     """Whether a module is Python's own, or of a package that we trust."""
     top = (module or "").partition(".")[0]
     return top in _PACKAGES or is_standard(top)
+
+
+def is_users(namespace: dict[str, Any]) -> bool:
+    """Whether code with these globals is neither ours nor a library's."""
+    module = str(namespace.get("__name__"))
+    # A user's file may have been run under the name of a library.
+    loaded = getattr(sys.modules.get(module), "__dict__", None) is namespace
+    return not module.startswith(OURS) and not (loaded and is_library(module))
 
 
 def is_standard(module: str) -> bool:

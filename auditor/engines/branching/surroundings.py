@@ -38,7 +38,9 @@ _LARGEST = 3_000_000
 class Surroundings:
     """Only what running code names is looked into, so the rest of a notebook does not matter."""
 
-    def __init__(self) -> None:
+    def __init__(self, on_function: Callable[[types.FunctionType], None]) -> None:
+        """`on_function` is told of each function of the user's, before that is first called."""
+        self._on_function = on_function
         self.size = 0  # about how many values one comparison reads
         self.objection: str | None = None  # to something that was found
         self._seen: dict[int, Any] = {}
@@ -49,6 +51,7 @@ class Surroundings:
         self._modules: list[types.ModuleType] = []
         self._imports: set[str] = set()
         self._namespaces: set[int] = set()
+        self._globals: set[int] = set()  # named or not
         self._queue: list[tuple[str, Any]] = []
         self._read_generator(sources.RANDOM, random.getstate)
         self._read_generator(sources.NUMPY, lambda: pickle.dumps(np.random.get_state(legacy=False)))
@@ -63,6 +66,11 @@ class Surroundings:
             if not (_same_parts(before, now) if type(before) is list else before == now):
                 return reason
         return None
+
+    def is_fresh(self, value: Any) -> bool:
+        """Whether the call made this object. A library may hold its own where we do not look."""
+        known = id(value) in self._seen or id(value) in self._globals
+        return not known and not sources.is_library(type(value).__module__)
 
     def add(self, name: str, value: Any) -> None:
         self._queue.append((name, value))
@@ -122,7 +130,7 @@ class Surroundings:
         if id(namespace) not in self._namespaces:
             self._namespaces.add(id(namespace))
             name = f"a global variable of {namespace.get('__name__', 'its module')}"
-            self._read(_kept(name), lambda: _entries(namespace))
+            self._globals.update(map(id, self._read(_kept(name), lambda: _entries(namespace))))
 
     def _look_into(self, module: types.ModuleType, attributes: set[str]) -> None:
         namespace = vars(module)
@@ -154,6 +162,8 @@ class Surroundings:
             return
         elif kind is types.FunctionType:
             self._hold(name, lambda: _function_parts(value))
+            if sources.is_users(value.__globals__):
+                self._on_function(value)
         elif issubclass(kind, Iterator) and is_native(kind) and not hasattr(kind, "write"):
             self.objection = _kept(f"the iterator {name}")
         else:

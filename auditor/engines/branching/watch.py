@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dis
 import enum
 import functools
 import gc
@@ -18,6 +19,7 @@ import numpy as np
 from . import sources
 from .path import Path
 from .reals import unfollowed
+from .redirection import Redirection, Targets
 from .surroundings import Surroundings
 
 # No method of these reaches outside its object.
@@ -32,7 +34,6 @@ _MUTED = {
     ("warnings", "_showwarnmsg"),
     (f"{__package__}.runner", "_as_yielded"),
 }
-_OURS = (f"{__package__}.", "auditor.subjects.")
 _TYPE_NAMES = frozenset({"float", "float64", "ndarray", "Generator"})
 
 
@@ -48,7 +49,8 @@ _MUTE = _Role.MUTED  # Looking up a member is slow, and the hook runs on every c
 
 class Watch:
     def __init__(self) -> None:
-        self.surroundings = Surroundings()
+        self._redirection = Redirection()
+        self.surroundings = Surroundings(self._redirection.add)
         self.events = 0  # of the last call
         self.tests_types = False  # some code may compare type(x) with the type of a draw
         self._catches = False  # some code may catch errors, so the slower hook is needed too
@@ -57,8 +59,11 @@ class Watch:
         self._cleared: set[Any] = set()
         self._muted: tuple[FrameType, tuple[str, ...]] | None = None  # until one of these events
 
-    def call(self, path: Path, limit: float, function: Callable[[], Any]) -> Any:
+    def call(self, path: Path, limit: float, targets: Targets, function: Callable[[], Any]) -> Any:
         """Calls the function. Whatever an exact audit cannot allow ends up in `path.refusal`."""
+        return self._redirection.call(targets, lambda: self._hooked(path, limit, function))
+
+    def _hooked(self, path: Path, limit: float, function: Callable[[], Any]) -> Any:
         self.events, self._path = 0, path
         profile, before = self._profiler(path, limit), (sys.getprofile(), sys.gettrace())
         # A collection would run other objects' finalisers, and they would count as the function's.
@@ -123,13 +128,14 @@ class Watch:
         code, module = frame.f_code, str(frame.f_globals.get("__name__"))
         if (module, code.co_name) in _MUTED:
             role = _Role.MUTED
-        elif module.startswith(_OURS):
+        elif module.startswith(sources.OURS):
             role = _Role.OURS
-        elif sources.is_library(module) and _is_loaded(module, frame):
+        elif not sources.is_users(frame.f_globals):
             role = _Role.LIBRARY
         else:
             role = _Role.USERS
-            self.surroundings.add_code(code, frame.f_globals)
+            original = self._redirection.original(code)
+            self.surroundings.add_code(original or code, frame.f_globals)
             for name, value in list(frame.f_locals.items()):
                 if not type(value).__module__.startswith(f"{__package__}."):
                     self.surroundings.add(name, type(value))
@@ -137,7 +143,7 @@ class Watch:
                 self._catches = True
                 sys.settrace(self._trace)
                 frame.f_trace = self._trace
-            self.tests_types |= "type" in code.co_names and bool(_TYPE_NAMES & {*code.co_names})
+            self.tests_types |= _tests_types(original or code, redirected=original is not None)
         self._roles[id(code)] = role
         self._codes.append(code)
         return role
@@ -168,7 +174,9 @@ def hooks_work() -> bool:
         namespace: dict[str, Any] = {"__name__": "probe"}
         exec(f"def probe(given):\n{textwrap.indent(source, ' ')}", namespace)
         path = Path([], {})
-        Watch().call(path, math.inf, functools.partial(namespace["probe"], [time.time]))
+        watch, probe = Watch(), namespace["probe"]
+        watch.surroundings.add("probe", probe)
+        watch.call(path, math.inf, Targets({}), functools.partial(probe, [time.time]))
         return path.refusal is not None
 
     return all(map(noticed, _PROBES)) and not noticed("len(given)")
@@ -183,9 +191,18 @@ def blame(path: Path, error: BaseException) -> None:
         path.refusal = unfollowed(f"used in a way that raises {type(error).__name__}")
 
 
-def _is_loaded(module: str, frame: FrameType) -> bool:
-    """False for a user's file that was run under the name of a library."""
-    return getattr(sys.modules.get(module), "__dict__", None) is frame.f_globals
+def _tests_types(code: CodeType, redirected: bool) -> bool:
+    """Whether `type` may be called where no redirection sees it, as by `groupby(xs, type)`."""
+    if "type" not in code.co_names or _TYPE_NAMES.isdisjoint(code.co_names):
+        return False
+    loads = [
+        each
+        for each in dis.get_instructions(code)
+        if each.argval == "type" and each.opname in ("LOAD_GLOBAL", "LOAD_NAME")
+    ]
+    # The lowest bit says that a call comes next.
+    called = all(each.opname == "LOAD_GLOBAL" and (each.arg or 0) & 1 for each in loads)
+    return bool(loads) and not (redirected and called)
 
 
 def _resume(profiler: Any) -> None:
