@@ -15,6 +15,7 @@ import typer
 
 from neighbors.errors import InputError
 
+from ..hosting.interpreter import restart_with_hash_seed
 from ..model.errors import AuditError
 from ..model.version import VERSION
 from . import claims, gate, listing, mechanism, replay, report, solve
@@ -110,6 +111,9 @@ def _spell_out(error: UnicodeError) -> tuple[str, int]:
 
 
 def main() -> NoReturn:
+    # A user's function may follow the order of a set of strings, and a result must repeat.
+    if any(":" in word for word in sys.argv[1:]):
+        restart_with_hash_seed()
     codecs.register_error("dp-audit", _spell_out)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

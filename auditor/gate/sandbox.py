@@ -20,7 +20,7 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import IO, Any, Protocol, TypeVar
 
-from ..hosting import siblings
+from ..hosting.interpreter import hash_seed, serving
 from ..hosting.targets import Target
 from ..model.document import Audit
 from ..model.errors import AuditError
@@ -29,10 +29,6 @@ from ..model.results import errored
 from ..output.summary import printable
 from .job import Job
 
-# The last entry of the path finds this very package where it is not installed.
-_START = (
-    "import sys; sys.path.append(sys.argv.pop()); from auditor.gate.child import serve; serve()"
-)
 _START_SECONDS = 300
 _TIDY_SECONDS = 30
 _POLL_SECONDS = 0.1
@@ -134,12 +130,12 @@ class _Child:
         self.packages: set[str] = set()
         self.used = False
         self.process = subprocess.Popen(
-            [sys.executable, "-P", "-c", _START, siblings.ROOT],
+            serving("auditor.gate.child"),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL if quiet else None,
             # The order of a set of strings is part of a mechanism's run, so it is seeded too.
-            env={"PYTHONHASHSEED": "0", **os.environ},
+            env=os.environ | hash_seed(),
             start_new_session=True,
         )
         self.messages: queue.SimpleQueue[bytes] = queue.SimpleQueue()

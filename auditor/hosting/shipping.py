@@ -1,20 +1,40 @@
 """Pickles work for a worker that this run started or was pointed at. Nothing stored is pickled."""
 
+from __future__ import annotations
+
+import importlib
 import io
-import threading
-from types import FunctionType
+from dataclasses import dataclass
+from functools import reduce
+from types import FunctionType, ModuleType
 from typing import Any
 
 from . import siblings
 
-ONE_AT_A_TIME = threading.Lock()
+
+@dataclass(frozen=True)
+class Reference:
+    """Its pickle opens as the value that has this name."""
+
+    module: str
+    name: str
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _found, (self.module, self.name)
 
 
-def pack(value: Any) -> bytes:
+def _found(module: str, name: str) -> Any:
+    return reduce(getattr, name.split("."), importlib.import_module(module))
+
+
+def pack(value: Any, code: dict[Any, None] | None = None) -> bytes:
+    """`code` gains what the pickle needs of the user's code, and of the built-in mechanisms."""
     import cloudpickle
 
     class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         def reducer_override(self, each: Any) -> Any:
+            if code is not None and _is_audited_code(each):
+                code[each] = None
             # By its bare name, a class of ours could be looked up in a user's module.
             if isinstance(each, type | FunctionType):
                 name = each.__module__, each.__qualname__
@@ -25,3 +45,11 @@ def pack(value: Any) -> bytes:
     buffer = io.BytesIO()
     Pickler(buffer).dump(value)
     return buffer.getvalue()
+
+
+def _is_audited_code(value: Any) -> bool:
+    if not isinstance(value, type | FunctionType):
+        return isinstance(value, Reference | ModuleType)
+    # Tasks and pickles bring more of these all the time, and each would mean a new snapshot.
+    machinery = ("auditor", "builtins", "cloudpickle", "copyreg", "numpy", "scipy", "sklearn")
+    return str(value.__module__).partition(".")[0] not in machinery

@@ -65,6 +65,11 @@ def withdraw() -> None:
                 _set_aside[name] = _remove(name)
 
 
+def means_ours(module: str) -> bool:
+    """Whether an import of this name, just now, must find one of our packages."""
+    return getattr(_active, "inside", False) and module.partition(".")[0] in _NAMES
+
+
 def is_ours(file: str) -> bool:
     folders = (os.path.join(os.path.realpath(ROOT), name, "") for name in (*_NAMES, "auditor"))
     return os.path.realpath(file).startswith(tuple(folders))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import hashlib
 import importlib
 import importlib.util
@@ -16,7 +17,8 @@ from typing import Any
 from neighbors.errors import InputError, unknown_name
 
 from ..model.errors import AuditError, on_one_line
-from . import siblings
+from . import edits, siblings
+from .shipping import Reference
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,11 @@ class Target:
             raise InputError(f"{self.function} in {self.module} cannot be called; name a function")
         return found
 
+    def reference(self) -> Reference:
+        """For a target that has been loaded."""
+        module = _import_file(self.file.resolve(), self.roots()[0]) if self.file else None
+        return Reference(module.__name__ if module else self.module, self.function)
+
     def roots(self) -> list[Path]:
         """What goes on the import path, as under pytest: the top of the file's package first."""
         roots = [self.folder.resolve()]
@@ -75,9 +82,10 @@ class Target:
         # Cached bytecode is matched by the second and the size, so it could outlive a quick edit.
         before, sys.dont_write_bytecode = sys.dont_write_bytecode, True
         try:
-            if self.file:
-                return _import_file(self.file.resolve(), self.roots()[0])
-            return importlib.import_module(self.module)
+            with edits.kept_current(self.roots()[0]):
+                if self.file:
+                    return _import_file(self.file.resolve(), self.roots()[0])
+                return importlib.import_module(self.module)
         except (Exception, SystemExit) as error:
             lacking = error.name if isinstance(error, ModuleNotFoundError) else None
             if not self.file and lacking and f"{self.module}.".startswith(f"{lacking}."):
@@ -117,6 +125,6 @@ def _import_file(file: Path, root: Path) -> ModuleType:
 def _trace(error: BaseException) -> str:
     """The traceback without the frames of the import machinery."""
     report = traceback.TracebackException.from_exception(error)
-    machinery = (__file__, importlib.__file__, "<frozen")
+    machinery = (__file__, edits.__file__, contextlib.__file__, importlib.__file__, "<frozen")
     report.stack[:] = [frame for frame in report.stack if not frame.filename.startswith(machinery)]
     return "".join(report.format())

@@ -2,23 +2,26 @@
 
 from __future__ import annotations
 
-import hashlib
 import importlib
 import os
-import pickle
-import random
+import secrets
 import sys
 import time
-from collections import deque
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from functools import partial
 from typing import Any, TypeVar
 
 from neighbors.errors import InputError
 
 from ..model.errors import AuditError
 from ..model.options import Hosts
-from . import shipping
+from . import annex
+from .dispatch import Dispatch, NotPacked
+from .interpreter import hash_seed
+from .serving import NotLoaded, Order, run_order
+from .snapshot import Unlike
 
 Outcome = TypeVar("Outcome")
 
@@ -46,10 +49,34 @@ class Workers:
         """Ends whatever is still running."""
 
 
-class _Pool(Workers):
+class _Elsewhere(Workers, ABC):
+    """Once a worker is found to differ from this process, the rest of the work is done here."""
+
+    def __init__(self) -> None:
+        self.dispatch, self.alike = Dispatch(), True
+
+    def map(
+        self, work: Callable[[Any, Any], Outcome], shared: Any, tasks: Sequence[Any]
+    ) -> Iterator[Outcome]:
+        done = 0
+        try:
+            for outcome in self._spread(work, shared, tasks) if self.alike else ():
+                done += 1
+                yield outcome
+        except Unlike as reason:
+            self.alike = False
+            print(f"warning: the mechanism runs in this process alone: {reason}", file=sys.stderr)
+        yield from super().map(work, shared, tasks[done:])
+
+    @abstractmethod
+    def _spread(self, work: Any, shared: Any, tasks: Sequence[Any]) -> Iterator[Any]: ...
+
+
+class _Pool(_Elsewhere):
     """joblib's pool of fresh processes. Work goes on here until the pool is ready."""
 
     def __init__(self, jobs: int) -> None:
+        super().__init__()
         self.jobs, self.spent = jobs, 0.0
         self.executor: Any = None
         self.greetings: list[Any] = []
@@ -58,43 +85,38 @@ class _Pool(Workers):
         from joblib.externals.loky import ProcessPoolExecutor
 
         threads = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "MKL")}
-        self.executor = ProcessPoolExecutor(self.jobs, env=threads)
+        self.executor = ProcessPoolExecutor(self.jobs, env=threads | hash_seed())
         self.greetings = [self.executor.submit(_get_ready, module) for _ in range(self.jobs)]
 
-    def map(
-        self, work: Callable[[Any, Any], Outcome], shared: Any, tasks: Sequence[Any]
-    ) -> Iterator[Outcome]:
-        movable = True
+    def _spread(self, work: Any, shared: Any, tasks: Sequence[Any]) -> Iterator[Any]:
         for done, task in enumerate(tasks):
-            if movable and len(tasks) - done > 1 and self.spent > _WARM_UP_SECONDS:
+            if len(tasks) - done > 1 and self.spent > _WARM_UP_SECONDS:
                 if self.executor is None:
                     self._start(work.__module__)
                 if any(each.done() for each in self.greetings):
-                    try:
-                        job = shipping.pack((work, shared))
-                    except (pickle.PicklingError, TypeError, AttributeError, ValueError):
-                        movable = False
-                    else:
-                        yield from self._spread(work.__module__, job, tasks[done:])
-                        return
+                    yield from self._in_pool(work, shared, tasks[done:])
+                    return
             began = time.perf_counter()
             outcome = work(shared, task)
             self.spent += time.perf_counter() - began
             yield outcome
 
-    def _spread(self, module: str, job: bytes, tasks: Sequence[Any]) -> Iterator[Any]:
+    def _in_pool(self, work: Any, shared: Any, tasks: Sequence[Any]) -> Iterator[Any]:
         from joblib.externals.loky import BrokenProcessPool
 
-        done = 0
+        done, ahead = 0, 3 * self.jobs
         for _ in range(_ATTEMPTS):
+            submit = partial(self.executor.submit, run_order)
             try:
-                for outcome in _in_order(self.executor.submit, job, tasks[done:], 3 * self.jobs):
+                for outcome in self.dispatch.outcomes(submit, work, shared, tasks[done:], ahead):
                     done += 1
                     yield outcome
                 return
             except BrokenProcessPool:
                 self.close()
-                self._start(module)
+                self._start(work.__module__)
+            except (NotPacked, NotLoaded) as error:
+                raise Unlike(str(error)) from None
         raise _workers_lost()
 
     def close(self) -> None:
@@ -102,10 +124,12 @@ class _Pool(Workers):
             self.executor.shutdown(kill_workers=True)
 
 
-class _Cluster(Workers):
+class _Cluster(_Elsewhere):
     """Dask runs the task of a lost worker again, and each result is read once."""
 
     def __init__(self, address: str) -> None:
+        super().__init__()
+        self.audit = secrets.token_hex(8)
         try:
             import distributed
         except ImportError:
@@ -121,21 +145,17 @@ class _Cluster(Workers):
                 f"no Dask scheduler answers at {address}; start one with `dask scheduler`"
             ) from None
 
-    def map(
-        self, work: Callable[[Any, Any], Outcome], shared: Any, tasks: Sequence[Any]
-    ) -> Iterator[Outcome]:
+    def _spread(self, work: Any, shared: Any, tasks: Sequence[Any]) -> Iterator[Any]:
         import distributed
 
-        try:
-            job = shipping.pack((work, shared))
-        except (pickle.PicklingError, TypeError, AttributeError, ValueError) as error:
-            raise AuditError(
-                f"the mechanism cannot be sent to a cluster ({error}); name it as file.py:function"
-            ) from None
         self._await_workers()
         ahead = 3 * max(1, sum(self.client.nthreads().values()))
         try:
-            yield from _in_order(self._submit, job, tasks, ahead)
+            yield from self.dispatch.outcomes(self._submit, work, shared, tasks, ahead)
+        except NotPacked as error:
+            raise AuditError(
+                f"the mechanism cannot be sent to a cluster: {error}; name it as file.py:function"
+            ) from None
         except distributed.KilledWorker:
             raise _workers_lost() from None
         except (distributed.CancelledError, OSError) as error:
@@ -147,20 +167,35 @@ class _Cluster(Workers):
         except TimeoutError:
             raise AuditError("the cluster has no workers; start some with `dask worker`") from None
 
-    def _submit(self, *call: Any) -> Any:
-        return _Watched(self.client.submit(*call, pure=False), self._await_workers)
+    def _submit(self, order: Order) -> _Watched:
+        # Dask would look inside a tuple for tasks of its own.
+        call = partial(annex.run_apart, self.audit, hash_seed(), order)
+        return _Watched(partial(self.client.submit, call, pure=False), self._await_workers)
 
     def close(self) -> None:
+        with suppress(Exception):  # the cluster may be gone
+            release = partial(self.client.run, annex.release, self.audit, on_error="ignore")
+            self.client.sync(release, callback_timeout=_CONNECT_SECONDS)
         self.client.close()
 
 
 class _Watched:
-    """A Dask future that stops waiting once every worker is gone."""
+    """A Dask task that runs again if it ends its process, and stops once every worker is gone."""
 
-    def __init__(self, future: Any, await_workers: Callable[[], None]) -> None:
-        self.future, self.cancel, self.await_workers = future, future.cancel, await_workers
+    def __init__(self, submit: Callable[[], Any], await_workers: Callable[[], None]) -> None:
+        self.submit, self.future, self.await_workers = submit, submit(), await_workers
 
-    def result(self) -> Any:
+    def result(self) -> bytes:
+        reply = self._awaited()
+        for _ in range(_ATTEMPTS - 1):
+            if reply is None:
+                self.future = self.submit()
+                reply = self._awaited()
+        if reply is None:
+            raise _workers_lost()
+        return reply
+
+    def _awaited(self) -> bytes | None:
         while True:
             try:
                 return self.future.result(timeout=5)
@@ -168,6 +203,9 @@ class _Watched:
                 if self.future.status == "error":
                     raise
                 self.await_workers()
+
+    def cancel(self) -> None:
+        self.future.cancel()
 
 
 @contextmanager
@@ -180,47 +218,9 @@ def start_workers(hosts: Hosts) -> Iterator[Workers]:
         workers.close()
 
 
-def _in_order(submit: Any, job: bytes, tasks: Sequence[Any], ahead: int) -> Iterator[Any]:
-    """Only a few tasks are out at a time, so an early stop wastes little and memory is bounded."""
-    waiting: deque[Any] = deque()
-    try:
-        for task in tasks:
-            waiting.append(submit(_run_packed, job, shipping.pack(task)))
-            if len(waiting) >= ahead:
-                yield pickle.loads(waiting.popleft().result())
-        while waiting:
-            yield pickle.loads(waiting.popleft().result())
-    finally:
-        for future in waiting:
-            future.cancel()
-
-
 def _workers_lost() -> AuditError:
     return AuditError("a task crashed its worker again and again; run with --jobs 1 to see why")
 
 
 def _get_ready(module: str) -> None:
     importlib.import_module(module)
-
-
-def _part_dask_from_random() -> None:
-    """A Dask worker's own thread draws from `random` mid-task, which would upset the seeding."""
-    for name in ("dask.sizeof", "distributed.comm.core", "distributed.utils_comm"):
-        module: Any = sys.modules.get(name)
-        if getattr(module, "random", None) is random:
-            module.random = random.Random()
-
-
-_unpacked: dict[bytes, Any] = {}
-
-
-def _run_packed(job: bytes, task: bytes) -> bytes:
-    # One task at a time in a process, because tasks seed the global random states.
-    with shipping.ONE_AT_A_TIME:
-        name = hashlib.sha256(job).digest()
-        if name not in _unpacked:
-            _part_dask_from_random()
-            _unpacked.clear()
-            _unpacked[name] = pickle.loads(job)
-        work, shared = _unpacked[name]
-        return shipping.pack(work(shared, pickle.loads(task)))

@@ -1,4 +1,5 @@
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -9,6 +10,7 @@ from gate_projects import HOSTILE, MINE, by_name, entry, stored, write
 from junitparser import JUnitXml
 
 from auditor.gate import sandbox
+from auditor.hosting import siblings
 
 COUNT = entry(HOSTILE, "mine.py:count", '"pair.json"', epsilon=1, samples=20_000)
 
@@ -160,3 +162,14 @@ def test_a_broken_module_that_only_some_runs_import_is_an_error(audit, method):
     write({"audit.toml": entry("late", "late.py:f", method=method, samples=1000)})
     ran = audit("gate")
     assert (ran.status, "SyntaxError" in ran.out) == (3, True)
+
+
+def test_the_child_runs_the_copy_that_was_started(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    for package in ("auditor", "mechanisms", "neighbors", "reports"):
+        shutil.copytree(Path(siblings.ROOT, package), package)
+    where = "import auditor, mechanisms\nraise ValueError([auditor.__file__, mechanisms.__file__])"
+    write({"p/where.py": where, "p/audit.toml": entry("where", "where.py:f")})
+    line = "-m auditor gate --config p/audit.toml --json r.json"
+    subprocess.run([sys.executable, *line.split()], capture_output=True)
+    assert by_name()["where"]["error"].count(str(Path.cwd())) == 2

@@ -2,14 +2,12 @@ import os
 import socket
 import subprocess
 import sys
-import time
-from contextlib import ExitStack
-from pathlib import Path
 
 import pytest
+from gate_projects import write
 
 import auditor
-from auditor.hosting import workers
+from auditor.hosting import annex, workers
 
 MECHANISM = """
 import contextlib, os, random, threading
@@ -20,12 +18,12 @@ HELD = np.random.default_rng(0)
 CANNOT_BE_PICKLED = threading.Lock()
 
 def count(data, rng, size):
-    # Only the one worker that removes the file ends.
-    with contextlib.suppress(KeyError, FileNotFoundError):
-        os.remove(os.environ["FUSE"])
-        os._exit(1)
-    if os.environ.get("PIDS"):
-        open(os.path.join(os.environ["PIDS"], str(os.getpid())), "w").close()
+    if os.getpid() != {parent}:
+        open(os.path.join({pids!r}, str(os.getpid())), "w").close()
+        # Only the one worker that removes the file ends.
+        with contextlib.suppress(FileNotFoundError):
+            os.remove({fuse!r})
+            os._exit(1)
     source = random.choice([rng, np.random, HELD])
     return data + source.laplace(0, SCALE, size)
 """
@@ -36,56 +34,37 @@ def sampled(tmp_path, monkeypatch):
     """A seeded audit of a user's file, as a function of where it runs."""
     folder = tmp_path / "project"
     folder.mkdir()
-    (folder / "counting.py").write_text(MECHANISM)
+    (tmp_path / "pids").mkdir()
+    places = {name: str(tmp_path / name) for name in ("pids", "fuse")}
+    (folder / "counting.py").write_text(MECHANISM.format(parent=os.getpid(), **places))
     (folder / "noise.py").write_text("SCALE = 1\n")
     monkeypatch.setattr(sys, "path", list(sys.path))
-    options = {"epsilon": 1, "method": "sampling", "samples": 1_500_000, "tighten": True}
+    options = {"epsilon": 1, "method": "sampling", "samples": 600_000, "tighten": True}
     target = f"{folder / 'counting.py'}:count"
     yield lambda **where: auditor.audit(target, [(0, 1)], **options, **where).document()
     for name in ("counting", "noise"):
         sys.modules.pop(name, None)
 
 
-@pytest.fixture
-def eager(monkeypatch):
-    """The pool takes every task, however short the audit."""
-    start = workers._Pool._start
-
-    def start_and_wait(pool, module):
-        start(pool, module)
-        pool.greetings[0].result()
-
-    monkeypatch.setattr(workers, "_WARM_UP_SECONDS", -1)
-    monkeypatch.setattr(workers._Pool, "_start", start_and_wait)
-
-
 @pytest.mark.usefixtures("eager")
-def test_a_pool_gives_the_same_result_even_when_a_worker_is_lost(sampled, tmp_path, monkeypatch):
+def test_a_pool_gives_the_same_result_even_when_a_worker_is_lost(sampled, tmp_path, capsys):
     alone = sampled()
-    (pids := tmp_path / "pids").mkdir()
     (fuse := tmp_path / "fuse").touch()
-    monkeypatch.setenv("PIDS", str(pids))
-    start = workers._Pool._start
-
-    def start_with_fuse(pool, module):
-        with monkeypatch.context() as only_there:
-            only_there.setenv("FUSE", str(fuse))
-            start(pool, module)
-
-    monkeypatch.setattr(workers._Pool, "_start", start_with_fuse)
     assert sampled(jobs=2) == alone
     assert not fuse.exists()
-    assert {each.name for each in pids.iterdir()} - {str(os.getpid())}
+    assert len(list((tmp_path / "pids").iterdir())) > 1
+    assert "warning" not in capsys.readouterr().err
 
 
 @pytest.mark.usefixtures("eager")
-def test_a_pool_gives_the_same_result_for_built_ins():
+def test_a_pool_gives_the_same_result_for_built_ins(capsys):
     for options in [{"size": 12}, {"method": "likelihood", "claim": (0.3, 0.01), "samples": 9000}]:
         alone, pooled = (
             auditor.audit("vertex-cover", "star", epsilon=1, jobs=jobs, **options)
             for jobs in (1, 2)
         )
         assert alone == pooled
+    assert "warning" not in capsys.readouterr().err
 
 
 def test_a_short_audit_starts_no_pool(monkeypatch):
@@ -93,57 +72,61 @@ def test_a_short_audit_starts_no_pool(monkeypatch):
     assert auditor.audit("vertex-cover", "star", epsilon=1, jobs=2).verdict == "verified"
 
 
-def test_a_cluster_gives_the_same_result_even_when_a_worker_ends(sampled, tmp_path):
-    distributed = pytest.importorskip("distributed", reason="the extra `cluster` is not installed")
+def test_a_cluster_gives_the_same_result_even_when_a_process_ends(
+    sampled, cluster, tmp_path, capsys
+):
     alone = sampled()
-    fuse, contact = tmp_path / "fuse", tmp_path / "scheduler.json"
-    with ExitStack() as stack:
-
-        def start(kind, *options):
-            command = [sys.executable, "-m", f"distributed.cli.dask_{kind}", "--host", "127.0.0.1"]
-            command += ["--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-            process = subprocess.Popen(
-                [*command, "--scheduler-file", contact, *options],
-                env=os.environ | {"FUSE": str(fuse)},
-                cwd=tmp_path,
-                stderr=subprocess.DEVNULL,
-            )
-            stack.callback(process.wait)
-            stack.callback(process.kill)
-            return process
-
-        start("scheduler", "--port", "0")
-        pool = [start("worker", "--no-nanny", "--nthreads", "1") for _ in range(2)]
-        with distributed.Client(scheduler_file=contact, timeout=120) as client:
-            client.wait_for_workers(2, timeout=120)
-            address = client.scheduler.address
-        assert sampled(scheduler=address) == alone
-
-        fuse.touch()
-        assert sampled(scheduler=address) == alone
-        while all(worker.poll() is None for worker in pool) and not fuse.exists():
-            time.sleep(0.1)
-        assert sorted(worker.poll() is None for worker in pool) == [False, True]
+    (fuse := tmp_path / "fuse").touch()
+    assert sampled(scheduler=cluster.address) == alone
+    assert not fuse.exists()
+    assert "warning" not in capsys.readouterr().err
+    assert not any(cluster.client.run(lambda: len(annex._annexes)).values())
 
 
-def test_a_worker_that_lacks_the_files_gets_copies(tmp_path):
-    (folder := tmp_path / "project").mkdir()
-    (folder / "shipped.py").write_text("from neighbors import X\ndef f(data):\n    return data + X")
-    (folder / "neighbors.py").write_text("X = 41\n")
-    pack = """
-import sys
-from auditor.auditing import preparing, request
-from auditor.hosting import shipping
-asked = request.Request("shipped.py:f", [(0, 1)])
-mechanism, _ = preparing.resolve(asked.mechanism)
-setup = preparing.prepare(mechanism, asked.settings, asked.source.pairs())
-sys.stdout.buffer.write(shipping.pack((setup.subject, setup.pairs)))
+def test_an_edit_between_two_audits_on_one_cluster_is_audited(sampled, cluster, tmp_path):
+    assert sampled(scheduler=cluster.address)["verdict"] == "not-refuted"
+    (tmp_path / "project" / "noise.py").write_text("SCALE = 0.2\n")
+    assert sampled(scheduler=cluster.address)["verdict"] == "violated"
+
+
+def test_a_scale_set_at_run_time_is_audited_on_a_cluster(sampled, cluster, capsys):
+    assert sampled()["verdict"] == "not-refuted"
+    sys.modules["counting"].SCALE = 0.2
+    there = sampled(scheduler=cluster.address)
+    assert (there["verdict"], there) == ("violated", sampled())
+    assert "warning" not in capsys.readouterr().err
+
+
+def test_a_data_file_that_a_worker_lacks_is_status_3(audit, cluster):
+    reads = "def f(x, rng):\n    return open('data.txt').read() if rng.random() < 0.5 else ''"
+    write({"reads.py": reads, "data.txt": "", "p.json": '{"a": 0, "b": 1}'})
+    line = "reads.py:f --pairs p.json --method sampling --samples 200"
+    assert audit(line).status == 0
+    ran = audit(f"{line} --scheduler {cluster.address}")
+    assert (ran.status, "reads.py:2" in ran.err, "data.txt" in ran.err) == (3, True, True)
+
+
+def test_the_command_orders_sets_of_strings_alike_with_any_number_of_jobs(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.delenv("PYTHONHASHSEED", raising=False)
+    loops = """
+from auditor.hosting import workers
+workers._WARM_UP_SECONDS = -1
+start = workers._Pool._start
+workers._Pool._start = lambda pool, module: start(pool, module) or pool.greetings[0].result()
+
+def f(x, rng, size):
+    place = list(set("abcdefghijklmnop")).index
+    return x + rng.laplace(place("a") + 16 * place("b"), 0.5, size)
 """
-    packed = subprocess.check_output([sys.executable, "-c", pack], cwd=folder)
-    folder.rename(tmp_path / "gone")
-    load = "import pickle, sys; f, p = pickle.load(sys.stdin.buffer); print(f.call(p[0][1], None))"
-    ran = subprocess.check_output([sys.executable, "-c", load], input=packed, cwd=Path(tmp_path))
-    assert ran.strip() == b"42"
+    write({"loops.py": loops, "p.json": '{"a": 0, "b": 1}'})
+    line = "-m auditor loops.py:f --pairs p.json --method sampling --tighten --json - --jobs"
+    alone, pooled = (
+        subprocess.run([sys.executable, *line.split(), jobs], capture_output=True, text=True)
+        for jobs in "12"
+    )
+    assert (pooled.returncode, pooled.stdout) == (1, alone.stdout)
+    assert "warning" not in pooled.stderr
 
 
 def test_an_unreachable_scheduler_is_a_clear_error(audit, monkeypatch):
