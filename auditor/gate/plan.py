@@ -11,7 +11,8 @@ from typing import Any
 from neighbors.errors import InputError, unknown_name
 from neighbors.option import declared, filled
 
-from ..auditing.preparing import prepare, resolve
+from ..auditing.preparing import Function, Mechanism, prepare, resolve
+from ..auditing.request import Request
 from ..auditing.running import each_builtin
 from ..hosting.targets import Target
 from ..ledger.statements import STATEMENTS
@@ -22,8 +23,10 @@ from ..subjects.builtin import Builtin
 from .advice import for_config
 from .commands import command, select
 from .config import Entry
+from .finding import OWN_FILE
 from .job import Job
-from .reading import OWN_FILE, place, pytest_path, read_config
+from .project import outline
+from .reading import place, pytest_path, read_config
 
 _OF_JOB = {"mechanism", "pairs", *(name for record in OF_AUDIT for name in declared(record))}
 
@@ -182,8 +185,8 @@ def _checked(entry: Entry, job: Job, redact: bool) -> list[Job]:
                 prepare(builtin, settings, pairs)
         if all(a == b for a, b in pairs.index):
             raise InputError("each pair has one input twice, so it cannot fail; change one side")
-    elif builtin:
-        builtin.configured(settings.epsilon, settings.delta, settings.param)
+    elif entry.mechanism is not None:
+        _check_search(builtin or _outlined(entry.mechanism, job, request), request)
     if entry.mechanism is not None:
         return [job]
     with _unquoted(redact):
@@ -196,6 +199,21 @@ def _checked(entry: Entry, job: Job, redact: bool) -> list[Job]:
         )
         for each in requests
     ]
+
+
+def _outlined(mechanism: str, job: Job, request: Request) -> Function | None:
+    """A stand-in for the function. None if only importing it can show what it takes."""
+    stand_in = outline(Target.parse(mechanism, Path()), job.pythonpath)
+    return Function(mechanism, stand_in) if stand_in or request.pairing.kind else None
+
+
+def _check_search(mechanism: Mechanism | None, request: Request) -> None:
+    from ..auditing.search.audits import domain_for, trial_pairs
+
+    if mechanism:
+        pairs = trial_pairs(domain_for(mechanism, request.source), request.chance.seed)
+        if isinstance(mechanism, Builtin):
+            prepare(mechanism, request.settings, pairs)
 
 
 def _builtin(mechanism: str) -> Builtin | None:

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import ast
+import builtins
 import inspect
 import sys
 import sysconfig
 from functools import partial
+from inspect import Parameter
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +35,29 @@ def file_of(target: Target, pythonpath: list[str]) -> Path | None:
             if file.is_file():
                 return file
     return None
+
+
+def outline(target: Target, pythonpath: list[str]) -> Any:
+    """Something with the function's first parameter, if its file plainly defines it."""
+    file = file_of(target, pythonpath)
+    try:
+        body = ast.parse(file.read_bytes()).body if file else []
+    except (OSError, SyntaxError, ValueError):
+        return None
+    found = [each for each in body if getattr(each, "name", None) == target.function]
+    if len(found) != 1 or not isinstance(found[0], ast.FunctionDef) or found[0].decorator_list:
+        return None
+    first = next(iter(found[0].args.posonlyargs + found[0].args.args), None)
+    annotation = ast.unparse(first.annotation) if first and first.annotation else ""
+    # A bare name may be an alias, which only an import resolves.
+    if first is None or (annotation.isidentifier() and not hasattr(builtins, annotation)):
+        return None
+
+    def stand_in() -> None: ...
+
+    parameter = Parameter(first.arg, Parameter.POSITIONAL_OR_KEYWORD, annotation=annotation)
+    vars(stand_in)["__signature__"] = inspect.Signature([parameter])
+    return stand_in
 
 
 def is_defined_in(function: Any, project: Path) -> bool:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterator
 from contextlib import chdir
 from pathlib import Path
@@ -13,11 +14,13 @@ from neighbors.errors import InputError
 from reports import wording
 
 from ..model.document import Audit
+from ..model.errors import AuditError
 from ..model.options import Outputs
 from ..output.storage import as_document
 from ..output.summary import printable, summary
+from .finding import PROJECT_FILE
 from .plan import Overrides, Planned, plan_for
-from .reading import PROJECT_FILE, has_section
+from .reading import has_section
 from .run import Run
 from .sandbox import Sandbox
 
@@ -41,10 +44,6 @@ class ConfigFile(pytest.File):
         for planned in plan.audits:
             yield AuditItem.from_parent(self, name=printable(planned.name), planned=planned)
 
-    def teardown(self) -> None:
-        with chdir(self.start):
-            self.run.write_own_outputs()
-
 
 class AuditItem(pytest.Item):
     parent: ConfigFile
@@ -59,6 +58,9 @@ class AuditItem(pytest.Item):
         # pytest calls a fault in this phase an error, and one in `runtest` a failure.
         with chdir(self.parent.start):
             self.audit = self.parent.run.audit(self.planned, self.parent.sandbox)
+        if self.planned.outputs.paths():
+            record = [str(self.parent.run.plan.path), self.audit.model_dump(warnings=False)]
+            self.dp_audit_record = json.dumps(record)
         if self.audit.outcome == "error":
             pytest.fail(self._evidence(), pytrace=False)
 
@@ -79,3 +81,18 @@ class AuditItem(pytest.Item):
 
     def reportinfo(self) -> tuple[Path, int, str]:
         return self.path, 0, f"audit: {self.name}"
+
+
+def write_records(records: list[str], start: Path) -> list[str]:
+    """Writes the entries' own files, from the audits of all processes. Returns what went wrong."""
+    by_config: dict[str, dict[str, Audit]] = {}
+    for path, audit in map(json.loads, records):
+        by_config.setdefault(path, {})[audit["id"]] = Audit.model_validate(audit)
+    faults = []
+    for path, finished in by_config.items():
+        try:
+            with chdir(start):
+                Run(plan_for(Path(path), Overrides()), finished=finished).write_own_outputs()
+        except (AuditError, InputError) as error:
+            faults.append(printable(error))
+    return faults

@@ -15,10 +15,9 @@ from neighbors.files import read_text, read_toml
 
 from ..model.options import Method
 from .config import Config, Entry
+from .finding import OWN_FILE, PROJECT_FILE
 
 Table = TypeVar("Table", bound=BaseModel)
-
-OWN_FILE, PROJECT_FILE = "audit.toml", "pyproject.toml"
 
 # Words that people try, and that spelling alone would not lead to the key.
 _SYNONYMS = {
@@ -52,7 +51,33 @@ def find_config(folder: Path) -> Path:
 
 
 def has_section(project_file: Path) -> bool:
-    return project_file.is_file() and _tool(read_toml(project_file), "audit") is not None
+    document = read_toml(project_file) if project_file.is_file() else {}
+    _refuse_misplaced(document, project_file)
+    return _tool(document, "audit") is not None
+
+
+def _refuse_misplaced(table: dict[str, Any], path: Path, above: tuple[str, ...] = ()) -> None:
+    """Other tools' tables are free, so audits under a misspelt heading would never run."""
+    for key, value in table.items():
+        keys = (*above, key)
+        if keys == ("tool", "audit"):
+            continue
+        members = value if isinstance(value, list) else [value]
+        if any(isinstance(each, dict) and _is_meant_as_audit(keys, each) for each in members):
+            raise InputError(
+                f"{path} has an audit under [{'.'.join(keys)}], where it would never run; "
+                "write [[tool.audit]]"
+            )
+        if isinstance(value, dict):
+            _refuse_misplaced(value, path, keys)
+
+
+def _is_meant_as_audit(keys: tuple[str, ...], table: dict[str, Any]) -> bool:
+    names = [key.lower().replace("_", "").replace("-", "") for key in keys]
+    if names[:-1] == ["tool"] and names[-1].removeprefix("dp") in ("audit", "audits"):
+        return True
+    signs = len(table.keys() & {"mechanism", "pairs", "statement"})
+    return signs + bool(difflib.get_close_matches("audit", names, cutoff=0.6)) >= 2
 
 
 def read_config(path: Path, notes: list[str]) -> Config:
@@ -61,8 +86,9 @@ def read_config(path: Path, notes: list[str]) -> Config:
     if path.name == PROJECT_FILE or "tool" in document:
         if "audit" in document:
             raise InputError(f"{path} has [[audit]] outside [tool]; write [[tool.audit]]")
+        _refuse_misplaced(document, path)
         document, heading = _tool(document, "audit") or {}, "[[tool.audit]]"
-    elif path.name == OWN_FILE and has_section(path.with_name(PROJECT_FILE)):
+    if path.name == OWN_FILE and has_section(path.with_name(PROJECT_FILE)):
         raise InputError(
             f"both {path} and [tool.audit] in {PROJECT_FILE} list audits; move them to one file"
         )

@@ -1,14 +1,18 @@
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
-from gate_projects import HOSTILE, MINE, entry, write
+from gate_projects import HOSTILE, MINE, entry, stored, write
 from junitparser import JUnitXml
+
+from auditor.gate.finding import may_be_config
+from auditor.gate.reading import has_section
 
 LOADED = """
 import sys
 def pytest_terminal_summary(terminalreporter):
-    heavy = {"numpy", "pydantic", "tomllib", "auditor.gate"}
+    heavy = {"numpy", "pydantic", "tomllib", "auditor.gate.plan"}
     terminalreporter.write_line(f"loaded: {sorted(heavy & set(sys.modules))}")
 """
 
@@ -74,6 +78,7 @@ def test_a_run_that_wants_no_audit_loads_nothing_and_a_bad_config_stops_one_that
     write({"audit.toml": '[[audit]]\npairs = "star"\nepsilom = 1'})
     ran = run_pytest("tests")
     assert (ran.returncode, "loaded: []" in ran.stdout) == (0, True)
+    assert "audits in audit.toml were not run" in ran.stdout
     assert run_pytest("-p", "no:dp-audit").returncode == 0
     ran = run_pytest()
     assert (ran.returncode, "did you mean 'epsilon'" in ran.stdout) == (2, True)
@@ -97,3 +102,83 @@ def test_tests_collected_after_the_config_get_their_own_modules_or_else_ours(run
         }
     )
     assert "4 passed" in run_pytest().stdout
+
+
+COVER = entry("cover", "vertex-cover", '"star"')
+OWN = {"tests/test_own.py": "def test_own(): pass"}
+
+
+def collected(ran):
+    assert ran.returncode == 0, ran.stdout + ran.stderr
+    return sorted(line.rpartition("::")[2] for line in ran.stdout.splitlines() if "::" in line)
+
+
+@pytest.mark.parametrize("setting", ["addopts = tests", "testpaths = tests", ""])
+def test_a_bare_run_collects_each_config_once_wherever_it_lies(run_pytest, monkeypatch, setting):
+    folder = "p[2]" if setting else "p"  # with no path at all, pytest itself refuses a bracket
+    write({f"{folder}/empty": ""})
+    monkeypatch.chdir(folder)
+    wanted = {"audit.toml": "top", "sub[1]/audit.toml": "sub", "tests/audit.toml": "tested"}
+    unwanted = ["build/audit.toml", "old/audit.toml", "env/lib/audit.toml"]
+    write({path: COVER.replace('"cover"', f'"{name}"') for path, name in wanted.items()})
+    write(dict.fromkeys(unwanted, COVER) | {"env/pyvenv.cfg": "", "env/bin/activate": ""})
+    write(OWN | {"pytest.ini": f"[pytest]\n{setting}", "rust/audit.toml": "[advisories]"})
+    ran = run_pytest("--collect-only", "-q", "--ignore", "old")
+    assert collected(ran) == ["sub", "test_own", "tested", "top"]
+
+
+def test_a_folder_named_through_a_link_has_its_audits(run_pytest, monkeypatch, tmp_path):
+    write({"real/audit.toml": COVER})
+    (tmp_path / "link").symlink_to("real")
+    monkeypatch.chdir("link")
+    ran = run_pytest(str(tmp_path / "link"))
+    assert ("1 passed" in ran.stdout, "not run" in ran.stdout) == (True, False)
+
+
+def test_an_entry_s_own_file_is_whole_under_xdist(run_pytest):
+    write({"audit.toml": '[[audit]]\npairs = "star"\nsize = 3\njson = "out.json"'})
+    ran = run_pytest("-p", "xdist", "-n", "2")
+    assert f"{len(stored('out.json')['audits'])} passed" in ran.stdout
+    assert (stored("out.json")["complete"], len(stored("out.json")["audits"]) > 2) == (True, True)
+
+
+def test_a_misspelt_table_stops_the_run(run_pytest):
+    write(OWN | {"pyproject.toml": COVER.replace("[[audit]]", "[[tool.audits]]")})
+    ran = run_pytest()
+    assert (ran.returncode, "write [[tool.audit]]" in ran.stdout) == (2, True)
+
+
+@pytest.mark.parametrize(
+    "heading",
+    ["[[tool.audits]]", "[[tools.audit]]", "[tool.dp-audit]", "[[tool.adit]]", "[[audit]]"],
+)
+@pytest.mark.parametrize("beside", ["nothing", "audit.toml", "a sound table"])
+def test_a_misspelt_table_is_found_beside_anything(audit, heading, beside):
+    sound = COVER.replace("[[audit]]", "[[tool.audit]]") * (beside == "a sound table")
+    write({"pyproject.toml": COVER.replace("[[audit]]", heading) + sound})
+    write({"audit.toml": COVER} if beside == "audit.toml" else {})
+    assert may_be_config(Path("pyproject.toml"))
+    ran = audit("gate")
+    assert (ran.status, "write [[tool.audit]]" in ran.err) == (2, True)
+
+
+def test_other_tools_tables_are_left_alone(audit):
+    write({"pyproject.toml": "[tool.auditwheel]\na = 1\n[tool.pip-audit]\n[tool.fx]\npairs = 2"})
+    assert not has_section(Path("pyproject.toml"))
+
+
+@pytest.mark.parametrize(
+    ("mechanism", "keys"),
+    [
+        ("vertex-cover", {"pairs": '"all"', "size": 30}),
+        ("vertex-cover", {"pairs": '"search"', "kind": "grpah"}),
+        ("vertex-cover", {"pairs": '"search"', "kind": "records"}),
+        ("mine.py:respond", {"pairs": '"search"'}),
+        ("mine.py:respond", {"pairs": '"all"', "kind": "vectors", "size": 99}),
+        ("mine:respond", {"pairs": '"search"', "kind": "records", "relation": "near"}),
+    ],
+)
+def test_a_bad_search_entry_is_bad_input(audit, mechanism, keys):
+    write({"mine.py": MINE, "audit.toml": COVER + entry("bad", mechanism, **keys)})
+    ran = audit("gate")
+    assert (ran.status, "audit 'bad'" in ran.err) == (2, True)
