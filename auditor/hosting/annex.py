@@ -12,6 +12,7 @@ import queue
 import subprocess
 import sys
 import threading
+from collections import deque
 from contextlib import suppress
 from typing import IO, Any
 
@@ -22,6 +23,7 @@ _MOST_OF_OTHERS = 4  # idle processes of other audits, whose clients may be gone
 
 _lock = threading.Lock()
 _annexes: list[_Annex] = []
+_released: deque[str] = deque(maxlen=100)  # a task that was cancelled may still arrive
 
 
 class _Annex:
@@ -54,6 +56,8 @@ class _Annex:
 def run_apart(audit: str, environment: dict[str, str], order: Order) -> bytes | None:
     """The packed reply, or None if the task ended its process."""
     with _lock:
+        if audit in _released:
+            return None
         idle = [each for each in _annexes if not each.busy]
         if annex := next((each for each in idle if each.audit == audit), None):
             annex.busy = True
@@ -72,6 +76,7 @@ def run_apart(audit: str, environment: dict[str, str], order: Order) -> bytes | 
 
 def release(audit: str) -> None:
     with _lock:
+        _released.append(audit)
         _end([each for each in _annexes if each.audit == audit])
 
 
