@@ -69,6 +69,18 @@ class Plan(NamedTuple):
         weights = rng.multinomial(self.runs, base) * np.exp(self.log_weights(scores))
         return int(choose(np.append(weights, self.dummies)[None], rng)[0])
 
+    def draw_by_calls(
+        self, run: Callable[[], Any], score: Callable[[Any], float], rng: np.random.Generator
+    ) -> Any:
+        """A base output, or None for a dummy."""
+        # The greatest log-weight plus Gumbel noise is a draw by weight, so only the leader is kept.
+        leader, best = None, math.log(self.dummies) + rng.gumbel()
+        for _ in range(self.runs):
+            output = run()
+            if (noisy := float(self.log_weights(score(output))) + rng.gumbel()) > best:
+                leader, best = output, noisy
+        return leader
+
 
 class Boosting(Selection):
     """An instance is {"law": [...], "scores": [...]}: what the base mechanism does on one input."""
@@ -170,10 +182,4 @@ def boosting(
         return [*mechanism, None][plan.draw_from_counts(*_law_and_scores(base), rng)]
     if plan.runs > _MOST_CALLS:
         raise InputError(f"boosting would make {plan.runs:,} calls; raise epsilon_prime or failure")
-    # The greatest log-weight plus Gumbel noise is a draw by weight, and only the leader is kept.
-    leader, best = None, math.log(plan.dummies) + rng.gumbel()
-    for _ in range(plan.runs):
-        output = mechanism(data, rng)
-        if (noisy := float(plan.log_weights(score(data, output))) + rng.gumbel()) > best:
-            leader, best = output, noisy
-    return leader
+    return plan.draw_by_calls(lambda: mechanism(data, rng), lambda each: score(data, each), rng)

@@ -67,13 +67,18 @@ class EfficientMinCut(MinCut):
             return Size(2 * math.log(self.n), (self.n - 1) * math.log(2), PAST_COUNTING)
         return super().size()
 
+    def search(self, rng: np.random.Generator) -> near_cuts.Search:
+        """The first draw."""
+        graph, optimum = padded_graph.draw(self.instances[0], self.target, self.epsilon, rng)
+        limit = math.floor(optimum + self.margin(optimum))
+        return near_cuts.Search(graph, self.epsilon, optimum, limit)
+
     def sample_large(self, rng: np.random.Generator) -> Bools:
         """One side of a cut."""
-        graph, optimum = padded_graph.draw(self.instances[0], self.target, self.epsilon, rng)
-        search = near_cuts.Search(
-            graph, self.epsilon, optimum, math.floor(optimum + self.margin(optimum))
-        )
-        return near_cuts.draw(search, self.log_half_tau, rng)
+        return near_cuts.draw(self.search(rng), self.log_half_tau, rng)
+
+    def runs_definition(self) -> bool:
+        return not self.large
 
     def draw(self, rng: np.random.Generator) -> Any:
         return self.partition(self.sample_large(rng)) if self.large else super().draw(rng)

@@ -35,7 +35,11 @@ def draw(search: Search, log_miss: float, rng: np.random.Generator) -> Bools:
     rounds = rounds_needed(search, log_miss, ENUMERATED)
     if envelope.log_proposals <= math.log(_PROPOSALS_FOR_ONE_ROUND * rounds):
         return by_rejection(search, envelope, rng)
-    sides = by_contraction(search, math.ceil(rounds), ENUMERATED, rng)
+    return among_found(search, math.ceil(rounds), ENUMERATED, rng)
+
+
+def among_found(search: Search, rounds: int, kept: int, rng: np.random.Generator) -> Bools:
+    sides = by_contraction(search, rounds, kept, rng)
     noisy = rng.gumbel(size=len(sides)) - search.epsilon * search.graph.costs(sides)
     return sides[noisy.argmax()]
 

@@ -147,6 +147,10 @@ class Process(ABC, Generic[State]):
         """For a process on plain values: how far apart two instances are."""
         return None
 
+    def runs_definition(self) -> bool:
+        """Whether `draw` does, on this public part. If not, the auditor compares the two."""
+        return type(self).draw is Process.draw
+
     def draw(self, rng: np.random.Generator) -> Any:
         """One presented output for the first instance. Large inputs may get a faster sampler."""
         return self.present(self.sample(rng, 1)[0])

@@ -17,11 +17,17 @@ from ..subjects.builtin import Builtin
 from ..subjects.catalogue import BUILTINS
 from .preparing import prepare, resolve
 from .request import Request
+from .samplers import code_covered
 from .verdict import Findings
 
 
-def run_audit(request: Request, budget: Budget, pairs: Pairs | None = None) -> Audit:
-    """One audit of the request's mechanism. `pairs` are its pairs, if they have been read."""
+def run_audit(
+    request: Request, budget: Budget, pairs: Pairs | None = None, *, samplers: bool = True
+) -> Audit:
+    """One audit of the request's mechanism. `pairs` are its pairs, if they have been read.
+
+    Without `samplers`, the caller holds a built-in's fast samplers to its definition.
+    """
     mechanism, target = resolve(request.mechanism)
     source, method = request.source, request.effort.method
     if source.is_search:
@@ -32,6 +38,8 @@ def run_audit(request: Request, budget: Budget, pairs: Pairs | None = None) -> A
         setup = prepare(mechanism, request.settings, pairs or source.pairs(mechanism))
         found = choice.measure(setup.subject, setup.pairs, setup.claim, method, budget)
         findings = Findings(setup, found)
+    if samplers:
+        findings.found.notes += code_covered(findings, budget.seed)
     command = target and request.command(target)
     return findings.audit(request.chance, request.effort.float_bits, command)
 

@@ -57,13 +57,13 @@ def _theorem(promised: Promised, *requests: Request, constant: bool = False) -> 
 def _audit(request: Request, budget: Budget) -> Audit:
     half = replace(budget, error=budget.error / 2)
     request = replace(request, chance=Chance(seed=budget.seed))
-    audit = run_audit(request, half)
+    audit = run_audit(request, half, samplers=False)
     if request.pairs != "search" or audit.verdict == "violated" or audit.witness is None:
         return audit
     # A search verifies nothing, but its worst pair can be audited like any other.
     pair = [(audit.witness.a, audit.witness.b)]
     worst = listed(pair, audit.scope, audit.relation, parameters=audit.parameters)
-    again = run_audit(replace(request, pairs=worst, pairing=Pairing()), half)
+    again = run_audit(replace(request, pairs=worst, pairing=Pairing()), half, samplers=False)
     return again.model_copy(
         update={"command": audit.command, "samples": audit.samples + again.samples}
     )

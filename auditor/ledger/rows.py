@@ -8,6 +8,7 @@ from importlib import import_module
 
 from neighbors.errors import unknown_name
 
+from ..auditing.samplers import held_to_definition
 from ..engines.measurement import Budget
 from ..hosting.workers import Workers
 from ..model.document import Audit, Statement
@@ -15,6 +16,7 @@ from ..model.errors import AuditError
 from ..model.options import Chance
 from ..model.progress import Progress
 from ..model.results import errored
+from ..subjects.catalogue import BUILTINS
 from .readings import Check
 from .statements import STATEMENTS
 
@@ -40,6 +42,10 @@ def check(name: str, chance: Chance | None = None, budget: Budget | None = None)
     said = Statement(text=entry.text, topic=entry.topic)
     try:
         findings = measure(entry.mechanism, budget or _budget(chance))
+        relied_on = findings.audit.verdict != "violated" and not entry.expected_failure
+        if entry.module == "privacy" and relied_on:
+            note = held_to_definition(BUILTINS[entry.mechanism], chance.seed)
+            findings = findings.with_note(note)
     except AuditError as error:
         audit = errored(name, entry.mechanism, error)
     else:
