@@ -14,6 +14,8 @@ from .verdict import Findings
 _FALSE_ALARM = 1e-9
 _REFERENCE_DRAWS = 3  # for each of the sampler's, because the definition draws in batches
 
+STRAYS = "does not draw as the definition does"
+
 
 def code_covered(findings: Findings, seed: int) -> list[str]:
     """A note for a built-in. Raises if a call on these inputs would stray from what was audited."""
@@ -44,8 +46,8 @@ def held_to_definition(builtin: Builtin, seed: int) -> str:
         drawn = [trial.draw(process, rng) for _ in range(trial.draws)]
         if agreement.differ(drawn, defined, _FALSE_ALARM / len(trials)):
             raise AuditError(
-                f"the fast sampler that a plain call of {builtin.name} takes does not draw as its "
-                "definition does, so no verdict would cover it; mend the one that is wrong"
+                f"a fast sampler of {builtin.name} {STRAYS}, so a verdict would not cover a plain "
+                "call; mend whichever of the two is wrong"
             )
     return (
         "This covers the definition. A plain call may take a fast sampler, which agreed with it "

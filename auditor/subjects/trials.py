@@ -1,7 +1,7 @@
 """The inputs on which each built-in's fast samplers are compared with its definition.
 
-Each is just large enough for a plain call to take the sampler, and has parameters at which the law
-is far from both uniform and certain, so that a wrong weight shows.
+Most are just large enough for a plain call to take the sampler. The parameters keep each law far
+from both uniform and certain, so that a wrong weight shows.
 """
 
 from __future__ import annotations
@@ -65,15 +65,16 @@ def _graph(n: int, *cliques: Sequence[int]) -> Graph:
 
 _GRAPH = _graph(_LARGE, range(16), *([16, leaf] for leaf in range(17, 23)))
 _WEIGHTED = replace(_GRAPH, weights=tuple(1.0 + (vertex % 3 == 2) for vertex in range(_LARGE)))
-# Half the sets hold two elements, and share them with their neighbours. The rest hold one public.
+_COSTS = tuple(1.0 + each % 2 for each in range(_LARGE))
+# Half the sets hold two private elements, which neighbours share. The rest hold no private one.
 _SETS = SetSystem(
     17,
     tuple((each, (each + 1) % 16) if each < 16 else (16,) for each in range(_LARGE)),
     tuple(range(16)),
-    costs=tuple(1.0 + each % 2 for each in range(_LARGE)),
+    costs=_COSTS,
 )
 _SCALES = replace(
-    _SETS, n=18, sets=(*_SETS.sets, (17,), (0, 17)), costs=(*_SETS.costs, 400.0, 500.0)
+    _SETS, n=18, sets=(*_SETS.sets, (17,), (0, 17)), costs=(*_COSTS, 400.0, 500.0)
 ).with_items([*range(16), 17])
 _AGENTS = Agents(_LARGE).with_items(
     [
@@ -82,6 +83,7 @@ _AGENTS = Agents(_LARGE).with_items(
     ]
 )
 _DEMANDS = Demands(_line(np.arange(_LARGE // 2 + 1))).with_items([3, 4, 12, 13, 13, 16])
+_POINTS = Plain([[0.9, 0.1]] * 4 + [[0.1, 0.8]] * 3 + [[-0.2, -0.7]] * 2)
 _CUTS = _graph(8, range(4), range(4, 8), [3, 4])
 _BASE = Plain({"law": [0.1, 0.9], "scores": [1, -2]})
 _BOOSTED = {"epsilon": 1, "epsilon_prime": 0.49, "failure": 0.99, "p": 0.99}
@@ -89,7 +91,8 @@ _BOOSTED = {"epsilon": 1, "epsilon_prime": 0.49, "failure": 0.99, "p": 0.99}
 TRIALS: dict[str, list[Trial]] = {
     "min-cut-efficient": [
         Trial([_CUTS], {"epsilon": 0.4, "delta": 1e-6}, draw=_as_if_large),
-        Trial([_CUTS], {"epsilon": 4, "delta": 1e-6}, draw=_as_if_large),
+        Trial([_CUTS], {"epsilon": 4, "delta": 1e-6}, 200, _as_if_large),
+        Trial([_graph(8, range(1, 8))], {"epsilon": 3, "delta": 1e-6}, 800, _as_if_large),
         Trial([_CUTS], {"epsilon": 0.4, "delta": 1e-6}, draw=_by_contraction),
     ],
     "vertex-cover": [Trial([_GRAPH], {"epsilon": 1}, 1000)],
@@ -100,12 +103,15 @@ TRIALS: dict[str, list[Trial]] = {
     "weighted-set-cover": [Trial([_SETS], {"epsilon": 3, "delta": 0.3, "threshold": 1})],
     "weighted-set-cover-scaled": [Trial([_SCALES], {"epsilon": 3, "delta": 0.3, "threshold": 1})],
     "k-median": [Trial([_DEMANDS], {"epsilon": 20, "k": 2, "steps": 4}, 600)],
+    "k-median-euclidean": [
+        Trial([_POINTS], {"epsilon": 20, "k": 2, "steps": 4, "radius": 1, "resolution": 4}, 600)
+    ],
     "facility-location": [
         Trial([Demands(_line([0, 1, 5, 14, 32]), (0, 1, 4))], {"epsilon": 2, "facility_cost": 12})
     ],
     "public-projects": [Trial([_AGENTS], {"epsilon": 6, "delta": 0.3, "k": 4})],
     "public-projects-pure": [Trial([_AGENTS], {"epsilon": 4, "k": 4}, 600)],
-    "steiner-forest": [Trial([Terminals(_line([0, 1, 3, 7, 12]), ((0, 3), (2, 4)))], {})],
+    "steiner-forest": [Trial([Terminals(_line([0, 3, 5, 7, 10]), ((0, 3), (2, 4)))], {})],
     "boosting": [Trial([_BASE], _BOOSTED, 2000), Trial([_BASE], _BOOSTED, 1000, _by_calls)],
     "noisy-count": [
         Trial([Plain([0] * rows) for rows in (2, 0, 1, 3, 4)], {"epsilon": 1}, 2000, _in_its_cell)

@@ -138,7 +138,7 @@ def test_redact_keeps_the_pairs_out_of_a_refusal(audit):
 def test_our_own_gate_requires_every_built_in_to_be_verified_on_its_hard_family():
     text = (Path(__file__).parents[2] / "audit.toml").read_text(encoding="utf-8")
     entries = Config.model_validate(tomllib.loads(text)).audit
-    gated = {(each.mechanism, each.pairs) for each in entries if each.require_verified}
+    gated = {(each.mechanism, str(each.pairs)) for each in entries if each.require_verified}
     assert gated >= {(name, builtin.family) for name, builtin in BUILTINS.items()}
 
 
