@@ -10,6 +10,7 @@ from neighbors.errors import InputError
 from neighbors.instances import Plain
 
 from .exponential import Selection
+from .labels import plain_candidates
 from .parameters import check_epsilon, number
 from .process import Floats, Ints, Seed, choose
 
@@ -179,7 +180,8 @@ def boosting(
     plan, rng = Plan.of(target, epsilon_prime, failure, p), np.random.default_rng(rng)
     if isinstance(mechanism, Mapping):
         base = {"law": [*mechanism.values()], "scores": [score(data, each) for each in mechanism]}
-        return [*mechanism, None][plan.draw_from_counts(*_law_and_scores(base), rng)]
+        drawn = plan.draw_from_counts(*_law_and_scores(base), rng)
+        return [*plain_candidates(mechanism), None][drawn]
     if plan.runs > _MOST_CALLS:
         raise InputError(f"boosting would make {plan.runs:,} calls; raise epsilon_prime or failure")
     return plan.draw_by_calls(lambda: mechanism(data, rng), lambda each: score(data, each), rng)

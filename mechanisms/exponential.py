@@ -9,6 +9,7 @@ import numpy as np
 from neighbors.errors import InputError
 from neighbors.instances import Plain
 
+from .labels import plain_candidates
 from .parameters import check_epsilon, number, run
 from .process import Floats, Ints, Process, Seed, Size
 
@@ -102,4 +103,6 @@ def exponential(scores: Any, epsilon: float = 1, rng: Seed = None) -> Hashable:
 
     2εΔ-private where one person moves each score by at most Δ (Theorem 2.3). Linear time.
     """
+    if isinstance(scores, Mapping):
+        scores = dict(zip(plain_candidates(scores), scores.values(), strict=True))
     return run(Exponential([Plain(scores)], epsilon=epsilon), rng)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from numbers import Real
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from neighbors.documents import as_instance
 from neighbors.errors import InputError
 from neighbors.instances import Graph
 
+from . import labels
 from .ordering import classes
 from .process import Ints
 
@@ -20,22 +21,20 @@ def as_graph(graph: Any) -> Graph:
     instance = as_instance(graph)
     if not isinstance(instance, Graph):
         raise InputError(f"expected a graph, not {type(graph).__name__}; pass a networkx.Graph")
-    return instance
+    return by_label(instance)
 
 
 def by_label(graph: Graph) -> Graph:
-    """With its vertices sorted. A graph built from its edges lists them in a private order."""
-
-    def key(vertex: int) -> tuple[int, Any]:
-        label = graph.label(vertex)
-        return (0, label) if isinstance(label, Real) else (1, repr(label))
-
-    order = sorted(range(graph.n), key=key)
-    if order == list(range(graph.n)):
+    """With plain labels, sorted. The order and the types that edges gave them are private."""
+    if graph.labels is None:
         return graph
+    names = labels.plain(graph.labels)
+    order = sorted(range(graph.n), key=lambda vertex: labels.sort_key(names[vertex]))
+    if order == list(range(graph.n)):
+        return replace(graph, labels=None if names == order else tuple(names))
     weights = graph.weights and [graph.weights[vertex] for vertex in order]
     edges = np.argsort(order)[graph.edge_array]
-    return building.graph(graph.n, edges, weights, map(graph.label, order))
+    return building.graph(graph.n, edges, weights, [names[vertex] for vertex in order])
 
 
 def adjacency(graphs: Sequence[Graph]) -> Ints:

@@ -101,5 +101,5 @@ def min_cut(
     3ε-private for one edge, by composition. The 2ε of Theorem 3.3 is false. Takes exponential
     time.
     """
-    instance = graphs.by_label(graphs.as_graph(graph))
+    instance = graphs.as_graph(graph)
     return run(MinCut([instance], epsilon=epsilon), rng)

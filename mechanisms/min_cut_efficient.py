@@ -92,5 +92,5 @@ def min_cut_efficient(
     (3ε, δ)-private for one edge (Remark 3.4). Takes polynomial time for δ = 1/poly(n), unless the
     added edges leave the minimum cut below 4·ln n / ε, which is rare for ε ≥ 8·ln n / (n − 1).
     """
-    instance = graphs.by_label(graphs.as_graph(graph))
+    instance = graphs.as_graph(graph)
     return run(EfficientMinCut([instance], epsilon=epsilon, delta=delta), rng)
