@@ -8,8 +8,10 @@ import numpy as np
 
 from mechanisms.graphs import by_label
 from neighbors.errors import InputError, unknown_name
-from neighbors.files import ReadOptions, read_instance, read_value
-from neighbors.files.coordinates import read_coordinates
+from neighbors.files import ReadOptions
+from neighbors.files.network import VERTICES_FROM_EDGES
+from neighbors.files.private import read_coordinates, read_private_instance, read_rows, read_scores
+from neighbors.files.views import NO_PRIVATE_PART, PAIRS_AS_DEMANDS
 from neighbors.instances import Graph, Instance, Plain
 from neighbors.pairs import relation_of
 
@@ -65,10 +67,13 @@ def solve(
     has_weights = getattr(instance, "weights", None) or getattr(instance, "costs", None)
     if has_weights and not (name.startswith("weighted") or process.parameters.get("weighted")):
         notes.append(f"{name} takes no account of the file's weights")
-    warnings = list(process.caveats)
-    # Vertices that come from the edges weaken the guarantee, so that note goes with the output.
-    warnings += [note for note in notes if "--vertices" in note]
-    if any("no private part" in note for note in notes):
+    all_public = any(note.startswith(NO_PRIVATE_PART) for note in notes)
+    shown = _public_parameters(process.parameters, {**defaults, **parameters}, all_public)
+    warnings = [note for note in (VERTICES_FROM_EDGES, PAIRS_AS_DEMANDS) if note in notes]
+    for caveat in process.caveats:
+        # These compare a parameter with its default, which follows the size of the instance.
+        (notes if all_public and "privacy holds" in caveat else warnings).append(caveat)
+    if all_public:
         warnings.append(
             "all that this file lists is taken as public, so the guarantee does not hide that a "
             "point or an element is in it; mark the private part in JSON, or in a demand column"
@@ -77,7 +82,7 @@ def solve(
         warnings.append("whoever knows or guesses the seed can undo the noise, which voids privacy")
     return Solution(
         name,
-        process.parameters,
+        shown,
         process.guarantee,
         _protects(builtin, instance, process.parameters),
         output,
@@ -87,6 +92,15 @@ def solve(
         if evaluate
         else None,
     )
+
+
+def _public_parameters(
+    used: Mapping[str, Any], given: Mapping[str, Any], all_public: bool
+) -> dict[str, Any]:
+    """None for a default that follows the elements, or points that may stand for people."""
+    derived = {"threshold", "steps", "facility_cost"} if all_public else {"threshold"}
+    withheld = derived.difference(given)
+    return {name: None if name in withheld else value for name, value in used.items()}
 
 
 def _check(
@@ -118,9 +132,9 @@ def _read(
 ) -> tuple[Instance, Mapping[str, Any], list[str]]:
     if (form := builtin.definition.form) == Plain.form:
         notes: list[str] = []
-        value = read_value(path, options, as_rows=_takes_rows(builtin), notes=notes)
-        return Plain(value), {}, notes
-    loaded = read_instance(path, options, form=form)
+        read = read_rows if _takes_rows(builtin) else read_scores
+        return Plain(read(path, options, notes)), {}, notes
+    loaded = read_private_instance(path, options, form)
     instance = by_label(loaded.instance) if isinstance(loaded.instance, Graph) else loaded.instance
     return instance, loaded.parameters, [f"read as {loaded.format}", *loaded.notes]
 

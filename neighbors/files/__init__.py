@@ -5,7 +5,6 @@ from .json_toml import read_json, read_toml
 from .pairing import read_pairs
 from .reading import Loaded, read_instance
 from .records import Table, read_table
-from .scores import read_value
 from .text import Text, read_text
 
 __all__ = [
@@ -20,5 +19,4 @@ __all__ = [
     "read_table",
     "read_text",
     "read_toml",
-    "read_value",
 ]

@@ -15,7 +15,10 @@ _ENDS = [
 LENGTH = "weight|w|length|distance|dist|cost"
 LABEL = "label|name|id|point|city|site|node|"
 VERTEX = "(?:node|vertex)(?:id)?|nodes|vertices|id|labels?|names?"
-DEMAND = "demands?"
+AXIS = (
+    r"[xyz](?:coord(?:inate)?|pos|k?m)?|[abc]|(?:[xvf]|dim|pc|coord|axis)?\d+|pos(?:ition)?"
+    "|east(?:ing)?|north(?:ing)?|alt(?:itude)?|elevation|lat|latitude|lon|long|lng|longitude"
+)
 LATITUDE, LONGITUDE = "lat|latitude", "lon|long|lng|longitude"
 
 
@@ -34,6 +37,11 @@ def find_both(header: Sequence[str] | None, first: str, second: str) -> tuple[in
 
 def edge_ends(header: Sequence[str] | None) -> tuple[int, int] | None:
     return next((both for names in _ENDS if (both := find_both(header, *names))), None)
+
+
+def demand(header: Sequence[str] | None) -> int | None:
+    found = (find(header, names) for names in ("demands?", "customers|clients"))
+    return next((at for at in found if at is not None), None)
 
 
 def coordinates(header: Sequence[str] | None) -> tuple[int, ...] | None:

@@ -26,14 +26,22 @@ _SIGNS = {
 }
 
 
+def declared_format(content: str) -> tuple[str | None, int]:
+    """The format that a keyword or a bracket shows, and where that stands."""
+    head = content[:_HEAD]
+    for name, sign in _SIGNS.items():
+        if found := re.search(sign, head, re.IGNORECASE | re.MULTILINE):
+            return name, found.start()
+    if re.match(r"\s*(%%MatrixMarket|\*Vertices)", head, re.IGNORECASE):
+        raise InputError("Matrix Market and Pajek files are not read; save an edge list or GML")
+    return None, 0
+
+
 def marked_format(source: Source) -> str | None:
     """The format of a file that is not a table."""
     head = source.content[:_HEAD]
-    for name, sign in _SIGNS.items():
-        if re.search(sign, head, re.IGNORECASE | re.MULTILINE):
-            return name
-    if re.match(r"\s*(%%MatrixMarket|\*Vertices)", head, re.IGNORECASE):
-        raise InputError("Matrix Market and Pajek files are not read; save an edge list or GML")
+    if name := declared_format(head)[0]:
+        return name
     if source.form in ("set-system", "agents") and re.search(r"(?m)^[ \t]*\d+(\s|$)", head):
         return "set-cover"
     if source.options.header is not None or source.options.delimiter:

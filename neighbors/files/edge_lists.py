@@ -26,7 +26,7 @@ def end_columns(grid: Grid) -> tuple[int, int]:
 
 def parse_edge_list(grid: Grid) -> Network:
     options = grid.source.options
-    public = None if options.vertices is None else _public_vertices(options)
+    public = None if options.vertices is None else public_vertices(options)
     if public is not None and not grid.lines and not grid.doubt:
         return Network(len(public), [], [], list(typed(public).values()))
     if grid.doubt:
@@ -52,17 +52,19 @@ def parse_edge_list(grid: Grid) -> Network:
     ends = np.array([[index[word] for word in cells] for cells in sides]).T
     if (ends < 0).any():
         row, side = np.argwhere(ends < 0)[0]
-        fix = "add it there"
-        if str(options.vertices).isdecimal():
-            fix = f"they run from 0, so write --vertices 1..{len(names)} to count from 1"
-        raise at_line(
-            grid.lines[row], f"vertex {shown(sides[side][row])} is not among --vertices; {fix}"
-        )
+        raise not_a_vertex(grid.lines[row], sides[side][row], len(names), options)
 
     length = _length_column(grid, at)
     grid.note_unused([*at, length])
     lengths = None if length is None else grid.reals(length, "the edge's weight")
     return Network(len(names), ends, grid.lines, names, lengths, vertices_from_edges=public is None)
+
+
+def not_a_vertex(line: int, word: str, count: int, options: ReadOptions) -> InputError:
+    fix = "add it there"
+    if str(options.vertices).isdecimal():
+        fix = f"they run from 0, so write --vertices 1..{count} to count from 1"
+    return at_line(line, f"vertex {shown(word)} is not among --vertices; {fix}")
 
 
 def _length_column(grid: Grid, ends: tuple[int, int]) -> int | None:
@@ -106,7 +108,7 @@ def _refuse_counts_as_edge(grid: Grid, sides: list[list[str]], label: dict[str, 
         )
 
 
-def _public_vertices(options: ReadOptions) -> Sequence[str]:
+def public_vertices(options: ReadOptions) -> Sequence[str]:
     given = options.vertices
     if span := re.fullmatch(r"(?:(\d{1,30})(?:\.\.|-))?(\d{1,30})", str(given)):
         low, high = (int(span[1]), int(span[2]) + 1) if span[1] else (0, int(span[2]))

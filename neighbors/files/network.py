@@ -11,6 +11,11 @@ from ..errors import InputError
 from ..instances import Graph, Space
 from .faults import at_line, counted
 
+VERTICES_FROM_EDGES = (
+    "an edge list cannot show isolated vertices, so this vertex set depends on the "
+    "private edges; give the public one with --vertices"
+)
+
 
 @dataclass
 class Network:
@@ -44,10 +49,7 @@ class Network:
         if self.terminals is not None:
             notes.append("ignored the terminals")
         if self.vertices_from_edges:
-            notes.append(
-                "an edge list cannot show isolated vertices, so this vertex set depends on the "
-                "private edges; give the public one with --vertices"
-            )
+            notes.append(VERTICES_FROM_EDGES)
         return graph
 
     def space(self, notes: list[str]) -> Space:

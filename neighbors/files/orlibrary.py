@@ -10,6 +10,7 @@ from .faults import at_line, on_line, shown
 from .network import Network
 from .numerals import is_number
 from .source import Source, check_count, expect
+from .views import NO_PRIVATE_PART
 
 
 def numeric_lines(source: Source) -> Iterator[tuple[int, list[str]]]:
@@ -55,7 +56,7 @@ def parse_set_cover(source: Source) -> SetSystem:
             raise error from None
     if uncovered := set(range(n)).difference(*sets):
         raise InputError(f"element {min(uncovered) + 1} is in no set; add a set that covers it")
-    source.notes.append("the file has no private part, so every element is to be covered")
+    source.notes.append(f"{NO_PRIVATE_PART}, so every element is to be covered")
     weighted = None if set(costs) == {1} else costs
     return building.set_system(n, sets, range(n), weighted, range(1, len(sets) + 1))
 

@@ -20,11 +20,8 @@ _EARTH_RADIUS_KM = 6371.0088
 def parse_points(grid: Grid) -> Space | Demands:
     require_rows(grid)
     limits.within(limits.POINTS, len(grid.lines), "points")
-    demand = columns.find(grid.header, columns.DEMAND)
-    named = columns.coordinates(grid.header)
-    label = _label_column(grid, named or ())
-    numeric = [at for at in range(len(grid.columns)) if grid.is_numeric(at)]
-    axes = named or [at for at in numeric if at not in (label, demand)]
+    demand, named = columns.demand(grid.header), columns.coordinates(grid.header)
+    label, axes = coordinate_columns(grid)
     if not axes:
         raise InputError("no column holds coordinates; give columns of numbers, or check --format")
     points = np.array([grid.reals(at, f"the coordinate in {grid.name(at)}") for at in axes]).T
@@ -39,6 +36,15 @@ def parse_points(grid: Grid) -> Space | Demands:
     grid.note_unused([*axes, label, demand])
     space = building.space(matrix, None if label is None else row_labels(grid, label))
     return space if demand is None else _demands(grid, demand, space)
+
+
+def coordinate_columns(grid: Grid) -> tuple[int | None, Sequence[int]]:
+    """The column of labels, and those of coordinates."""
+    named = columns.coordinates(grid.header)
+    label = _label_column(grid, named or ())
+    others = (label, columns.demand(grid.header))
+    numeric = [at for at in range(len(grid.columns)) if at not in others and grid.is_numeric(at)]
+    return label, named or numeric
 
 
 def matrix_margin(grid: Grid) -> int | None:
@@ -92,9 +98,13 @@ def _label_column(grid: Grid, axes: Sequence[int]) -> int | None:
 
 
 def row_labels(grid: Grid, column: int) -> list[Label]:
-    label = typed(grid.columns[column])
+    return distinct_labels(grid.lines, grid.columns[column])
+
+
+def distinct_labels(lines: list[int], words: list[str]) -> list[Label]:
+    label = typed(words)
     seen: dict[Label, int] = {}
-    for line, word in zip(grid.lines, grid.columns[column], strict=True):
+    for line, word in zip(lines, words, strict=True):
         if not word:
             raise at_line(line, "the row has no label; give it one")
         if seen.setdefault(label[word], line) != line:

@@ -32,18 +32,36 @@ class Text:
 
 def read_text(path: FilePath, options: ReadOptions | None = DEFAULTS) -> Text:
     """Unpacks and decodes a file. With no `options`, the user has no way to name its encoding."""
-    fix = "give --encoding (such as cp1251 or gbk), or " * bool(options) + "save the file as UTF-8"
     with in_file(path):
-        data = _unpacked(_bytes(path))
-        if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-            raise InputError("this is a spreadsheet or a zip archive; save it as CSV, or unpack it")
-        text = _decoded(data, options.encoding if options else None, fix)
-        content = text.content.lstrip("\ufeff").rstrip("\x1a")
-        content = content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-        limits.within(limits.LINES, content.count("\n"), "lines")
-        if (nul := content.find("\0")) >= 0:
-            raise at_line(line_of(content, nul), f"a NUL byte is not text; remove it, or {fix}")
-        return Text(_unfenced(content), text.notes)
+        return text_of(read_bytes(path), options)
+
+
+def read_bytes(path: FilePath) -> bytes:
+    data = _unpacked(_bytes(path))
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError("this is a spreadsheet or a zip archive; save it as CSV, or unpack it")
+    if data.startswith(b"PAR1") and data.endswith(b"PAR1"):
+        raise InputError("this is a Parquet file; save it as CSV")
+    return data
+
+
+def text_of(data: bytes, options: ReadOptions | None) -> Text:
+    fix = "give --encoding (such as cp1251 or gbk), or " * bool(options) + "save the file as UTF-8"
+    text = _decoded(data, options.encoding if options else None, fix)
+    content = with_plain_lines(text.content.lstrip("\ufeff").rstrip("\x1a"))
+    if (nul := content.find("\0")) >= 0:
+        raise at_line(line_of(content, nul), f"a NUL byte is not text; remove it, or {fix}")
+    return Text(_unfenced(content), text.notes)
+
+
+def with_plain_lines(content: str) -> str:
+    content = content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    limits.within(limits.LINES, content.count("\n"), "lines")
+    return content
+
+
+def marked_encoding(data: bytes) -> str | None:
+    return next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
 
 
 def _bytes(path: FilePath) -> bytes:
@@ -82,8 +100,7 @@ def _unpacked(data: bytes) -> bytes:
 
 
 def _decoded(data: bytes, given: str | None, fix: str) -> Text:
-    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
-    encoding = marked or given or _wide(data) or _declared(data)
+    encoding = marked_encoding(data) or given or _wide(data) or _declared(data)
     try:
         return Text(data.decode(encoding or "utf-8"))
     except UnicodeDecodeError as error:

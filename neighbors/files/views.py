@@ -9,6 +9,9 @@ from .network import Network
 
 Parsed = Network | Space | Structured
 
+NO_PRIVATE_PART = "the file has no private part"
+PAIRS_AS_DEMANDS = "each end of a terminal pair is a demand, so one pair counts as two"
+
 FORMS = {
     "graph": "a graph",
     "set-system": "a set system",
@@ -35,6 +38,7 @@ def view(parsed: Parsed, form: str | None, notes: list[str]) -> Structured:
         case Demands(space, demands) if on_points:
             return _on_points(space, list(dict.fromkeys(demands)), form, notes)
         case Terminals(space, pairs) if on_points:
+            notes.append(PAIRS_AS_DEMANDS)
             return _on_points(space, sorted({end for pair in pairs for end in pair}), form, notes)
         case SetSystem() if form == "agents":
             notes.append("each element is an agent that wants any one of the sets that hold it")
@@ -48,7 +52,7 @@ def view(parsed: Parsed, form: str | None, notes: list[str]) -> Structured:
 def _on_points(space: Space, points: list[int] | None, form: str, notes: list[str]) -> Structured:
     if points is None:
         role = "demand" if form == "metric" else "terminal"
-        notes.append(f"the file has no private part, so every point is a {role}")
+        notes.append(f"{NO_PRIVATE_PART}, so every point is a {role}")
         points = list(range(space.n))
     elif form == "metric":
         notes.append("each terminal is a demand")

@@ -16,7 +16,7 @@ from auditor.solving import euclidean
 from auditor.solving.euclidean import Clustering
 from mechanisms.nets import MOST_POINTS, Net
 from neighbors.errors import InputError
-from neighbors.files.coordinates import read_coordinates
+from neighbors.files.private import read_coordinates
 from neighbors.instances import Plain
 from neighbors.read_options import ReadOptions
 

@@ -17,8 +17,8 @@ from neighbors.files import (
     read_pairs,
     read_table,
     read_toml,
-    read_value,
 )
+from neighbors.files.private import read_private_instance, read_rows, read_scores
 from neighbors.pairs import listed
 
 FILES = SAMPLES | {
@@ -59,7 +59,9 @@ def test_damage(tmp_path, name):
     readers = [
         lambda *given: read_instance(*given, form=rng.choice([None, "graph", "metric", "agents"])),
         lambda *given: read_pairs(*given, size=3, records=lambda table: listed([(table, 0)])),
-        lambda *given: rng.choice([read_table, read_json, read_toml, read_value])(*given),
+        lambda *given: rng.choice([read_table, read_json, read_toml])(*given),
+        lambda *given: read_private_instance(*given, rng.choice(["graph", "metric", "agents"])),
+        lambda *given: rng.choice([read_rows, read_scores])(*given, []),
     ]
     refusals = []
     for _ in range(int(os.environ.get("DAMAGE_ROUNDS", "80"))):

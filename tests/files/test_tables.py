@@ -4,7 +4,7 @@ import pytest
 from sample_files import saved
 
 from neighbors import InputError
-from neighbors.files import ReadOptions, read_instance, read_table, read_value
+from neighbors.files import ReadOptions, read_instance, read_table
 
 EDGES = "source,target,weight\nAnna,José,1.5\nJosé,Zoë,2000.25\nZoë,Bo,4\n"
 RECORDS = "age,income,city\n34,1500.5,Köln\n51,2000.25,Den Haag\n28,310,Oslo\n"
@@ -109,8 +109,3 @@ def test_cells_of_records(tmp_path):
     assert table.rows == [("007", 1, "a,\n# b"), ("120", None, "c"), ("3", 2, "d")]
     assert "lacks 1 value, from line 4" in table.notes[0]
     assert read_table(saved(tmp_path, "1\n2\n")).columns is None
-
-
-def test_scores(tmp_path):
-    assert read_value(saved(tmp_path, "name,votes\nAnna,3\nBo,5\n")) == {"Anna": 3, "Bo": 5}
-    assert read_value(saved(tmp_path, "3\n5\n")) == read_value(saved(tmp_path, "[3, 5]")) == [3, 5]

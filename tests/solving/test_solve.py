@@ -121,3 +121,31 @@ def test_bad_usage(solve, name, form, flags, message):
     status, out, err = solve(name, FILES[form], flags)
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert message in err
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "more"),
+    [
+        ("weighted-set-cover", "3 2\n1 2\n1 1\n1 2\n1 1\n", "4 2\n1 2\n1 1\n1 2\n1 1\n1 2\n"),
+        ("k-median", "x,y\n0,0\n1,0\n2,0\n", "x,y\n0,0\n1,0\n2,0\n9,9\n"),
+        ("facility-location", "x,y\n0,0\n1,0\n", "x,y\n0,0\n1,0\n9,9\n"),
+        ("vertex-cover", "a,b\nb,c\n", "a,b\nb,c\na,c,no private part --vertices\n"),
+        ("noisy-count", "", "flu,yes\n"),
+    ],
+)
+def test_one_more_row_moves_nothing_but_the_output(solve, name, content, more):
+    def around_the_output(text):
+        document = json.loads(solve(name, text, "--epsilon 1 --json -")[1])
+        return document | {"output": solve(name, text)[1].splitlines()[0]}
+
+    assert around_the_output(content) == around_the_output(more)
+
+
+def test_a_threshold_that_is_given_is_printed(solve):
+    flags = "--epsilon 1 --param threshold=500"
+    assert "threshold=500" in solve("weighted-set-cover", FILES["set-system"], flags)[1]
+
+
+def test_a_pair_of_terminals_is_two_demands(solve):
+    text = '{"kind": "metric", "distances": [[0, 1], [1, 0]], "terminals": [[0, 1]]}'
+    assert "warning: each end of a terminal pair" in solve("k-median", text)[2]

@@ -1,14 +1,13 @@
 """A private file of points. Nothing is guessed from one row about another."""
 
 import csv
-from dataclasses import replace
 
-from ..errors import InputError
-from ..read_options import FilePath, ReadOptions
-from .faults import counted
-from .numerals import Numerals
-from .source import COMMENT_MARKS
-from .text import read_text
+from ...errors import InputError
+from ...read_options import FilePath, ReadOptions
+from ..faults import counted, in_file
+from ..numerals import Numerals
+from ..text import read_bytes
+from .lines import decoded, is_comment
 
 _LARGEST = 1e100  # so that a sum of distances stays finite
 
@@ -19,11 +18,12 @@ def read_coordinates(
     """A line is a point if it holds `dimension` finite numbers, beside any text."""
     if options.format not in (None, "points") or options.vertices is not None:
         raise InputError("private points are read one to a line; leave out --format and --vertices")
-    content = read_text(path, replace(options, encoding=options.encoding or "utf-8")).content
+    with in_file(path):
+        content = decoded(read_bytes(path), options, notes)
     points, skipped = [], []
     for number, line in enumerate(content.split("\n"), start=1):
         is_header = options.header and number == 1
-        if is_header or not line.strip() or line.lstrip().startswith(COMMENT_MARKS):
+        if is_header or not line.strip() or is_comment(line):
             continue
         point = _numbers(line, options)
         if len(point) == dimension and all(abs(each) < _LARGEST for each in point):

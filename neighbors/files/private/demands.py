@@ -1,0 +1,51 @@
+"""A table of public points, with private demands in one of its columns."""
+
+from dataclasses import replace
+from itertools import islice, pairwise
+
+from ...errors import InputError
+from .. import columns
+from ..faults import at_line
+from ..grid import Grid, read_grid
+from ..numerals import is_text
+from ..points import coordinate_columns
+from ..source import Source
+from .lines import cells_of, delimiters, is_comment, rows_of
+
+_MOST_TITLES = 20
+
+
+def grid_with_demands(source: Source) -> Grid | None:
+    """None if no header names a column of demands. The header alone gives the table's layout."""
+    lines = source.content.split("\n")
+    rows = (row for row in rows_of(source.content, source.options) if not is_comment(row[1]))
+    for (line, above), (_, under) in islice(pairwise(rows), _MOST_TITLES):
+        for delimiter in delimiters(source.options):
+            header, below = cells_of(above, delimiter), cells_of(under, delimiter)
+            at = columns.demand(header)
+            # A title may name customers too, but has no demand under that word.
+            if at is None or min(len(header), len(below)) <= max(at, 1) or is_text(below[at]):
+                continue
+            if columns.edge_ends(header) and not source.options.format:
+                raise at_line(
+                    line,
+                    "demands belong to points, and these rows are edges; "
+                    "give the metric and the demands in JSON, or --format points",
+                )
+            options = replace(source.options, header=True, delimiter=delimiter)
+            table = "\n" * (line - 1) + "\n".join(lines[line - 1 :])
+            grid = read_grid(replace(source, content=table, options=options))
+            public = [cells for column, cells in enumerate(grid.columns) if column != at]
+            grid.numerals = replace(grid, columns=public).numerals
+            return grid
+    return None
+
+
+def require_named_coordinates(grid: Grid) -> None:
+    """A column of numbers under an unknown name may be private, and must not move the points."""
+    for at in coordinate_columns(grid)[1] if grid.header else ():
+        if columns.find((grid.header or ())[at : at + 1], columns.AXIS) is None:
+            raise InputError(
+                f"{grid.name(at)} may hold coordinates or private demands; name it demand, "
+                "or give --format points if every column of numbers is a coordinate"
+            )
