@@ -28,7 +28,7 @@ class Targets(dict[type, Callable[[Any, Any], Any]]):
         self[MethodType], self[partial] = self._method, self._partial
 
     def __missing__(self, kind: Any) -> Callable[[Any, Any], Any]:
-        by_identity = kind.__hash__ in (object.__hash__, BuiltinFunctionType.__hash__)
+        by_identity = _hashed_by_identity(kind)
         # A partial hides the call from the profiler.
         self[kind] = partial(self.table.get) if by_identity else lambda called, default: default
         return self[kind]
@@ -37,7 +37,7 @@ class Targets(dict[type, Callable[[Any, Any], Any]]):
         return self[type(called)](called, called)
 
     def _method(self, method: Any, default: Any) -> Any:
-        if type(method.__func__).__hash__ is object.__hash__ and method in self.table:
+        if _hashed_by_identity(type(method.__func__)) and method in self.table:
             return self.table[method]
         return self._of_method(method)
 
@@ -47,6 +47,11 @@ class Targets(dict[type, Callable[[Any, Any], Any]]):
 
     def _map(self, *args: Any, **kwargs: Any) -> Any:
         return map(*map(self.of, args[:1]), *args[1:], **kwargs)
+
+
+def _hashed_by_identity(kind: Any) -> bool:
+    """Other hashes may fail, or run the user's code."""
+    return kind.__hash__ in (object.__hash__, BuiltinFunctionType.__hash__)
 
 
 class Redirection:
