@@ -18,6 +18,7 @@ from ..subjects.catalogue import BUILTINS
 from .preparing import prepare, resolve
 from .request import Request
 from .samplers import code_covered
+from .silence import silence_notes
 from .verdict import Findings
 
 
@@ -40,6 +41,7 @@ def run_audit(
         findings = Findings(setup, found)
     if samplers:
         findings.found.notes += code_covered(findings, budget.seed)
+    findings.found.notes += silence_notes(findings, budget)
     command = target and request.command(target)
     return findings.audit(request.chance, request.effort.float_bits, command)
 
