@@ -20,6 +20,7 @@ from .cells import (
     LABELS,
     MOST_CELLS,
     NAN,
+    RESIDUE,
     Layout,
     Reader,
     layout,
@@ -30,8 +31,6 @@ Ints = NDArray[np.int64]
 Hashes = NDArray[np.uint64]
 
 DROPPED_BITS = 12
-# What is left of a sum that should have cancelled, such as 0.1 + 0.2 − 0.3.
-_RESIDUE = 2.0**-45
 _WHOLE = 2.0 ** (53 - DROPPED_BITS)  # up to here, rounding keeps whole numbers apart
 
 
@@ -45,7 +44,7 @@ def cleaned(raw: Any, float_bits: bool) -> Floats:
         numbers = np.fmin(np.clip(cells, -INFINITE, INFINITE), NAN)
         cells = np.where(labelled, cells, numbers) if labelled.any() else numbers
     if not float_bits:
-        np.putmask(cells, size < _RESIDUE, 0)
+        np.putmask(cells, size < RESIDUE, 0)
         bits = cells.view(np.int64)
         bits += 1 << (DROPPED_BITS - 1)
         bits &= -1 << DROPPED_BITS
@@ -106,7 +105,7 @@ class Batch:
             return False
         sizes = np.abs(self.raw[:64].astype(float))
         greatest = np.where(sizes < 2.0**64, sizes, 0).max(axis=0)
-        return bool(np.any((greatest > 0) & (greatest < _RESIDUE) | (greatest > _WHOLE)))
+        return bool(np.any((greatest > 0) & (greatest < RESIDUE) | (greatest > _WHOLE)))
 
     def take(self, rows: Any) -> Batch:
         return replace(

@@ -22,6 +22,7 @@ from ...subjects.outputs.view import View
 INFINITE = 2.0**999  # stands for infinity, so that every cell is strict JSON
 LABELS = 2.0**1000  # labels lie between this and its double
 LABEL_BITS = 40
+RESIDUE = 2.0**-45  # what is left of a sum that should have cancelled, such as 0.1 + 0.2 − 0.3
 MOST_CELLS = 1 << 16
 MEMBER = "member "
 ROOT = "output"
@@ -68,7 +69,9 @@ class Reader(View):
         return code
 
     def text(self, shape: Shape, values: list[float]) -> str:
-        return render(shape, iter(values), self.texts)
+        # Rounding error must not decide the last digit shown, where a value ends in a 5.
+        steady = (float(f"{x:.14g}") * (abs(x) >= RESIDUE) if x % 1 > 0 else x for x in values)
+        return render(shape, steady if self.annotated else iter(values), self.texts)
 
     def read_row(self, value: Any, cells: list[float]) -> Shape:
         """A row of an array of objects. One of numbers reads as it would without the others."""

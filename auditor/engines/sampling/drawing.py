@@ -20,6 +20,7 @@ from .features import Column
 from .independence import Fingerprint, fingerprint
 from .learning import Halves
 from .partitions import Partition
+from .snapping import Snaps, snapped
 
 Outcome = TypeVar("Outcome")
 
@@ -38,8 +39,10 @@ class Source:
     singly: bool
     float_bits: bool
     annotated: bool
+    snaps: Snaps
 
     def read(self, outputs: Any) -> Batch:
+        """As they were returned, and not yet `snapped`."""
         return read(outputs, self.float_bits, self.annotated)
 
     def rng(self) -> np.random.Generator:
@@ -59,6 +62,7 @@ class Runner:
         self.spent = self.blocks = 0
         self.singly = False
         self.annotated = True  # whether outputs are read with their annotations
+        self.snaps: Snaps = ()
         self.width = 1  # the most cells seen in one output
         self.repeats = False  # whether the outputs so far merge well
 
@@ -78,9 +82,8 @@ class Runner:
     def source(self, runs: int) -> Source:
         self.spent += runs
         self.blocks += 1
-        return Source(
-            self.budget.seed, self.blocks, self.singly, self.budget.float_bits, self.annotated
-        )
+        reading = self.budget.float_bits, self.annotated, self.snaps
+        return Source(self.budget.seed, self.blocks, self.singly, *reading)
 
     def run(
         self, what: str, work: Callable[[Subject, Any], Outcome], tasks: Sequence[Any]
@@ -121,7 +124,7 @@ def survey(subject: Subject, task: Survey) -> Surveyed:
     # A single output serves as both halves. It only steers the search.
     parts = [outputs[: max(half, 1)], outputs[half:]] if task.keep else [outputs]
     batches = [task.source.read(part) for part in parts]
-    counted = batches if half else batches[:1]
+    counted = [snapped(each, task.source.snaps) for each in (batches if half else batches[:1])]
     counts = [
         np.sum([each.count(batch, batch.weights[None])[0] for batch in counted], axis=0)
         for each in task.partitions
@@ -170,7 +173,7 @@ def trial(subject: Subject, task: Trial) -> Tried:
             if not runs[side]:
                 continue
             outputs = task.source.draw(subject, task.instances[side], rng, runs[side])
-            batch = task.source.read(outputs)
+            batch = snapped(task.source.read(outputs), task.source.snaps)
             counts[turn, side] = [hits(event, batch) for event in task.events]
             for each, total in zip(task.partitions, cells, strict=True):
                 total[side] += each.count(batch, batch.weights[None])[0]

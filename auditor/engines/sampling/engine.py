@@ -16,12 +16,12 @@ from ...model.claim import Claim
 from ...subjects.subject import Subject
 from ...subjects.user_function import BatchRaised
 from ..measurement import Budget, Floats, Measurement
-from . import events
 from .certify import Finalist, certify, refutes
 from .drawing import Runner
 from .findings import Finding, measurement, sensitivity
 from .forecast import BOLD, CAUTIOUS, EVEN, best
 from .race import Contender, Race
+from .stored import load
 from .tails import ladder
 from .words import Words
 
@@ -43,21 +43,23 @@ def measure(subject: Subject, pairs: Pairs, claim: Claim, budget: Budget) -> Mea
 
 def recheck(subject: Subject, pairs: Pairs, test: Any, claim: Claim, budget: Budget) -> Measurement:
     """Certifies a stored event again, for one pair on whose first side it is the likelier."""
-    stored = events.load(test)
+    stored = load(test)
     if len(pairs) != 1:
         raise InputError(f"a stored event belongs to one pair, not {len(pairs)}; give that pair")
     budget = replace(budget, float_bits=stored.float_bits)
     runner = _runner(subject, budget, _DEFAULT_RUNS[subject.batched], _FEWEST_RUNS)
     runner.annotated = stored.format != "sampled-event-1"
+    runner.snaps = stored.snaps
 
     def attempt(error: float) -> Measurement:
         # A few runs show how to split the rest, and whether the function works at all.
-        race = Race(runner, pairs, claim)
+        race = Race(runner, pairs, claim, as_stored=True)
         race.advance(min(max(1, runner.left // 50), 5000), fit=False)
         (contender,) = race.finish()
         finalist = Finalist(stored.conditions, 0, 1.0, race.noise(contender, stored.conditions))
         held = certify(runner, pairs[0], contender.claim, [finalist], runner.left, error)
-        finding = Finding(contender.claim, held, lambda _: stored.words, stored.float_bits)
+        reading = stored.float_bits, stored.snaps
+        finding = Finding(contender.claim, held, lambda _: stored.words, *reading)
         return measurement(pairs, {0: finding}, runner.spent)
 
     return _singly_if_raising(runner, attempt)
@@ -112,6 +114,7 @@ def _measure(runner: Runner, pairs: Pairs, claim: Claim, error: float) -> Measur
         plan = [(leader, 1 - _NEIGHBOURS_SHARE), (neighbours[0], _NEIGHBOURS_SHARE)]
 
     findings, left = {}, runner.left
+    snaps = race.anchors.worth_storing if race.anchors else ()
     for contender, share in plan:
         instances = pairs[contender.pair]
         finalists = _finalists(race, contender)
@@ -120,7 +123,7 @@ def _measure(runner: Runner, pairs: Pairs, claim: Claim, error: float) -> Measur
         )
         words = Words(race.examples(contender), partial(runner.subject.describe, instances[0]))
         findings[contender.pair] = Finding(
-            contender.claim, held, words.event, runner.budget.float_bits
+            contender.claim, held, words.event, runner.budget.float_bits, snaps
         )
         if not runner.budget.tighten and any(refutes(c.region, contender.claim) for c in held):
             break

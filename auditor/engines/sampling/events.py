@@ -3,14 +3,9 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache
-from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
-from pydantic import TypeAdapter, ValidationError
-
-from neighbors.errors import InputError
 
 from .batch import Batch
 from .cells import LABELS
@@ -57,36 +52,3 @@ def holds(event: Event, batch: Batch) -> NDArray[np.bool_]:
 
 def hits(event: Event, batch: Batch) -> int:
     return int(batch.weights @ holds(event, batch))
-
-
-@dataclass(frozen=True)
-class StoredEvent:
-    """What `Witness.test` holds."""
-
-    __pydantic_config__ = STRICT
-
-    format: Literal["sampled-event-1", "sampled-event-2"]  # the first ignores annotations
-    words: str
-    float_bits: bool
-    conditions: Event
-
-
-@cache
-def _adapter() -> TypeAdapter[StoredEvent]:
-    return TypeAdapter(StoredEvent)
-
-
-def store(event: Event, words: str, float_bits: bool) -> dict[str, Any]:
-    stored = StoredEvent("sampled-event-2", words, float_bits, event)
-    return _adapter().dump_python(stored, mode="json", exclude_defaults=True)
-
-
-def load(test: Any) -> StoredEvent:
-    try:
-        return _adapter().validate_python(test)
-    except ValidationError as error:
-        fault = error.errors()[0]
-        place = ".".join(map(str, fault["loc"])) or "its top"
-        raise InputError(
-            f"the stored event is malformed at {place!r} ({fault['msg']}); run the audit again"
-        ) from None

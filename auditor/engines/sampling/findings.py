@@ -16,7 +16,9 @@ from ..laws import curve_points
 from ..measurement import Explanation, Measurement
 from .bounds import deviations
 from .certify import Certificate, refutes
-from .events import Event, store
+from .events import Event
+from .snapping import Snaps
+from .stored import store
 
 _POWER = 0.9
 
@@ -29,6 +31,7 @@ class Finding:
     certificates: list[Certificate]
     words: Callable[[Event], str]
     float_bits: bool
+    snaps: Snaps
 
     def explain(self, direction: int) -> Explanation:
         facing = [each for each in self.certificates if each.finalist.direction == direction]
@@ -58,7 +61,7 @@ class Finding:
             p_a_lower=float(box.p[0]) if separate else None,
             p_b_upper=float(box.q[0]) if separate else None,
             loss=math.log(p / q) if p and q else math.inf if p else None,
-            test=store(event, words, self.float_bits),
+            test=store(event, words, self.float_bits, self.snaps),
         )
 
     def _profile(self) -> Profile:

@@ -19,6 +19,7 @@ from .events import Event, hits
 from .forecast import BOLD, CAUTIOUS, EVEN, SURE, Goal, Noise, Tally, best, shortlist
 from .independence import History
 from .learning import Halves, propose
+from .snapping import Anchors, snapped
 from .tails import ladder
 
 # The shares of the budget that are spent by the end of each round after which pairs drop out.
@@ -52,7 +53,12 @@ class Contender:
 
 class Race:
     def __init__(
-        self, runner: Runner, pairs: Pairs, claim: Claim, every_pair: bool = False
+        self,
+        runner: Runner,
+        pairs: Pairs,
+        claim: Claim,
+        every_pair: bool = False,
+        as_stored: bool = False,
     ) -> None:
         self.runner, self.pairs = runner, pairs
         self.field = []
@@ -66,6 +72,9 @@ class Race:
         self.unread: set[str] = set()
         self.drifting: set[str] = set()
         self.blurred = False
+        # A stored event comes with its own way of reading floats.
+        self.anchors = None if as_stored or runner.budget.float_bits else Anchors()
+        self.anchored_from = 0  # runs
 
     def goal(self, contender: Contender) -> Goal:
         budget, claim = self.runner.budget, contender.claim
@@ -75,12 +84,17 @@ class Race:
     def inputs(self) -> list[int]:
         return sorted({each for contender in self.field for each in contender.inputs})
 
+    def outputs(self, contender: Contender) -> list[Halves]:
+        """Of both inputs, as events read them."""
+        halves, snaps = (self.pool[each] for each in contender.inputs), self.runner.snaps
+        return [Halves(snapped(h.fitting, snaps), snapped(h.judging, snaps)) for h in halves]
+
     def examples(self, contender: Contender) -> Batch:
-        halves = [self.pool[each] for each in contender.inputs]
+        halves = self.outputs(contender)
         return joined([batch for each in halves for batch in (each.fitting, each.judging)])
 
     def noise(self, contender: Contender, event: Event) -> Noise:
-        judged = [self.pool[each].judging for each in contender.inputs]
+        judged = [each.judging for each in self.outputs(contender)]
         return Noise(*np.array([(hits(event, each), each.runs) for each in judged]).T)
 
     def run(self) -> list[Contender]:
@@ -173,11 +187,24 @@ class Race:
             )
         self.runner.repeats = all(each.runs > 1.25 * each.rows for each in self.pool.values())
 
+    def _anchor(self) -> None:
+        runs = min(each.runs for each in self.pool.values())
+        if self.anchors is None or runs == self.anchored_from:
+            return
+        self.anchored_from = runs
+        batches = [batch for each in self.pool.values() for batch in (each.fitting, each.judging)]
+        if self.anchors.learn(batches):
+            for each in self.field:
+                each.tallies, each.learned_from = [], 0
+        self.runner.snaps = self.anchors.snaps
+
     def _learn(self, fit: bool) -> None:
+        self._anchor()
         for place, contender in enumerate(self.field):
-            a, b = (self.pool[each] for each in contender.inputs)
-            if a.runs + b.runs > 1.5 * contender.learned_from:
-                contender.learned_from = a.runs + b.runs
+            runs = sum(self.pool[each].runs for each in contender.inputs)
+            if runs > 1.5 * contender.learned_from:
+                contender.learned_from = runs
+                a, b = self.outputs(contender)
                 goal = self.goal(contender)
                 fresh = propose(a, b, goal, fit and place < _MOST_TO_FIT, self.drifting)
                 # Earlier tallies may rest on a part that has since been seen to drift.
