@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from neighbors import values
-from neighbors.documents import to_document
 from neighbors.instances import Plain
 from neighbors.pairs import Pairs, describe_difference
 
@@ -29,7 +28,9 @@ from ..model.document import (
 )
 from ..model.errors import AuditError
 from ..model.options import Chance
+from ..subjects.subject import Subject
 from .preparing import Setup
+from .storing import stored_inputs
 
 Mask = NDArray[np.bool_]
 
@@ -70,7 +71,8 @@ class Findings:
     @cached_property
     def shown(self) -> tuple[Witness | None, Profile | None]:
         pairs = self.setup.pairs
-        shown = witness_of(self.found, pairs, *worst_side(self.found, self.setup.claim, pairs))
+        side = worst_side(self.found, self.setup.claim, pairs)
+        shown = witness_of(self.found, self.setup.subject, pairs, *side)
         if self.verdict == "violated" and shown[0] is None:
             raise AuditError("a bound is past the claim but has no witness; please report this")
         return shown
@@ -210,15 +212,14 @@ def _size(instance: Any) -> int:
 
 
 def witness_of(
-    found: Measurement, pairs: Pairs, pair: int, top: int
+    found: Measurement, subject: Subject, pairs: Pairs, pair: int, top: int
 ) -> tuple[Witness | None, Profile | None]:
     explained = found.explain(pair, top)
     if explained.witness is None:
         return None, explained.profile
     a, b = pairs[pair][:: -1 if top else 1]
     placed = {
-        "a": to_document(a),
-        "b": to_document(b),
+        **stored_inputs(subject, a, b),
         "steps": int(pairs.steps[pair]),
         "difference": describe_difference(a, b),
     }

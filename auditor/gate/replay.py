@@ -25,8 +25,7 @@ from .witnesses import holds_inputs
 _ONE_PAIR = "A replay covers the stored pair alone. Run the audit again for its other pairs."
 _WHOLE = "This statement has no pair as its witness, so the whole of it was checked again."
 _STORED = {"id", "mechanism", "verdict", "claim", "parameters", "relation", "witness", "smallest"}
-# The sampling engine's own default is at least this.
-_USUAL_SAMPLES = 200_000
+_STORED |= {"samples"}
 
 
 @dataclass(frozen=True)
@@ -84,7 +83,7 @@ class Replay:
         wanted = select(only, [audit.id for audit in audits])
         error = (1 - terms.chance.confidence) / max(self.count, 1)
         steps = [_step(audit, terms, error) for audit in audits if audit.id in wanted]
-        if not any(step.job for step in steps):
+        if not any(step.job or step.stored.verdict == "violated" for step in steps):
             reason = steps[0].obstacle if steps else "it has no audit; give another result"
             raise InputError(f"{terms.path} has nothing to replay: {reason}")
         # A violation that cannot be checked must not pass for one that is mended.
@@ -150,10 +149,6 @@ def _step(stored: Audit, terms: Terms, error: float) -> Step:
         return Step(stored, obstacle="the inputs were redacted; use a result without --redact")
 
     samples = terms.effort.samples
-    if samples is None and stored.verdict == "violated" and 2 * stored.samples > _USUAL_SAMPLES:
-        # A violation that took many runs to show must not pass for want of them. They are shared
-        # among the witness, the smallest one, and a fresh audit of the pair.
-        samples = min(4 * stored.samples, max(stored.samples, 10**9))
     options = {"mechanism": stored.mechanism, "samples": samples, "float_bits": stored.float_bits}
     job = replace(job, options=options, stored=stored.model_dump(include=_STORED), replay=True)
     if ":" in stored.mechanism:

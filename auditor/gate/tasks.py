@@ -8,13 +8,13 @@ from pathlib import Path
 
 import numpy as np
 
-from neighbors import values
 from neighbors.errors import InputError
 from neighbors.pairs import Pairs, listed
 
 from ..auditing.preparing import Function, as_first_given, prepare, resolve
 from ..auditing.request import Request
 from ..auditing.running import run_audit
+from ..auditing.storing import stored_pair, stored_parameters
 from ..engines.measurement import Budget
 from ..hosting.workers import start_workers
 from ..ledger.rows import check
@@ -23,7 +23,8 @@ from ..model.errors import AuditError, OutOfReach
 from ..subjects.catalogue import BUILTINS
 from .job import Job
 from .project import is_defined_in
-from .witnesses import OLD_PAIR, as_todays_pair, recheck, stored_pair
+from .reckoning import USUAL_SAMPLES, Unsettled, reckon
+from .witnesses import OLD_PAIR, as_audit, as_todays_pair, recheck
 
 # Set aside with a baseline or without, so that having one does not move the other figures.
 _ERROR_FOR_WITNESS = 0.1
@@ -87,31 +88,43 @@ def _replayed(request: Request, stored: Audit, confined_to: str | None, budget: 
             "add --trust if you trust the document"
         )
     request = replace(request, settings=as_first_given(mechanism, request.settings))
-    witnesses = [each for each in (stored.witness, stored.smallest) if each]
-    if witnesses[0].test:
-        # An edit may move the leak to another event, so the pair is also audited afresh.
-        witnesses.append(witnesses[0].model_copy(update={"test": None}))
-    audits = []
-    for witness in witnesses:
+    stored_ones = [each for each in (stored.witness, stored.smallest) if each]
+    # An edit may move the leak to another event, so the pair is also audited afresh.
+    afresh = [stored_ones[0].model_copy(update={"test": None})] if stored_ones[0].test else []
+    witnesses, violated, capped = stored_ones + afresh, stored.verdict == "violated", budget.samples
+    if violated and not capped and 2 * stored.samples > USUAL_SAMPLES:
+        budget = replace(budget, samples=min(4 * stored.samples, max(stored.samples, 10**9)))
+    audits, unsettled = [], []
+    for number, witness in enumerate(witnesses):
         pair = listed([stored_pair(witness)], "the stored pair alone", stored.relation)
         pair = replace(pair, steps=np.maximum(pair.steps, witness.steps))
+        setup = prepare(mechanism, request.settings, pair)
         share = replace(
             budget,
             error=budget.error / len(witnesses),
             samples=budget.samples and max(1, budget.samples // len(witnesses)),
             float_bits=budget.float_bits or bool((witness.test or {}).get("float_bits")),
         )
-        audits.append(recheck(prepare(mechanism, request.settings, pair), witness, "auto", share))
+        try:
+            if violated and number < len(stored_ones):
+                audits.append(as_audit(setup, reckon(setup, witness, share, bool(capped)), share))
+            else:
+                audits.append(recheck(setup, witness, "auto", share))
+        except Unsettled as error:
+            unsettled.append(error)
+            continue
         if audits[-1].verdict == "violated":
             break
-    afresh = witnesses[0].test is not None
+    else:
+        if unsettled:
+            raise unsettled[0]
     shown = audits[-1] if afresh or audits[-1].verdict == "violated" else audits[0]
     return shown.model_copy(update={"samples": sum(each.samples for each in audits)})
 
 
 def _stored_request(stored: Audit, job: Job) -> Request:
     assert stored.claim
-    param = {name: values.decode(value) for name, value in stored.parameters.items()}
+    param = stored_parameters(stored)
     if builtin := BUILTINS.get(stored.mechanism):
         param = {name: value for name, value in param.items() if name in builtin.parameter_names}
     claim = {"epsilon": stored.claim.epsilon, "delta": stored.claim.delta}

@@ -8,13 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from neighbors.documents import from_document, to_document
-from neighbors.domains.domain import Domain, Pair
+from neighbors.documents import to_document
+from neighbors.domains.domain import Domain
 from neighbors.domains.plain import Records, Vectors
 from neighbors.pairs import Pairs, distance, listed
 
 from ..auditing.preparing import Mechanism, Setup
 from ..auditing.sources import PairSource
+from ..auditing.storing import stored_pair
 from ..auditing.verdict import Findings
 from ..engines import choice
 from ..engines.measurement import Budget, Measurement
@@ -34,19 +35,17 @@ def holds_inputs(witness: Witness | None) -> bool:
     return witness is not None and not (witness.a is None and witness.b is None)
 
 
-def stored_pair(witness: Witness) -> Pair:
-    return from_document(witness.a), from_document(witness.b)
-
-
 def recheck(setup: Setup, witness: Witness, method: Method, budget: Budget) -> Audit:
     """The audit of the setup's one pair, whose first side is the witness's `a`."""
-    fresh = budget.reseeded(_FRESH)
-    findings = Findings(setup, _measured(setup, witness.test, method, fresh))
-    return findings.audit(Chance(1 - budget.error, budget.seed))
+    return as_audit(setup, measured(setup, witness.test, method, budget), budget)
 
 
-def _measured(setup: Setup, test: Any, method: Method, budget: Budget) -> Measurement:
-    subject, pairs, claim = setup.subject, setup.pairs, setup.claim
+def as_audit(setup: Setup, found: Measurement, budget: Budget) -> Audit:
+    return Findings(setup, found).audit(Chance(1 - budget.error, budget.seed))
+
+
+def measured(setup: Setup, test: Any, method: Method, budget: Budget) -> Measurement:
+    subject, pairs, claim, budget = setup.subject, setup.pairs, setup.claim, budget.reseeded(_FRESH)
     if test is None or method in ("exact", "likelihood"):
         return choice.measure(subject, pairs, claim, method, budget)
     if method == "auto":

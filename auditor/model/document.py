@@ -58,6 +58,9 @@ class Witness(Model):
     steps: int = 1
     difference: str = ""
     test: dict[str, Any] | None = None  # the event as data, for `audit replay`
+    # Any of `a`, `b` and the audit's `parameters` that carries more than its readable form holds.
+    whole: dict[str, Any] | None = None
+    lacks: str | None = None  # what could not be stored of those
 
 
 class Direction(Model):

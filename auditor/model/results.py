@@ -82,7 +82,7 @@ def redacted_audit(audit: Audit) -> Audit:
 
 def _bare(witness: Witness | None) -> Witness | None:
     hidden = {"a": None, "b": None, "difference": "", "event": "(left out)", "test": None}
-    return witness and witness.model_copy(update=hidden)
+    return witness and witness.model_copy(update=hidden | {"whole": None, "lacks": None})
 
 
 def _discreet(command: str | None) -> str | None:

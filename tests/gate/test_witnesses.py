@@ -141,6 +141,9 @@ def test_a_trusted_replay_of_a_mended_function_passes_and_says_what_it_covers(au
 def test_a_result_with_nothing_to_replay_never_passes(audit, stored, reason):
     store(stored)
     ran = audit("replay old.json")
+    assert (ran.status, reason in " ".join(ran.out.split())) == (3, True)
+    store(stored.model_copy(update={"verdict": "verified"}))
+    ran = audit("replay old.json")
     assert (ran.status, reason in ran.err) == (2, True)
 
 

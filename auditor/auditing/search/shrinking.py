@@ -54,7 +54,7 @@ class Checker:
         if not fails.any():
             return None
         pair = int(fails.any(axis=1).argmax())
-        witness, _ = witness_of(found, pairs, pair, int(fails[pair].argmax()))
+        witness, _ = witness_of(found, self.setup.subject, pairs, pair, int(fails[pair].argmax()))
         return None if witness is None else (pair, witness)
 
     def charge(self, found: Measurement) -> None:

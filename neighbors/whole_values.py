@@ -1,0 +1,150 @@
+"""A value with all its state, as strict JSON. `values` gives the form that people read.
+
+A type is stored only if all its state is known. A document is a JSON scalar, or a list of a
+form's name and its parts. Only the forms listed here are built, so none can run code.
+"""
+
+from __future__ import annotations
+
+import datetime as dt
+import math
+from collections import Counter, OrderedDict, defaultdict, deque
+from collections.abc import Callable
+from decimal import Decimal
+from fractions import Fraction
+from itertools import chain
+from types import SimpleNamespace
+from typing import Any
+from uuid import UUID
+from zoneinfo import ZoneInfo
+
+from . import library_forms
+from .errors import InputError
+from .library_forms import Form, Unstorable
+
+_FACTORIES: dict[str, Callable[[], Any] | None] = {
+    "None": None,
+    **{kind.__name__: kind for kind in (bool, int, float, str, list, set, dict)},
+}
+_CLOCK = ("hour", "minute", "second", "microsecond", "tzinfo", "fold")
+_DAY = ("year", "month", "day")
+
+
+def _of_members(kind: type) -> Form:
+    return Form(list, lambda *members: kind(members))
+
+
+def _of_fields(kind: type, *names: str) -> Form:
+    return Form(
+        lambda value: [getattr(value, name) for name in names],
+        lambda *fields: kind(**dict(zip(names, fields, strict=True))),
+    )
+
+
+def _of_text(kind: Callable[[str], Any]) -> Form:
+    return Form(lambda value: [str(value)], kind)
+
+
+def _flat(mapping: Any) -> list[Any]:
+    if getattr(mapping, "__dict__", None):
+        raise Unstorable(f"the attributes of a {type(mapping).__name__}")
+    return list(chain.from_iterable(mapping.items()))
+
+
+def _paired(*flat: Any) -> dict[Any, Any]:
+    return dict(zip(flat[::2], flat[1::2], strict=True))
+
+
+def _with_default(mapping: defaultdict[Any, Any]) -> list[Any]:
+    for name, factory in _FACTORIES.items():
+        if mapping.default_factory is factory:
+            return [name, *_flat(mapping)]
+    raise Unstorable("the default of a defaultdict")
+
+
+_PYTHON: dict[type, Form] = {
+    list: _of_members(list),
+    tuple: _of_members(tuple),
+    set: Form(lambda members: sorted(members, key=repr), lambda *members: set(members)),
+    frozenset: Form(lambda members: sorted(members, key=repr), lambda *members: frozenset(members)),
+    deque: Form(lambda queue: [queue.maxlen, *queue], lambda most, *members: deque(members, most)),
+    dict: Form(_flat, _paired),
+    OrderedDict: Form(_flat, lambda *flat: OrderedDict(_paired(*flat))),
+    Counter: Form(_flat, lambda *flat: Counter(_paired(*flat))),
+    defaultdict: Form(
+        _with_default, lambda name, *flat: defaultdict(_FACTORIES[name], _paired(*flat))
+    ),
+    SimpleNamespace: Form(lambda value: [dict(vars(value))], lambda own: SimpleNamespace(**own)),
+    float: _of_text(float),
+    complex: _of_text(complex),
+    Decimal: _of_text(Decimal),
+    UUID: _of_text(UUID),
+    Fraction: _of_fields(Fraction, "numerator", "denominator"),
+    range: Form(lambda value: [value.start, value.stop, value.step], range),
+    bytes: Form(lambda value: [value.hex()], bytes.fromhex),
+    bytearray: Form(lambda value: [value.hex()], bytearray.fromhex),
+    dt.date: _of_fields(dt.date, *_DAY),
+    dt.time: _of_fields(dt.time, *_CLOCK),
+    dt.datetime: _of_fields(dt.datetime, *_DAY, *_CLOCK),
+    dt.timedelta: _of_fields(dt.timedelta, "days", "seconds", "microseconds"),
+    dt.timezone: Form(lambda zone: list(zone.__getinitargs__()), dt.timezone),
+    ZoneInfo: _of_fields(ZoneInfo, "key"),
+}
+_FORMS = {kind.__name__: form for kind, form in _PYTHON.items()} | library_forms.FORMS
+# A function that changes one of these sees the change wherever else the input holds it.
+_CHANGEABLE = {"list", "set", "deque", "dict", "OrderedDict", "Counter", "defaultdict", "ndarray"}
+_CHANGEABLE |= {"SimpleNamespace", "bytearray"}
+
+
+def encode(value: Any) -> Any:
+    """Raises `Unstorable`, which names the part, unless `decode` would give the value back."""
+    try:
+        document = _Writer().write(value)
+        if _Writer().write(decode(document)) == document:
+            return document
+    except (InputError, RecursionError):
+        pass
+    raise Unstorable(f"some state of a {type(value).__name__}")
+
+
+class _Writer:
+    def __init__(self) -> None:
+        # Each value is kept, so that its id is not used again.
+        self.written: dict[int, tuple[Any, list[Any]]] = {}
+        self.shared = 0
+
+    def write(self, value: Any) -> Any:
+        kind = type(value)
+        if kind in (type(None), bool, int, str) or (kind is float and math.isfinite(value)):
+            return value
+        if id(value) in self.written:
+            _, first = self.written[id(value)]
+            if first[0] != "shared":
+                first[:], self.shared = ["shared", self.shared, list(first)], self.shared + 1
+            return ["again", first[1]]
+        name = kind.__name__ if kind in _PYTHON else library_forms.name_of(value)
+        document = [name, *map(self.write, _FORMS[name].parts(value))]
+        if name in _CHANGEABLE:
+            self.written[id(value)] = value, document
+        return document
+
+
+def decode(document: Any) -> Any:
+    shared: dict[int, Any] = {}
+
+    def read(part: Any) -> Any:
+        match part:
+            case ["shared", number, first]:
+                return shared.setdefault(number, read(first))
+            case ["again", number]:
+                return shared[number]
+            case [name, *parts]:
+                return _FORMS[name].build(*map(read, parts))
+        return part
+
+    try:
+        return read(document)
+    except ImportError as error:
+        raise InputError(f"a stored input needs {error.name or 'a library'}; install it") from None
+    except Exception as error:
+        raise InputError(f"a stored input is malformed ({error!r}); run the audit again") from None
