@@ -16,6 +16,7 @@ from mutants import mutants
 from auditor.auditing.samplers import STRAYS
 from auditor.gate.plan import Overrides, plan_for
 from auditor.gate.tasks import perform
+from auditor.ledger.gaps import UNUSED
 from auditor.ledger.rows import check
 from auditor.ledger.statements import STATEMENTS
 from auditor.model.errors import AuditError
@@ -29,14 +30,14 @@ def _jobs():
 
 
 def _first_alarm(audits):
-    """Only a violation or a sampler that strays counts. Any other error stops the benchmark."""
+    """A violation counts, as do a sampler that strays and input unused. Other errors stop it."""
     for name, run in audits:
         try:
             audit = run()
             verdict, error = audit.verdict, audit.error or ""
         except AuditError as raised:
             verdict, error = "error", str(raised)
-        if verdict == "violated" or STRAYS in error:
+        if verdict == "violated" or STRAYS in error or UNUSED in error:
             return name
         if error:
             raise RuntimeError(f"{name}: {error}")

@@ -16,6 +16,8 @@ from .cases import Case
 from .planted import Planted
 from .readings import Figure, table
 
+UNUSED = "check that it uses its input"
+
 
 @dataclass(frozen=True)
 class Gap:
@@ -44,7 +46,7 @@ def hold(gaps: Sequence[Gap]) -> None:
             raise AuditError(
                 f"on {gap.name} ({case}), {case.mechanism} gives {gap.cost.value:.6g}, nearer to "
                 f"the {case.baseline.value:.6g} of ignoring the data than to the optimum "
-                f"{case.optimum:.6g}; check that it uses its input"
+                f"{case.optimum:.6g}; {UNUSED}"
             )
 
 
