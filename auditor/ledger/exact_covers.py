@@ -9,9 +9,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mechanisms.graphs import twin_vertices
 from neighbors.instances import Graph
 
 from ..engines.measurement import Floats
+from ..subjects.rows import group_rows
 from ..subjects.states import Indices, Pools, unfold
 from .cases import Case
 from .readings import Figure
@@ -82,9 +84,16 @@ class ExactCover(Case):
         return np.concatenate([rows, np.zeros((hidden, *rows.shape[1:]), rows.dtype)])
 
     def _pools(self) -> Pools | None:
+        """A faulty process may take choices to be alike that the instance prices apart."""
+        instance = self.instance
         process: Any = copy(self.process)
-        if self.alike:
-            twins = process.twins()
-            twins[self.alike] = len(twins)
+        if (twins := process.twins()) is not None:
+            if isinstance(instance, Graph):
+                priced = twin_vertices([instance])
+            else:
+                priced = np.array([np.isin(each, instance.private).sum() for each in instance.sets])
+            _, twins = group_rows(np.column_stack([twins, self._with_hidden(priced)]))
+            if self.alike:
+                twins[self.alike] = len(twins)
             process.twins = lambda: twins
         return Pools.of(process, symmetric=True)

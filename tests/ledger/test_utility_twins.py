@@ -10,6 +10,7 @@ from twins import scaled
 from auditor.ledger import halving, utility
 from auditor.ledger.cover_phases import picked_and_dumped
 from auditor.ledger.exact_covers import ExactCover
+from auditor.ledger.graphs import bipartite
 from auditor.ledger.rows import check
 from auditor.ledger.statements import STATEMENTS
 from auditor.subjects.catalogue import BUILTINS
@@ -70,6 +71,14 @@ OPEN = [name for name, row in utility.CHECKS.items() if row.bound is None]
 @pytest.mark.parametrize("row", EXPLICIT)
 def test_ignoring_the_data_violates_an_explicit_bound(checked, row):
     assert checked(row, blind(definition_of(row))).verdict == "violated"
+
+
+def test_a_blind_order_is_priced_on_the_true_graph(monkeypatch):
+    name = "vertex-cover"
+    twin = replace(BUILTINS[name], definition=blind(BUILTINS[name].definition))
+    monkeypatch.setitem(BUILTINS, name, twin)
+    # In a random order, half of the leaves precede the centre, which is last once in ten.
+    assert ExactCover(name, bipartite(1, 9), 1).cost() == pytest.approx(9 / 2 + 9 / 10)
 
 
 def flattened(terminals):
