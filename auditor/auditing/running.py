@@ -41,6 +41,7 @@ def run_audit(
         findings = Findings(setup, found)
     if samplers:
         findings.found.notes += code_covered(findings, budget.seed)
+    findings.found.notes += source.doubts(findings.setup.pairs, not isinstance(mechanism, Builtin))
     findings.found.notes += silence_notes(findings, budget)
     command = target and request.command(target)
     return findings.audit(request.chance, request.effort.float_bits, command)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from numbers import Integral
 from pathlib import Path
@@ -11,6 +11,7 @@ from typing import Any
 
 from neighbors.errors import InputError, unknown_name
 from neighbors.families import FAMILIES
+from neighbors.families.data import options_behind
 from neighbors.families.family import Recipe
 from neighbors.families.own_table import records_from_table
 from neighbors.files import read_pairs
@@ -57,6 +58,17 @@ class PairSource:
                 f"pairs is {given!r}; give a family's name, a file, or a list of (a, b)"
             )
         return listed([given] if isinstance(given, dict) else given)
+
+    def doubts(self, pairs: Pairs, function: bool) -> Iterator[str]:
+        """Where the audited pairs may not be those that were meant."""
+        stated: dict[str, Any] = {"relation": self.pairing.relation, "bounds": self.pairing.bounds}
+        # A built-in takes the sensitivity as a parameter too.
+        stated |= {"sensitivity": self.settings.sensitivity} if function else {}
+        for name in sorted({name for name in stated if stated[name]} - options_behind(pairs)):
+            yield f"--{name} does not apply to these pairs, so the verdict does not cover it."
+        given = self.given
+        if isinstance(given, tuple) and [type(each) for each in given] == [list, list]:
+            yield "The two lists were read as two pairs. If they are one pair, give [(a, b)]."
 
     def recipe(self, default_size: int) -> Recipe:
         sensitivity: Any = self.settings.sensitivity or self.settings.param.get("sensitivity")

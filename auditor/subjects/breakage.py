@@ -7,6 +7,7 @@ import os
 import re
 import sysconfig
 import traceback
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from types import FrameType, ModuleType
@@ -22,15 +23,24 @@ _BAD_CALL = re.compile(
 )
 _CODE = "fix the code"
 _SET_UP = "give it what it needs wherever the audit runs"
+_STRICT = "a filter turns this warning into an error, so mend its cause or let it through"
 
 
 def refuse_if_broken(name: str, error: BaseException) -> None:
     """Such an exception, counted as an output, would hide the code that was meant to run."""
     for cause in _causes(error):
-        if fix := _CODE if _shows_bad_code(cause) else _SET_UP if _shows_bad_set_up(cause) else "":
+        if fix := _fix_for(cause):
             where = _place(cause) or _place(error)
             message = f"{name} is broken{where} ({on_one_line(cause)[:200]}); {fix}"
             raise BrokenFunction(message, users_traceback(error)) from None
+
+
+def _fix_for(error: BaseException) -> str | None:
+    if any(
+        action == "error" and isinstance(error, kind) for action, _, kind, *_ in warnings.filters
+    ):
+        return _STRICT
+    return _CODE if _shows_bad_code(error) else _SET_UP if _shows_bad_set_up(error) else None
 
 
 def users_traceback(error: BaseException) -> str:

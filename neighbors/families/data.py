@@ -19,6 +19,7 @@ Rows = list[Any]
 
 FAR = 1e30
 ROW_RELATIONS = {"add-remove": "one row added or removed", "replace": "one row replaced"}
+_MOVES = "moves by at most"
 
 # More pairs would spread a budget of runs too thin, and more cells would fill the memory.
 _MOST_POSITIONS, _MOST_PLACES, _MOST_CELLS = 128, 32, 500_000
@@ -56,7 +57,7 @@ def vectors(recipe: Recipe) -> Pairs:
     return of_lists(
         pairs,
         f"vectors of {n} query answer{'s' * (n > 1)}",
-        f"{'one answer' if relation == 'one' else 'every answer'} moves by at most {step:g}",
+        f"{'one answer' if relation == 'one' else 'every answer'} {_MOVES} {step:g}",
         notes,
     )
 
@@ -66,7 +67,7 @@ def records(recipe: Recipe, finite: bool = False) -> Pairs:
     span, n = high - low, recipe.size
     rows = np.linspace(low, high, n).tolist()
     odd = [low + span / (2 * n), high + 10 * span, low - 10 * span]
-    odd += [] if finite else [math.nan, math.inf]
+    odd += [] if finite else [math.nan, math.inf, -math.inf]
     # A mean or a quantile moves most when one row lies far from all the others.
     extra = [([], high), ([], low), ([low] * n, high), ([high] * n, low)]
     scope = f"lists of about {n} numbers, with a row within or past [{low:g}, {high:g}]"
@@ -153,6 +154,13 @@ def of_lists(
     steps = np.ones(len(index), dtype=np.intp)
     places = np.array(list(index.values()), dtype=np.intp)
     return Pairs(instances, places, steps, scope, relation, notes=notes)
+
+
+def options_behind(pairs: Pairs) -> set[str]:
+    """Which of a recipe's options say what neighbours are, for pairs under this relation."""
+    if pairs.relation in ROW_RELATIONS.values():
+        return {"relation", "bounds"}
+    return {"relation", "sensitivity"} if _MOVES in pairs.relation else set()
 
 
 def bounds_of(recipe: Recipe) -> tuple[float, float]:

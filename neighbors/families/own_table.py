@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import count
+from itertools import count, product
 from numbers import Real
 from typing import Any, Protocol
 
@@ -70,11 +70,19 @@ def records_from_table(table: Table, recipe: Recipe) -> Pairs:
     rows, replacing = [arriving(row) for row in own], relation == "replace"
     others = [] if replacing else [rows[:at] + rows[at + 1 :] for at in places]
     others += [[*rows[:at], arriving(new), *rows[at + replacing :]] for at, new in changes]
+    pairs = [(rows, other) for other in others]
+    if replacing:
+        # A row moves furthest from one extreme to the other, and the table may hold neither.
+        at = places[0]
+        for new in dict.fromkeys([own[at], moves.relabelled(own[at])]):
+            ends = moves.pushed(own[at]), moves.pushed(new)
+            a, b = ([[*rows[:at], arriving(row), *rows[at + 1 :]] for row in end] for end in ends)
+            pairs += product(a, b)
     scope = (
         f"the table of {len(rows):,} rows, changed at {len(places)} of its own rows (the most "
         "extreme first) and by made-up ones"
     )
-    return of_lists([(rows, other) for other in others], scope, ROW_RELATIONS[relation])
+    return of_lists(pairs, scope, ROW_RELATIONS[relation])
 
 
 class _Moves:

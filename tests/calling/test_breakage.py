@@ -1,6 +1,7 @@
 import importlib
 import os
 import sqlite3
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -110,3 +111,19 @@ def test_the_command_names_the_line(audit, options):
     assert ran.status == 3
     assert "mine.py:2 (NameError: name 'cuont' is not defined); fix the code" in ran.err
     assert "runner.py" not in ran.err
+
+
+@pytest.mark.parametrize("method", ["exact", "sampling"])
+def test_a_filter_on_warnings_does_not_decide_the_verdict(method):
+    def wary(bit, rng):
+        if bit:
+            warnings.warn("an old name", FutureWarning, stacklevel=1)
+        return rng.random() < 0.5
+
+    options = {"epsilon": 1, "method": method, "samples": 2000}
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        assert auditor.audit(wary, [(0, 1)], **options).verdict != "violated"
+        warnings.simplefilter("error", FutureWarning)
+        with pytest.raises(BrokenFunction, match="turns this warning into an error"):
+            auditor.audit(wary, [(0, 1)], **options)

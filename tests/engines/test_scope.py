@@ -111,3 +111,56 @@ def test_all_records_come_in_every_order(relation):
 
     result = auditor.audit(has_a_dip, "all", kind="records", relation=relation, size=3, epsilon=1)
     assert result.verdict == "violated"
+
+
+def test_a_row_of_a_table_goes_from_one_extreme_to_the_other(tmp_path):
+    def band(ages, rng):
+        return respond(min(ages) < 0, rng), respond(max(ages) > 100, rng)
+
+    (path := tmp_path / "own.csv").write_text("age\n30.5\n40.5\n35.5\n")
+    result = auditor.audit(band, str(path), relation="replace", epsilon=1)
+    assert result.epsilon.lower == pytest.approx(2)
+
+
+def test_records_reach_both_infinities():
+    def below(rows):
+        return math.isfinite(sum(row for row in rows if row < math.inf))
+
+    assert auditor.audit(below, "records", epsilon=1).verdict == "violated"
+    assert auditor.audit(below, "finite-records", epsilon=1).verdict == "verified"
+
+
+@pytest.mark.parametrize(
+    ("pairs", "options", "ignored"),
+    [
+        ("star", {"relation": "replace"}, ["--relation"]),
+        ("all", {"kind": "graph", "size": 2, "relation": "replace"}, ["--relation"]),
+        ("vectors", {"bounds": (0, 9), "sensitivity": 2, "relation": "all"}, ["--bounds"]),
+        ("all", {"kind": "vectors", "size": 1, "sensitivity": 2, "relation": "all"}, []),
+        ("labels", {"sensitivity": 2, "relation": "replace"}, ["--sensitivity"]),
+        ("all", {"kind": "records", "size": 1, "bounds": (0, 9), "relation": "replace"}, []),
+        ("search", {"kind": "records", "evaluations": 8, "relation": "replace"}, []),
+    ],
+)
+def test_an_option_is_not_ignored_in_silence(pairs, options, ignored):
+    notes = auditor.audit(lambda data: 0, pairs, epsilon=1, samples=2000, **options).notes
+    assert [note.split()[0] for note in notes if "does not apply" in note] == ignored
+
+
+def test_one_pair_that_was_read_as_two_is_pointed_out():
+    def notes(pairs):
+        return " ".join(auditor.audit(np.sum, pairs, epsilon=1).notes)
+
+    assert "read as two pairs" in notes(([1, 2], [1, 3]))
+    assert "read as two pairs" not in notes([([1, 2], [1, 3])])
+
+
+@pytest.mark.parametrize("delta", [0, 1e-6])
+def test_pairs_that_never_move_the_output_are_pointed_out(delta):
+    def above(answers, rng, threshold):
+        return respond(sum(answers) > threshold, rng)
+
+    for threshold in (5, 100):
+        params = {"threshold": threshold}
+        result = auditor.audit(above, "vectors", epsilon=1, delta=delta, params=params)
+        assert any("No pair moves" in note for note in result.notes) == (threshold == 100)

@@ -12,7 +12,7 @@ from auditor.engines.measurement import Budget
 from auditor.model.claim import Claim
 from neighbors.pairs import listed
 
-single = np.float32
+half, single = np.float16, np.float32
 # The first is halfway between two values of 41 bits, and the second is where sizes become 0.
 EDGE, SMALLEST = 1 + 2.0**-41, 2.0**-45
 
@@ -23,6 +23,7 @@ FORMS = {
     "edge of a cell": lambda count, noise: (count + noise) * 2.0**-10 + EDGE - count % 2 * 2.0**-52,
     "edge of zero": lambda count, noise: (count + noise - 7) + SMALLEST * (1 - count % 2 / 8),
     "large operands": lambda count, noise: (1e5 + 0.1 * count) + 0.1 * noise - 1e5,
+    "16 bits": lambda count, noise: half(count) / half(10) + noise.astype(half) / half(10),
     "32 bits": lambda count, noise: single(count) / single(10) + noise.astype(single) / single(10),
 }
 

@@ -18,8 +18,9 @@ from .cells import INFINITE
 from .features import STRICT, require_rising
 from .partitions import distinct, heaviest
 
-# How far rounding may move a float: as a share of its size, and of its column's spread.
-_DOUBLE, _SINGLE = (2.0**-42, 2.0**-30), (2.0**-21, 2.0**-20)
+# How far rounding may move a float of so many digits: as a share of its size, and of its
+# column's spread.
+_BLUR = {53: (2.0**-42, 2.0**-30), 24: (2.0**-21, 2.0**-20), 11: (2.0**-9, 2.0**-11)}
 _WIDEST_SPREAD = 1024.0  # so that one huge value does not blur all the others
 _MOST_ANCHORS, _FEWEST_ANCHORS = 1 << 14, 64  # in all, and allowed to each column
 _RECURRING = 1 / 2000  # of the runs, for a value among continuous ones
@@ -106,9 +107,7 @@ def _with_fractions(raw: Floats) -> list[int]:
 
 def _extended(old: Snap | None, place: int, values: Floats, mass: Floats, most: int) -> Snap | None:
     """With an anchor for each tight cluster of the values that recurs and has none yet."""
-    relative, share = (
-        _SINGLE if _are_single(values[mass > 1] if mass.max() > 1 else values) else _DOUBLE
-    )
+    relative, share = _BLUR[_digits(values[mass > 1] if mass.max() > 1 else values)]
     spread = min(values[-1] - values[0], _WIDEST_SPREAD)
     snap = Snap(place, old.anchors if old else (0.0,), relative, share * spread)
     if old:
@@ -132,8 +131,12 @@ def _extended(old: Snap | None, place: int, values: Floats, mass: Floats, most: 
     return replace(snap, anchors=tuple(np.union1d(earlier, added).tolist()))
 
 
-def _are_single(values: Floats) -> bool:
-    """Whether they were worked out in 32 bits: most fit in so many, and some fill them."""
-    digits = np.ldexp(np.frexp(values)[0], 24)
-    fit, plain = digits % 1 == 0, values % 0.25 == 0
-    return bool(2 * fit.sum() > len(values) and (fit & ~plain & (digits % 16 != 0)).any())
+def _digits(values: Floats) -> int:
+    """Of the floats that they were worked out in: most fit in so many, and some fill them."""
+    fractions, plain = np.frexp(values)[0], values % 0.25 == 0
+    for digits, largest in [(11, 65504), (24, np.inf)]:
+        whole = np.ldexp(fractions, digits)
+        fit = (whole % 1 == 0) & (np.abs(values) <= largest)
+        if 2 * fit.sum() > len(values) and (fit & ~plain & (whole % 4 != 0)).any():
+            return digits
+    return 53
