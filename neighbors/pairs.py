@@ -146,8 +146,14 @@ def _brief(instance: Any) -> str:
     if is_network(value):
         value = list(value.edges(data=True))
     text = repr(value.to_dict("records") if hasattr(value, "columns") else value)
+    if hasattr(value, "iloc") and hasattr(value, "columns") and _has_own_index(value):
+        text += f" with the index {value.index.tolist()}"
     text = " ".join(text.split())
     return text if len(text) <= 200 else text[:197] + "..."
+
+
+def _has_own_index(frame: Any) -> bool:
+    return list(frame.index) != list(range(len(frame)))
 
 
 def _sides(pair: Any) -> tuple[Instance, Instance]:

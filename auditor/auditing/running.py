@@ -44,7 +44,8 @@ def run_audit(
     findings.found.notes += source.doubts(findings.setup.pairs, not isinstance(mechanism, Builtin))
     findings.found.notes += silence_notes(findings, budget)
     command = target and request.command(target)
-    return findings.audit(request.chance, request.effort.float_bits, command)
+    audit = findings.audit(request.chance, request.effort.float_bits, command)
+    return audit.model_copy(update={"patient": method == "exact"})
 
 
 def audit_each(request: Request, budget: Budget) -> Iterator[Audit]:

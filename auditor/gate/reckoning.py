@@ -30,8 +30,13 @@ class Unsettled(AuditError):
     """The witness may still hold."""
 
 
-def reckon(setup: Setup, witness: Witness, budget: Budget, capped: bool) -> Measurement:
-    """Raises `Unsettled`. Unless the user has `capped` them, it takes the samples it needs."""
+def reckon(
+    setup: Setup, witness: Witness, budget: Budget, *, capped: bool, patient: bool
+) -> Measurement:
+    """Raises `Unsettled`. Unless the user has `capped` them, it takes the samples it needs.
+
+    `patient` says that the witness came from `--method exact`.
+    """
     claim = setup.claim.for_group(witness.steps)
     needed = _runs_to_show(witness, claim, budget.error) * (1 if witness.test else _FOR_SEARCH)
     affordable = needed < math.inf if witness.test else needed <= _MOST_UNASKED
@@ -42,7 +47,7 @@ def reckon(setup: Setup, witness: Witness, budget: Budget, capped: bool) -> Meas
     found = measured(setup, witness.test, "auto", budget)
     settled = _settles(found, setup, witness)
     # Sampling finds a likely output, but can miss the many that make up an event under a δ.
-    if not (settled or witness.test) and (claim.delta > 0 or not enough):
+    if not (settled or witness.test) and (patient or claim.delta > 0 or not enough):
         with suppress(OutOfReach):
             exact = measured(setup, None, "exact", budget)
             if settled := _settles(exact, setup, witness):

@@ -25,7 +25,7 @@ from .witnesses import holds_inputs
 _ONE_PAIR = "A replay covers the stored pair alone. Run the audit again for its other pairs."
 _WHOLE = "This statement has no pair as its witness, so the whole of it was checked again."
 _STORED = {"id", "mechanism", "verdict", "claim", "parameters", "relation", "witness", "smallest"}
-_STORED |= {"samples"}
+_STORED |= {"samples", "patient", "command"}
 
 
 @dataclass(frozen=True)

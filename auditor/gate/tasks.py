@@ -94,6 +94,8 @@ def _replayed(request: Request, stored: Audit, confined_to: str | None, budget: 
     witnesses, violated, capped = stored_ones + afresh, stored.verdict == "violated", budget.samples
     if violated and not capped and 2 * stored.samples > USUAL_SAMPLES:
         budget = replace(budget, samples=min(4 * stored.samples, max(stored.samples, 10**9)))
+    # An earlier release said so only in the command.
+    patient = stored.patient or "--method exact" in (stored.command or "")
     audits, unsettled = [], []
     for number, witness in enumerate(witnesses):
         pair = listed([stored_pair(witness)], "the stored pair alone", stored.relation)
@@ -107,7 +109,8 @@ def _replayed(request: Request, stored: Audit, confined_to: str | None, budget: 
         )
         try:
             if violated and number < len(stored_ones):
-                audits.append(as_audit(setup, reckon(setup, witness, share, bool(capped)), share))
+                found = reckon(setup, witness, share, capped=bool(capped), patient=patient)
+                audits.append(as_audit(setup, found, share))
             else:
                 audits.append(recheck(setup, witness, "auto", share))
         except Unsettled as error:
@@ -119,7 +122,9 @@ def _replayed(request: Request, stored: Audit, confined_to: str | None, budget: 
         if unsettled:
             raise unsettled[0]
     shown = audits[-1] if afresh or audits[-1].verdict == "violated" else audits[0]
-    return shown.model_copy(update={"samples": sum(each.samples for each in audits)})
+    return shown.model_copy(
+        update={"samples": sum(each.samples for each in audits), "patient": patient}
+    )
 
 
 def _stored_request(stored: Audit, job: Job) -> Request:

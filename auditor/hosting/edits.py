@@ -34,6 +34,20 @@ def kept_current(project: Path) -> Iterator[None]:
             known[name] = _Imported(_spec(name), source)
 
 
+@contextmanager
+def noting_late_imports() -> Iterator[None]:
+    """Adds the projects' modules that a function imports only as it runs."""
+    before = users_files()
+    try:
+        yield
+    finally:
+        for name, source in loaded_sources(users_files().keys() - before.keys()).items():
+            folders = Path(source.file).resolve().parents
+            known = next((_by_project[each] for each in folders if each in _by_project), {})
+            if name not in known or known[name].spec is not _spec(name):
+                known[name] = _Imported(_spec(name), source)
+
+
 def _spec(name: str) -> Any:
     return namespace_of(sys.modules.get(name)).get("__spec__")
 

@@ -17,13 +17,15 @@ _OURS = ("PYTHONHASHSEED", "OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_T
 
 
 class Reading(NamedTuple):
-    kind: Literal["environment variable", "file", "path"]
+    kind: Literal["environment variable", "file", "path", "folder"]
     name: str
 
     def result(self) -> str:
         """What this process would read. No secret leaves it, as only a digest is kept."""
         if self.kind == "environment variable":
             return hashlib.sha256(ascii(os.environ.get(self.name)).encode()).hexdigest()
+        if self.kind == "folder" and os.path.isdir(self.name):
+            return hashlib.sha256(ascii(sorted(os.listdir(self.name))).encode()).hexdigest()
         if self.kind == "path" or not os.path.isfile(self.name):
             return str(os.path.exists(self.name))
         try:
@@ -77,8 +79,10 @@ class Readings:
                 self.written.add(os.fsdecode(arguments[0]))
         elif event in ("open", "sqlite3.connect"):
             self._note_file("file", arguments[0])
+        elif event in ("os.listdir", "os.scandir"):
+            self._note_file("folder", arguments[0] or ".")
 
-    def _note_file(self, kind: Literal["file", "path"], path: Any) -> None:
+    def _note_file(self, kind: Literal["file", "path", "folder"], path: Any) -> None:
         if isinstance(path, str | bytes | os.PathLike):
             name = os.fsdecode(path)
             if name not in self.written and not name.startswith(("/proc/", "/sys/")):

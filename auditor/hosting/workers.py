@@ -19,6 +19,7 @@ from ..model.errors import AuditError
 from ..model.options import Hosts
 from . import annex
 from .dispatch import Dispatch, NotPacked
+from .edits import noting_late_imports
 from .interpreter import hash_seed
 from .serving import NotLoaded, Order, run_order
 from .snapshot import Unlike
@@ -213,7 +214,8 @@ def start_workers(hosts: Hosts) -> Iterator[Workers]:
     jobs, scheduler = (os.cpu_count() or 1) if hosts.jobs == -1 else hosts.jobs, hosts.scheduler
     workers = _Cluster(scheduler) if scheduler else _Pool(jobs) if jobs > 1 else Workers()
     try:
-        yield workers
+        with noting_late_imports():
+            yield workers
     finally:
         workers.close()
 

@@ -181,6 +181,7 @@ class Audit(Model):
     folder: str | None = None
     pythonpath: list[str] = []
     float_bits: bool = False
+    patient: bool = False  # `--method exact` was asked for, which walks further than `auto`
     statement_id: str | None = None
 
 

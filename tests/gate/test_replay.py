@@ -12,6 +12,7 @@ from gate_projects import write
 
 import auditor
 from auditor.engines import choice
+from auditor.engines.measurement import Explanation, Measurement
 from auditor.gate.replay import Replay, Terms
 from auditor.gate.tasks import perform
 from auditor.model.errors import AuditError, OutOfReach
@@ -58,6 +59,17 @@ def test_a_rare_exact_witness_is_walked_again():
     assert replayed(2000) == "violated"
     define("5 if rng.random() < 1e-9 else None")
     assert replayed(2000) == "verified"
+
+
+@pytest.mark.usefixtures("patient_only")
+def test_a_likely_exact_witness_that_sampling_cannot_find_is_walked_again(monkeypatch):
+    store("x", (0, 1), method="exact")
+
+    def blind(subject, pairs, claim, budget):
+        return Measurement.unbounded("sampling", "", pairs, lambda *_: Explanation(None))
+
+    monkeypatch.setattr(choice, "_sampling", blind)
+    assert replayed() == "violated"
 
 
 def test_a_rare_witness_that_only_sampling_can_follow_is_status_3(audit):
@@ -133,6 +145,7 @@ def test_a_witness_that_lost_a_part_can_fail_but_never_pass():
 
 def test_an_earlier_release_s_witness_whose_sides_look_alike_cannot_be_checked():
     document = store("x['smoker']", (frame(), frame((0, 2)))).document()
+    assert document["audits"][0]["witness"]["difference"].endswith("with the index [0, 2]")
     del document["audits"][0]["witness"]["whole"]
     write({"old.json": json.dumps(document)})
     with pytest.raises(AuditError, match="tells its two inputs apart"):

@@ -145,6 +145,7 @@ def write_file(mine, patch):
         (edit_after_the_import, "helper.draw() + 1", "helper.draw"),
         (set_variable, "int(os.getenv('LEVEL', 1))", "variable LEVEL"),
         (write_file, "1 + os.path.exists('level')", "path level"),
+        (write_file, "1 + ('level' in os.listdir())", "folder ."),
     ],
 )
 def test_what_cannot_be_sent_is_run_here_and_named(

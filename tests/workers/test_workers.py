@@ -89,6 +89,19 @@ def test_an_edit_between_two_audits_on_one_cluster_is_audited(sampled, cluster, 
     assert sampled(scheduler=cluster.address)["verdict"] == "violated"
 
 
+@pytest.mark.parametrize("indent", ["", "    "], ids=["at the top", "as it runs"])
+def test_an_edit_between_two_audits_in_one_session_is_audited(audit, monkeypatch, indent):
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+    lines = [f"{indent}from leak import LEAK", "def f(x):"][:: -1 if indent else 1]
+    write({"edited.py": "\n".join([*lines, "    return x * LEAK"])})
+    verdicts = []
+    for leak in (0, 1):
+        write({"leak.py": f"LEAK = {leak}"})
+        found = auditor.audit("edited.py:f", [(0, 1)], epsilon=1, method="sampling", samples=400)
+        verdicts.append(found.verdict)
+    assert verdicts == ["not-refuted", "violated"]
+
+
 def test_a_scale_set_at_run_time_is_audited_on_a_cluster(sampled, cluster, capsys):
     assert sampled()["verdict"] == "not-refuted"
     sys.modules["counting"].SCALE = 0.2
