@@ -23,6 +23,7 @@ def subject_of(function, **parameters):
 
 def sampled(function, pairs=((0, 1),), epsilon=1, delta=0, samples=4000, **budget):
     pairs, claim = pairs if isinstance(pairs, Pairs) else listed(pairs), Claim(epsilon, delta)
-    found = sampling.measure(subject_of(function), pairs, claim, Budget(samples=samples, **budget))
-    shown = witness_of(found, pairs, *worst_side(found, claim, pairs))
+    subject = subject_of(function)
+    found = sampling.measure(subject, pairs, claim, Budget(samples=samples, **budget))
+    shown = witness_of(found, subject, pairs, *worst_side(found, claim, pairs))
     return Sampled(found, bool(found.fails(claim, pairs).any()), *shown)
