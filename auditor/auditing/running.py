@@ -15,6 +15,7 @@ from ..model.errors import AuditError
 from ..model.results import errored
 from ..subjects.builtin import Builtin
 from ..subjects.catalogue import BUILTINS
+from ..subjects.subject import Defined
 from .preparing import prepare, resolve
 from .request import Request
 from .samplers import code_covered
@@ -43,9 +44,23 @@ def run_audit(
         findings.found.notes += code_covered(findings, budget.seed)
     findings.found.notes += source.doubts(findings.setup.pairs, not isinstance(mechanism, Builtin))
     findings.found.notes += silence_notes(findings, budget)
+    findings.found.notes += _fixed_seed_notes(findings)
     command = target and request.command(target)
     audit = findings.audit(request.chance, request.effort.float_bits, command)
     return audit.model_copy(update={"patient": method == "exact"})
+
+
+def _fixed_seed_notes(findings: Findings) -> list[str]:
+    setup = findings.setup
+    if isinstance(setup.subject, Defined) or findings.found.holds(setup.claim, setup.pairs).all():
+        return []
+    from ..engines.branching.fixed_seeds import fixed_seeds
+
+    return [
+        f"The seed at {place} is fixed, so its draws are the same in every call and hide nothing. "
+        "If they are the noise, that is a leak: remove the seed, or take it as an argument."
+        for place in fixed_seeds(setup.subject, setup.pairs[0][0])
+    ]
 
 
 def audit_each(request: Request, budget: Budget) -> Iterator[Audit]:

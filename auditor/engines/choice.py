@@ -17,6 +17,7 @@ from ..model.errors import OutOfReach
 from ..model.options import Method
 from ..subjects.subject import Defined, Definition, Subject
 from ..subjects.tables import can_walk, seconds_to_draw
+from ..subjects.user_function import UserFunction
 from . import enumeration, merged, unlisted, visits
 from .measurement import Budget, Explanation, Measurement
 
@@ -177,6 +178,10 @@ def _sampling(subject: Subject, pairs: Pairs, claim: Claim, budget: Budget) -> M
     if budget.samples is None and isinstance(subject, Defined):
         affordable = _SAMPLING_SECONDS / max(map(seconds_to_draw, _processes(subject, pairs)))
         budget = replace(budget, samples=int(np.clip(affordable, 50 * len(pairs), 2_000_000)))
+    if isinstance(subject, UserFunction) and subject.batched:
+        from .branching.fixed_seeds import fixed_seeds
+
+        subject.fixes_a_seed = bool(fixed_seeds(subject, pairs[0][0]))
     return sampling.measure(subject, pairs, claim, budget)
 
 

@@ -9,6 +9,7 @@ import sysconfig
 import traceback
 import warnings
 from collections.abc import Iterator
+from functools import cache
 from pathlib import Path
 from types import FrameType, ModuleType
 
@@ -30,7 +31,8 @@ def refuse_if_broken(name: str, error: BaseException) -> None:
     """Such an exception, counted as an output, would hide the code that was meant to run."""
     for cause in _causes(error):
         if fix := _fix_for(cause):
-            where = _place(cause) or _place(error)
+            place = place_of_error(cause) or place_of_error(error)
+            where = place and f" at {place}"
             message = f"{name} is broken{where} ({on_one_line(cause)[:200]}); {fix}"
             raise BrokenFunction(message, users_traceback(error)) from None
 
@@ -87,16 +89,28 @@ def _shows_bad_set_up(error: BaseException) -> bool:
     return unreachable_database or isinstance(error, ImportError | MemoryError | RecursionError)
 
 
-def _place(error: BaseException) -> str:
+def place_of_error(error: BaseException) -> str:
+    lines = traceback.walk_tb(error.__traceback__)
+    return place_among([(frame.f_code.co_filename, line) for frame, line in lines])
+
+
+def place_among(lines: list[tuple[str, int]]) -> str:
     """The last line of the user's own that ran, or else the first of a library's."""
-    libraries = (*(sysconfig.get_path(key) for key in ("stdlib", "purelib", "platlib")), "<frozen")
-    lines = [
-        (frame.f_code.co_filename, line)
-        for frame, line in traceback.walk_tb(error.__traceback__)
-        if not is_ours(frame.f_code.co_filename) and frame.f_code.co_filename.endswith((".py", ">"))
-    ]
-    own = [each for each in lines if not each[0].startswith(libraries)] or lines[:1]
-    if not own:
-        return ""
-    file, line = Path(own[-1][0]), own[-1][1]
-    return f" at {file.relative_to(Path.cwd()) if file.is_relative_to(Path.cwd()) else file}:{line}"
+    lines = [each for each in lines if _is_theirs(each[0])]
+    own = [each for each in lines if not each[0].startswith(_libraries())] or lines[:1]
+    return f"{_relative(own[-1][0], os.getcwd())}:{own[-1][1]}" if own else ""
+
+
+@cache
+def _is_theirs(file: str) -> bool:
+    return file.endswith((".py", ">")) and not is_ours(file)
+
+
+@cache
+def _libraries() -> tuple[str, ...]:
+    return (*(sysconfig.get_path(key) for key in ("stdlib", "purelib", "platlib")), "<frozen")
+
+
+@cache
+def _relative(file: str, folder: str) -> Path:
+    return Path(file).relative_to(folder) if Path(file).is_relative_to(folder) else Path(file)

@@ -5,10 +5,10 @@ from __future__ import annotations
 import copy
 import pickle
 import random
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
-from types import FunctionType, MethodType, ModuleType
+from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -79,19 +79,34 @@ def copier(value: Any) -> Callable[[], Any]:
 
 
 @contextmanager
-def seeded(function: Any, rng: np.random.Generator) -> Iterator[None]:
+def seeded(function: Any, rng: np.random.Generator, others: Iterable[Any] = ()) -> Iterator[None]:
     """Seeds the global generators, and any that the function holds, and then restores them.
 
     Otherwise a result would not repeat, and each worker's copy would give the same draws.
     """
-    held = {id(each): each for each in _held(function, _DEEPEST, set())}
+    found = [each for each in _reached(function, _DEEPEST, set()) if isinstance(each, _GENERATORS)]
+    held = {id(each): each for each in [*found, *others]}
+    twins: dict[Hashable, Any] = {}  # Generators in one state give the same draws, and must still.
     with ExitStack() as restore:
         for each in [random, np.random, *held.values()]:
             words = rng.integers(1 << 32, size=4, dtype=np.uint32)
             # A generator that takes no seed, such as the system's own, is left as it is.
             with suppress(NotImplementedError, TypeError):
+                if len(held) > 1 and id(each) in held:
+                    words = twins.setdefault(stream_marks(each)[0], words)
                 _seed(each, words, restore)
         yield
+
+
+def stream_marks(generator: Any) -> tuple[Hashable, ...]:
+    """Generators that share one of these were made from one seed. The first is the state."""
+    if isinstance(generator, random.Random):
+        return (generator.getstate()[1],)
+    bits = generator._bit_generator
+    state, seeds = pickle.dumps(bits.state), bits.seed_seq
+    if isinstance(seeds, np.random.SeedSequence):
+        return state, (repr(seeds.entropy), seeds.spawn_key)
+    return (state,)
 
 
 def _seed(generator: Any, words: Any, restore: ExitStack) -> None:
@@ -111,14 +126,32 @@ def _seed(generator: Any, words: Any, restore: ExitStack) -> None:
         generator.seed(int.from_bytes(words.tobytes(), "little"))
 
 
-def _held(value: Any, depth: int, visited: set[int]) -> Iterator[Any]:
-    """Generators that a callable reaches through globals, closures, defaults and attributes."""
+def mentions(function: Any, names: frozenset[str]) -> bool:
+    """Whether the code of a callable, or of those that it holds, uses one of these names."""
+    reached = list(_reached(function, _DEEPEST, set()))
+    # Methods are reached by name, from an object or a class.
+    kinds = {each if isinstance(each, type) else type(each) for each in reached}
+    reached += [each for kind in kinds for base in kind.__mro__ for each in vars(base).values()]
+    codes = (code for each in reached if type(each) is FunctionType for code in _codes(each))
+    return any(not names.isdisjoint(code.co_names) for code in codes)
+
+
+def _codes(function: FunctionType) -> list[CodeType]:
+    codes = [function.__code__]
+    for code in codes:
+        codes += [each for each in code.co_consts if isinstance(each, CodeType)]
+    return codes
+
+
+def _reached(value: Any, depth: int, visited: set[int]) -> Iterator[Any]:
+    """What a callable reaches through globals, closures, defaults and attributes."""
     if isinstance(value, _GENERATORS):
         yield value
     elif depth >= 0 and type(value) not in IMMUTABLE and id(value) not in visited:
         visited.add(id(value))
+        yield value
         for each in _parts(value):
-            yield from _held(each, depth - 1, visited)
+            yield from _reached(each, depth - 1, visited)
 
 
 def _parts(value: Any) -> list[Any]:
@@ -127,10 +160,7 @@ def _parts(value: Any) -> list[Any]:
     if isinstance(value, MethodType):
         return [value.__func__, value.__self__]
     if isinstance(value, FunctionType):
-        codes = [value.__code__]
-        for code in codes:
-            codes += [each for each in code.co_consts if isinstance(each, type(code))]
-        parts = [value.__globals__.get(name) for code in codes for name in code.co_names]
+        parts = [value.__globals__.get(name) for code in _codes(value) for name in code.co_names]
         for cell in value.__closure__ or ():
             with suppress(ValueError):  # an empty cell
                 parts.append(cell.cell_contents)

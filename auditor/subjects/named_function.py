@@ -20,4 +20,8 @@ class NamedFunction(UserFunction):
         return UserFunction(self.function, *self.settings)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return UserFunction, (self.target.reference(), *self.settings)
+        return (
+            UserFunction,
+            (self.target.reference(), *self.settings),
+            {"fixes_a_seed": self.fixes_a_seed},
+        )

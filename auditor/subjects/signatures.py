@@ -12,6 +12,8 @@ from typing import Any
 
 from neighbors.errors import InputError, unknown_name
 
+from .seeds import SEEDS
+
 _FORMS = "write it as f(data), f(data, rng) or f(data, rng, size)"
 _BY_POSITION = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD)
 _GATHERING = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
@@ -30,6 +32,7 @@ class Signature:
     by_position: dict[str, Any]  # what follows the data and can go by position, with defaults
     data_keyword: str | None  # where the data cannot go by position
     guesses: tuple[str, ...] = ()  # a sentence for each, with how to state otherwise
+    seeds: tuple[str, ...] = ()  # arguments that get a fresh seed in each call
 
     def arguments(self, rng: Any, size: int) -> tuple[tuple[Any, ...], dict[str, Any]]:
         """What follows the data. Arguments go by position where they can, which is faster."""
@@ -71,22 +74,26 @@ def read_signature(
     values |= parameters
 
     free = [key for key in rest if key not in values and key not in fixed]
+    seeds = tuple(key for key in free if _takes_a_seed(rest[key]))
     rng: str | None = "rng" if "rng" in free else None
     size: str | None = "size" if "size" in free else None
     lacking = [key for key in free if rest[key].default is Parameter.empty]
     lacking = [key for key in lacking if key not in (rng, size)]
     unnamed = [key for key in lacking if rest[key].kind in _BY_POSITION and key not in _SETTINGS]
     order = list(rest)
+    if rng is not None:
+        unnamed = [key for key in unnamed if key not in seeds]
     if rng is None and unnamed and (size is None or order.index(unnamed[0]) < order.index(size)):
         rng = unnamed.pop(0)
     if rng and size is None and unnamed and order.index(unnamed[0]) == order.index(rng) + 1:
         size = unnamed.pop(0)
-    if missing := [key for key in lacking if key not in (rng, size)]:
+    if missing := [key for key in lacking if key not in (rng, size, *seeds)]:
         raise InputError(
             f"{name} needs a value for {missing[0]!r}; give --param {missing[0]}=VALUE"
         )
     if size and not rng and rest[size].default is not Parameter.empty:
         size = None  # as in f(data, size=10), where it is a setting
+    rng = None if rng in seeds else rng  # It only had the generator's place.
 
     # A wrapper that borrows its signature may look for arguments by name, so names are kept.
     wrapped = hasattr(function, "__wrapped__")
@@ -100,7 +107,28 @@ def read_signature(
         by_position[key] = each.default
     keyword = data.name if data.kind == Parameter.KEYWORD_ONLY else None
     guesses = (*_claim_guesses(named, claimed), *_role_guesses(rng, size))
-    return Signature(rng, size, values, by_position, keyword, guesses)
+    guesses += tuple(_seed_guesses([rest[key] for key in seeds]))
+    return Signature(rng, size, values, by_position, keyword, guesses, seeds)
+
+
+def _takes_a_seed(argument: Parameter) -> bool:
+    if argument.name not in SEEDS or argument.kind == Parameter.POSITIONAL_ONLY:
+        return False
+    kinds = str(argument.annotation)
+    if ("Generator" in kinds or "RandomState" in kinds) and "int" not in kinds:
+        return False
+    default = argument.default
+    return default is Parameter.empty or default is None or type(default) is int
+
+
+def _seed_guesses(seeds: list[Parameter]) -> Iterator[str]:
+    for each in seeds:
+        if type(each.default) is int:
+            yield (
+                f"The argument {each.name!r} was given a fresh, secret value in each call, in "
+                f"place of its default, {each.default}. If callers leave it fixed, or it is "
+                f"public, give --param {each.name}={each.default}."
+            )
 
 
 def withheld(function: Callable[..., Any]) -> set[str]:

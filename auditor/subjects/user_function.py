@@ -16,6 +16,7 @@ from ..model.errors import AuditError, on_one_line
 from .breakage import refuse_if_broken, users_traceback
 from .isolation import IMMUTABLE, copier, seeded, snapshot
 from .outputs.lazy import Endless, Raised, Yielded
+from .seeds import fresh_seed
 from .signatures import read_signature
 from .subject import Subject
 
@@ -29,6 +30,8 @@ class BatchRaised(AuditError):
 class UserFunction(Subject):
     """`f(data)`, `f(data, rng)` or, batched, `f(data, rng, size)`."""
 
+    fixes_a_seed = False  # so that every batch may be the same, and its runs are no sample
+
     def __init__(
         self,
         function: Callable[..., Any],
@@ -41,6 +44,7 @@ class UserFunction(Subject):
         self.signature = read_signature(function, name, claimed, parameters)
         self.parameters = self.signature.values
         self.batched = self.signature.size is not None
+        self.seed: Callable[[str, Any], Any] = fresh_seed
         self._forms: set[str] = set()
 
     def call(self, instance: Instance, rng: Any, size: int = 1) -> Any:
@@ -50,6 +54,8 @@ class UserFunction(Subject):
     def sample(self, instance: Instance, rng: np.random.Generator, count: int) -> Any:
         if not self.batched:
             return self.sample_singly(instance, rng, count)
+        if self.fixes_a_seed:
+            raise BatchRaised(f"{self.name} fixes a seed, so its batches repeat; remove the seed")
         call = self.caller(instance, rng, count)
         with seeded(self.function, rng):
             try:
@@ -113,6 +119,8 @@ class UserFunction(Subject):
         """A function of nothing that makes one call. It does as little as it can each time."""
         data = to_argument(instance)
         function, rest, named = self.function, *self.signature.arguments(rng, size)
+        if self.signature.seeds:
+            function = partial(self._with_seeds, rng)
         if (key := self.signature.data_keyword) is not None:
             fresh = copier(data)
             return lambda: function(*rest, **{key: fresh()}, **named)
@@ -120,6 +128,10 @@ class UserFunction(Subject):
             return partial(function, data, *rest, **named)
         fresh = copier(data)
         return lambda: function(fresh(), *rest, **named)
+
+    def _with_seeds(self, rng: Any, /, *args: Any, **kwargs: Any) -> Any:
+        seeds = {name: self.seed(name, rng) for name in self.signature.seeds}
+        return self.function(*args, **kwargs, **seeds)
 
     def checked_batch(self, outputs: Any, size: int) -> Any:
         """A batch as a list, or as an array with one output along each row."""

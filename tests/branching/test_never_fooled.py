@@ -20,7 +20,6 @@ import sys
 import time
 import types
 import uuid
-from random import random as imported_earlier
 
 import networkx as nx
 import numpy as np
@@ -52,30 +51,47 @@ def in_a_thread():
         return pool.submit(secrets.randbits, 8).result()
 
 
+class Subclass(random.Random):
+    pass
+
+
+def reseeded_by_the_system():
+    generator = random.Random(1)
+    generator.seed()
+    return generator.random()
+
+
+def rewound():
+    state = GENERATOR.bit_generator.state
+    first = GENERATOR.integers(2)
+    GENERATOR.bit_generator.state = state
+    return first - GENERATOR.integers(2)
+
+
 SOURCES = {
     "thread": (in_a_thread, "native"),
-    "random": (lambda: random.random(), "random module"),
-    "imported earlier": (lambda: imported_earlier(), "random module"),
-    "private Random": (lambda: PRIVATE.gauss(0, 1), "random module"),
-    "Random made inside": (lambda: random.Random().random(), "random module"),
-    "random through partial": (lambda: WRAPPED_RANDOM(), "random module"),
     "random through iter": (lambda: next(iter(random.random, None)), "random module"),
-    "SystemRandom": (lambda: SYSTEM.random(), "operating system"),
-    "secrets": (lambda: secrets.randbelow(10), "operating system"),
+    "private Random through iter": (lambda: next(iter(WRAPPED_RANDOM, None)), "random module"),
+    "Random subclass": (lambda: Subclass().random(), "random module"),
+    "reseeded by the system": (reseeded_by_the_system, "random module"),
+    "unmodelled": (lambda: PRIVATE.betavariate(1, 2), "betavariate"),
+    "SystemRandom through iter": (lambda: next(iter(SYSTEM.random, None)), "operating system"),
+    "token": (lambda: secrets.token_hex(1), "operating system"),
     "urandom": (lambda: os.urandom(1)[0], "operating system"),
     "urandom through partial": (lambda: WRAPPED_BYTES()[0], "operating system"),
     "urandom imported inside": (imports_inside, "operating system"),
     "uuid": (lambda: uuid.uuid4().int, "operating system|native"),
-    "numpy global": (lambda: np.random.rand(), "numpy generator"),
-    "scipy global": (lambda: stats.norm.rvs(), "numpy generator"),
+    "numpy global through iter": (lambda: next(iter(np.random.rand, None)), "numpy generator"),
+    "numpy global, unmodelled": (lambda: np.random.beta(1, 2), "beta"),
+    "scipy global": (lambda: stats.multivariate_normal.rvs(), "numpy generator"),
     "networkx global": (lambda: len(nx.gnp_random_graph(3, 0.5)), "random module"),
-    "module generator": (lambda: GENERATOR.random(), "numpy generator"),
-    "module RandomState": (lambda: LEGACY.rand(), "numpy generator"),
-    "nested generator": (lambda: HOLDER.sources["main"][0].random(), "numpy generator"),
+    "unbound": (lambda: np.random.Generator.random(GENERATOR), "numpy generator"),
+    "state of a RandomState": (lambda: LEGACY.get_state()[2], "get_state"),
+    "nested generator": (lambda: HOLDER.sources["main"][0].bytes(1), "bytes"),
     "generator in a ufunc": (lambda: IN_A_UFUNC(), "numpy generator"),
-    "spawned": (lambda: GENERATOR.spawn(1)[0].random(), "numpy generator"),
-    "default_rng inside": (lambda: np.random.default_rng().random(), "operating system"),
-    "RandomState inside": (lambda: np.random.RandomState().rand(), "operating system"),
+    "copied generator": (lambda: copy.deepcopy(GENERATOR).random(), "numpy generator|system"),
+    "rewound generator": (rewound, "bits behind"),
+    "bits made inside": (lambda: np.random.PCG64().random_raw(), "operating system"),
     "time": (lambda: time.time(), "clock"),
     "perf_counter": (lambda: time.perf_counter_ns(), "clock"),
     "datetime": (lambda: datetime.datetime.now().microsecond, "clock"),
@@ -104,7 +120,7 @@ def test_hidden_randomness_is_refused_though_it_never_shows(source, rarely):
 
 def test_a_function_without_rng_is_not_taken_for_deterministic():
     with pytest.raises(OutOfReach, match="random module"):
-        measured(lambda bit: bit if random.random() < 1 - 1e-12 else 1 - bit)
+        measured(lambda bit: bit if next(iter(random.random, None)) < 1 - 1e-12 else 1 - bit)
 
 
 def test_opendp_is_refused():
@@ -314,7 +330,6 @@ USES = {
     "other distribution": lambda rng: rng.beta(1, 2),
     "bytes": lambda rng: rng.bytes(1),
     "bit_generator": lambda rng: rng.bit_generator.random_raw(),
-    "spawn": lambda rng: rng.spawn(1),
     "copy": lambda rng: copy.copy(rng),
     "deepcopy": lambda rng: copy.deepcopy(rng),
     "pickle": lambda rng: pickle.dumps(rng),

@@ -21,19 +21,17 @@ _WORK_PER_CALL = 20
 class StandInGenerator(np.random.Generator):
     """Every method of numpy's is replaced below: by one of `Draws`, or by a refusal."""
 
-    __slots__ = ("_bits", "_path", "_real", "_untouched")
+    __slots__ = ("_bits", "_child", "_drawing", "_path", "_real", "_untouched")
     _path: Path
+    _drawing: Callable[[], None]  # told of each draw
+    _child: Callable[[], StandInGenerator]
 
-    def __init__(self, *spawned: Any) -> None:
+    def __init__(self, seed: Any) -> None:
         """numpy's own `spawn` passes bits, which are ignored: `bypassed` reports that call."""
         self._bits = np.random.PCG64(0)
         super().__init__(self._bits)
         self._untouched = _position(self._bits)
-        self._real = np.random.default_rng(0)
-
-
-def follow(generator: StandInGenerator, path: Path) -> None:
-    generator._path = path
+        self._real = np.random.default_rng(seed if type(seed) is int else 0)
 
 
 def bypassed(generator: StandInGenerator) -> bool:
@@ -51,6 +49,7 @@ def _following(name: str) -> Callable[..., Any]:
 
     @functools.wraps(real, assigned=("__name__", "__doc__"), updated=())
     def draw(self: StandInGenerator, *args: Any, **kwargs: Any) -> Any:
+        self._drawing()
         if self._path.stopped:
             # The function caught our `Stop`. Real draws let a loop that retries come to an end.
             return real(self._real, *args, **kwargs)
@@ -90,31 +89,59 @@ def _try_permuted(rng: np.random.Generator, x: Any, *, axis: Any = None, out: An
 _TRIALS: dict[str, Callable[..., Any]] = {"shuffle": _try_shuffle, "permuted": _try_permuted}
 
 
-def _refusing(reason: str, real: Callable[..., Any]) -> Callable[..., Any]:
-    def refuse(self: StandInGenerator, *args: Any, **kwargs: Any) -> Any:
-        if not self._path.stopped:
-            self._path.refuse(reason)
-        return real(self._real, *args, **kwargs)
+def _spawn(self: StandInGenerator, n_children: int) -> list[Any]:
+    if self._path.stopped:
+        return self._real.spawn(n_children)
+    if type(n_children) is not int or not 0 <= n_children <= _MOST_AT_ONCE:
+        self._path.refuse("rng.spawn is given no small count; give it a plain int")
+    self._drawing()
+    return [self._child() for _ in range(n_children)]
 
-    return refuse
+
+def really(method: Any, first: Any, args: Any, kwargs: Any) -> Any:
+    """The watch looks away, as these real draws are ours."""
+    return method(first, *args, **kwargs)
 
 
-def _replace_methods() -> None:
-    advice = "an exact audit follows numpy's common discrete draws, and thresholds on noise"
-    for name in (*dir(np.random.Generator), "_bit_generator"):
-        reason = f"the function uses rng.{name}; {advice}"
-        if name.endswith("bit_generator"):
-            setattr(StandInGenerator, name, property(_refusing(reason, attrgetter(name))))
-        elif not name.startswith("_"):
-            followed = inspect.isfunction(getattr(Draws, name, None))
-            real = getattr(np.random.Generator, name)
-            setattr(
-                StandInGenerator, name, _following(name) if followed else _refusing(reason, real)
-            )
+def replace_methods(
+    kind: Any, followed: dict[str, Callable[..., Any]], path_of: Callable[[Any], Path]
+) -> None:
+    """Whatever a stand-in generator does not follow ends the exact audit."""
+    base = kind.__base__
+
+    def refusing(reason: str, real: Callable[..., Any]) -> Callable[..., Any]:
+        def refuse(self: Any, *args: Any, **kwargs: Any) -> Any:
+            if not path_of(self).stopped:
+                path_of(self).refuse(reason)
+            return really(real, self._real, args, kwargs)
+
+        return refuse
+
+    for name in dir(base):
+        reason = (
+            f"the function uses rng.{name}, which an exact audit does not follow; draw with a "
+            "method that it does, such as laplace, normal, random or choice"
+        )
+        if name in followed:
+            setattr(kind, name, followed[name])
+        elif name.endswith("bit_generator"):
+            if base is np.random.Generator:
+                setattr(kind, name, property(refusing(reason, attrgetter(name))))
+        elif not name.startswith("_") and callable(getattr(base, name)):
+            setattr(kind, name, refusing(reason, getattr(base, name)))
     # Copying goes through these too.
     for name in ("__reduce__", "__reduce_ex__", "__getstate__", "__setstate__"):
         reason = "the function copies or pickles rng; pass rng itself along"
-        setattr(StandInGenerator, name, _refusing(reason, getattr(np.random.Generator, name)))
+        setattr(kind, name, refusing(reason, getattr(base, name)))
 
 
-_replace_methods()
+_MODELLED = [
+    name
+    for name in dir(np.random.Generator)
+    if not name.startswith("_") and inspect.isfunction(getattr(Draws, name, None))
+]
+replace_methods(
+    StandInGenerator,
+    {name: _following(name) for name in _MODELLED} | {"spawn": _spawn},
+    attrgetter("_path"),
+)

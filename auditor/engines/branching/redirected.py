@@ -11,6 +11,8 @@ from collections.abc import Callable
 from typing import Any
 
 from .generator import StandInGenerator
+from .legacy import StandInRandomState
+from .python_random import StandInRandom
 from .reals import StandIn, StandInFloat
 
 
@@ -25,7 +27,7 @@ def real_type(*args: Any, **kwargs: Any) -> Any:
         # A new class belongs to the module that makes it.
         args = *args[:2], {"__module__": sys._getframe(1).f_globals.get("__name__"), **args[2]}
     kind = type(*args, **kwargs)
-    if kind is StandInGenerator:
+    if kind in (StandInGenerator, StandInRandomState, StandInRandom):
         return kind.__base__
     return args[0].__class__ if len(args) == 1 and issubclass(kind, StandIn) else kind
 

@@ -39,6 +39,8 @@ class Targets(dict[type, Callable[[Any, Any], Any]]):
     def _method(self, method: Any, default: Any) -> Any:
         if _hashed_by_identity(type(method.__func__)) and method in self.table:
             return self.table[method]
+        if (target := self.of(method.__func__)) is not method.__func__:
+            return MethodType(target, method.__self__)
         return self._of_method(method)
 
     def _partial(self, call: Any, default: Any) -> Any:

@@ -19,13 +19,11 @@ from ...subjects.isolation import snapshot
 from ...subjects.outputs.attributes import is_native, own_attributes
 from ...subjects.outputs.lazy import Endless, Raised, Yielded, read_to_end
 from ...subjects.user_function import UserFunction
-from .generator import StandInGenerator, bypassed, follow
+from .calling import Calling
 from .outputs import Outputs
 from .path import UNSTEADY, Path, Replay, Stop, Unfollowed
 from .reals import StandIn, unfollowed
-from .redirected import REDIRECTED, real_type
-from .redirection import Targets
-from .watch import Watch, blame, hooks_work
+from .watch import blame, hooks_work
 
 # Work is counted in calls, of Python or native functions. These are the charges for the rest.
 _WORK_PER_RUN = 60
@@ -45,13 +43,9 @@ class Runner:
         self.work = self._unchecked_work = 0
         self.real_runs = 0  # with real draws, as opposed to stand-ins
         self.returned = False  # some run did not raise
-        self._generator, self._watch, self._idle = StandInGenerator(), Watch(), Unfollowed()
-        # A replay has plain floats, but its generator is still a stand-in.
-        self._followed, self._plain = Targets(REDIRECTED), Targets({type: real_type})
+        self._calling = Calling(subject)
+        self._generator, self._watch = self._calling.streams.rng, self._calling.watch
         outputs.is_fresh = self._watch.surroundings.is_fresh
-        self._watch.surroundings.add(subject.name, subject.function)
-        for name, value in subject.parameters.items():
-            self._watch.surroundings.add(f"the parameter {name}", value)
 
     def use(self, instance: Instance) -> None:
         self._call = self._calls(self._watched, instance, self._generator, 1)
@@ -74,7 +68,7 @@ class Runner:
         if not path.finished():
             raise OutOfReach(UNSTEADY)
         if self._watch.tests_types and path.draws:
-            raise OutOfReach("the function tests a type(), which a stand-in fails; use isinstance")
+            raise OutOfReach(self._watch.tests_types)
         return self._number(output)
 
     def replay(self, path: Path, number: int) -> None:
@@ -92,7 +86,8 @@ class Runner:
         size = count if self.subject.batched else 1
         call = self._calls(self._outcome, instance, rng, size)
         rows = (row for _ in range(count // size) for row in self._rows(call(), size))
-        return [self.outputs.coarse_number(row) for row in rows]
+        with self._calling.for_real(rng):
+            return [self.outputs.coarse_number(row) for row in rows]
 
     def check_state(self, generators: bool = True) -> None:
         self._unchecked_work = 0
@@ -105,28 +100,20 @@ class Runner:
         """Calls of another function, with the arguments that the subject's would get."""
         subject = copy.copy(self.subject)
         subject.function = function
+        if rng is self._generator:
+            subject.seed = self._calling.streams.seed
         return subject.caller(instance, rng, size)
 
     def _watched(self, /, *args: Any, **kwargs: Any) -> Any:
-        call = partial(self._outcome, *args, **kwargs)
-        targets = self._plain if isinstance(self._path, Replay | Unfollowed) else self._followed
-        return self._watch.call(self._path, self._longest_call, targets, call)
+        return self._calling.watched(self._longest_call, partial(self._outcome, *args, **kwargs))
 
     def _attempt(self, path: Path) -> Any:
-        self._path = path
-        follow(self._generator, path)
-        try:
+        with self._calling.along(path), contextlib.suppress(Stop):
             return self._call()
-        except Stop:
-            return None
-        finally:
-            # The function may have kept rng, and will be sampled if so.
-            follow(self._generator, self._idle)
+        return None
 
     def _follow(self, path: Path) -> Any:
         result = self._attempt(path)
-        if bypassed(self._generator):
-            path.refusal = "the function goes round rng's own methods; call them on rng itself"
         if error := _error_of(result):
             blame(path, error)
         if path.refusal:
@@ -150,10 +137,10 @@ class Runner:
 
     def _rows(self, result: Any, size: int) -> Any:
         if error := _error_of(result):
+            self.subject.raised(error)  # stops on broken code
             if size > 1:
                 name = type(error).__name__
                 raise OutOfReach(f"a batch raised {name}, so single calls say little about it")
-            self.subject.raised(error)  # stops on broken code
         if not self.subject.batched or isinstance(result, StandIn | Raised):
             return [result]
         return self.subject.checked_batch(result, size)

@@ -27,14 +27,17 @@ _PURE_STANDARD = frozenset(
 OURS = (f"{__package__}.", "auditor.subjects.")
 _STANDARD_FOLDER = os.path.dirname(os.__file__)
 
-_ONLY_RNG = "draw only from the rng argument"
-RANDOM = f"the function draws from Python's random module; {_ONLY_RNG}"
-NUMPY = f"the function draws from a numpy generator of its own, or the global one; {_ONLY_RNG}"
+_UNSEEN = "through a library or a callback, where it cannot be followed; call it in your own code"
+RANDOM = f"the function draws from Python's random module {_UNSEEN}"
+NUMPY = f"the function draws from a numpy generator {_UNSEEN}, or pass the library rng"
 _SYSTEM = (
-    "the function takes randomness from the operating system (os.urandom, secrets, uuid, or a "
-    f"generator made with no seed); {_ONLY_RNG}"
+    "the function takes randomness from the operating system (os.urandom, uuid, tokens, or bits "
+    "made with no seed); draw from rng, numpy.random.default_rng() or the random module"
 )
-_CLOCK = "the function reads the clock, so its output may depend on more than its input and rng"
+_CLOCK = (
+    "the function reads the clock, so its output may depend on more than its input and its draws; "
+    "read it outside, and pass the time as a parameter"
+)
 
 
 def is_library(module: str | None) -> bool:
@@ -69,20 +72,21 @@ def is_foreign(kind: type) -> bool:
     return is_ctypes or (is_native(kind) and (nameless or not is_library(module)))
 
 
-def named_source(code: types.CodeType, builtins: set[str]) -> str | None:
-    """An objection to a source that no hook reports. `builtins` are those that the code names."""
+def named_source(code: types.CodeType, builtins: set[str]) -> tuple[str, str] | None:
+    """A source that no hook reports, and the objection. The code names these `builtins`."""
     for name in ("id", "hash"):
         if name in builtins and code.co_name != "__hash__":
-            return f"the function uses {name}(), whose answers differ from run to run"
-    dated = not {"datetime64", "Timestamp", "to_datetime"}.isdisjoint(code.co_names)
+            reason = f"the function uses {name}(), whose answers differ from run to run"
+            return name, f"{reason}; use a label, or hashlib"
+    dated = {"datetime64", "Timestamp", "to_datetime"}.intersection(code.co_names)
     words = {each for each in (*code.co_names, *code.co_consts) if isinstance(each, str)}
-    return _CLOCK if dated and words & {"now", "utcnow", "today"} else None
+    return (min(dated), _CLOCK) if dated and words & {"now", "utcnow", "today"} else None
 
 
 def native(name: str) -> str:
     return (
         f"the function uses {name}, which is native code or reaches outside Python, and may hide "
-        "randomness or state"
+        "randomness or state; move that call out of the function, or use --method sampling"
     )
 
 
@@ -100,6 +104,8 @@ def objection(function: Any) -> str | None:
         if issubclass(kind, datetime.date) and name in ("now", "utcnow", "today"):
             return _CLOCK
         module = _definer(kind, name).__module__
+        if name in ("cache_info", "cache_clear"):
+            return f"the function keeps state between calls, which {name} uses; remove that call"
         if module == "_thread" and ("RLock" in kind.__name__ or name in ("__enter__", "__exit__")):
             return None
     if name in ("urandom", "getrandom") or module == "_uuid":

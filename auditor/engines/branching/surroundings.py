@@ -22,9 +22,12 @@ from typing import Any
 
 import numpy as np
 
+from ...subjects.breakage import place_among
 from ...subjects.outputs.attributes import is_native
 from ...subjects.outputs.state import State
 from . import sources
+from .caches import LRU_CACHE
+from .places import placed
 
 _ATOMS = frozenset({type(None), bool, int, float, complex, str, bytes, range, types.CodeType})
 # Python and networkx write these for themselves.
@@ -38,16 +41,22 @@ _LARGEST = 3_000_000
 class Surroundings:
     """Only what running code names is looked into, so the rest of a notebook does not matter."""
 
-    def __init__(self, on_function: Callable[[types.FunctionType], None]) -> None:
-        """`on_function` is told of each function of the user's, before that is first called."""
-        self._on_function = on_function
+    def __init__(
+        self, on_function: Callable[[types.FunctionType], None], on_source: Callable[[Any], None]
+    ) -> None:
+        """These are told of the user's functions, and of generators and caches, before any use."""
+        self._on_function, self._on_source = on_function, on_source
+        self.on_cached_property: Callable[[dict[str, Any], str, str], None] = lambda *found: None
+        self.reaches_bits = False  # and so may set a numpy generator back
+        self._places: dict[str, str] = {}  # where each name was met
+        self._place = ""  # of what is being visited
         self.size = 0  # about how many values one comparison reads
         self.objection: str | None = None  # to something that was found
         self._seen: dict[int, Any] = {}
         self._readings: list[tuple[str, Callable[[], Any], Any]] = []
         self._generators: list[tuple[str, Callable[[], Any], Any]] = []
         self._attributes: set[str] = set()
-        self._assigned: set[str] = set()
+        self.assigned: set[str] = set()
         self._modules: list[types.ModuleType] = []
         self._imports: set[str] = set()
         self._namespaces: set[int] = set()
@@ -72,18 +81,28 @@ class Surroundings:
         known = id(value) in self._seen or id(value) in self._globals
         return not known and not sources.is_library(type(value).__module__)
 
+    def is_watched(self, value: Any) -> bool:
+        return id(value) in self._seen
+
+    def reread_generators(self) -> None:
+        self._generators = [(reason, read, read()) for reason, read, _ in self._generators]
+
     def add(self, name: str, value: Any) -> None:
         self._queue.append((name, value))
         while self._queue and not self.objection:
             name, value = self._queue.pop()
             if type(value) not in _ATOMS and id(value) not in self._seen:
                 self._seen[id(value)] = value
+                self._place = self._places.get(name) or self._places.get(name.split(".")[-1], "")
                 try:
                     self._visit(name, value)
                 except Exception:
                     self.objection = f"the function uses {name}, whose contents cannot be watched"
+                    self.objection += "; pass plain data in its place"
             if self.size > _LARGEST:
                 self.objection = f"the function can reach too much data to watch, through {name}"
+                self.objection += "; give it only what it needs"
+            self.objection = self.objection and placed(self._place, self.objection)
 
     def add_code(self, code: types.CodeType, namespace: dict[str, Any]) -> None:
         """Call this before the code first runs."""
@@ -91,11 +110,19 @@ class Surroundings:
         for each in dis.get_instructions(code):
             if each.opcode in dis.hasname:
                 named[each.opname].add(each.argval)
+                line = each.positions and each.positions.lineno
+                self._places[each.argval] = _place_in(code, line)
+        for name in sorted(named["STORE_GLOBAL"]):
+            # Ahead of the whole namespace, so that the note can name it.
+            self._watch_global(namespace, name)
         # Code that looks names up by text may mean any of its texts.
         texts = {each for each in code.co_consts if isinstance(each, str)}
         texts = texts if _LOOKUPS.intersection(code.co_names) else set()
         variables = texts | named.pop("LOAD_GLOBAL", set()) | named.pop("LOAD_NAME", set())
-        self.objection = self.objection or sources.named_source(code, variables - namespace.keys())
+        if source := sources.named_source(code, variables - namespace.keys()):
+            name, reason = source
+            self.objection = self.objection or placed(self._places.get(name, ""), reason)
+        self._place = _place_in(code)
         self._watch_names(namespace)
         self._queue += [(name, namespace[name]) for name in sorted(variables & namespace.keys())]
         for name in named.pop("IMPORT_NAME", ()):
@@ -103,7 +130,8 @@ class Surroundings:
             self._imports |= {name, name.partition(".")[0], relative}
         fresh = texts.union(*named.values()) - self._attributes
         self._attributes |= fresh
-        self._assigned |= texts | named["STORE_ATTR"]
+        self.reaches_bits |= any(name.endswith("bit_generator") for name in fresh)
+        self.assigned |= texts | named["STORE_ATTR"]
         for module in self._modules:
             self._look_into(module, fresh | named["STORE_ATTR"])
         self.add_imports()
@@ -116,15 +144,19 @@ class Surroundings:
     def _read(self, reason: str, read: Callable[[], Any], size: int = 0) -> Any:
         """A list is compared part by part, and anything else with ==."""
         before = read()
-        self._readings.append((reason, read, before))
+        self._readings.append((placed(self._place, reason), read, before))
         self.size += 50 + (len(before) if type(before) is list else size)
         return before
 
     def _read_generator(self, reason: str, read: Callable[[], Any]) -> None:
-        self._generators.append((reason, read, read()))
+        self._generators.append((placed(self._place, reason), read, read()))
 
     def _hold(self, name: str, read: Callable[[], list[Any]]) -> None:
         self._queue += [(name, part) for part in self._read(_kept(name), read)]
+
+    def _watch_global(self, namespace: dict[str, Any], name: str) -> None:
+        reason = placed(self._places[name], _kept(name))
+        self._readings.insert(0, (reason, lambda: [namespace.get(name)], [namespace.get(name)]))
 
     def _watch_names(self, namespace: dict[str, Any]) -> None:
         if id(namespace) not in self._namespaces:
@@ -134,7 +166,7 @@ class Surroundings:
 
     def _look_into(self, module: types.ModuleType, attributes: set[str]) -> None:
         namespace = vars(module)
-        if assigned := attributes & self._assigned:
+        if assigned := attributes & self.assigned:
             self._read(_kept(module.__name__), lambda: list(map(namespace.get, assigned)))
         found = {name: namespace[name] for name in sorted(attributes & namespace.keys())}
         self._queue += [(f"{module.__name__}.{name}", value) for name, value in found.items()]
@@ -150,8 +182,11 @@ class Surroundings:
         elif issubclass(kind, random.Random):
             if not issubclass(kind, random.SystemRandom):
                 self._read_generator(sources.RANDOM, value.getstate)
+                self._on_source(value)
         elif issubclass(kind, _NUMPY_SOURCES):
             self._read_generator(sources.NUMPY, lambda: _numpy_state(value))
+            self.reaches_bits |= issubclass(kind, np.random.BitGenerator)
+            self._on_source(value)
         elif issubclass(kind, np.ufunc):  # `frompyfunc` wraps a function in one.
             self._queue += [(name, each) for each in gc.get_referents(value) if callable(each)]
         elif issubclass(kind, types.MethodType):
@@ -160,7 +195,11 @@ class Surroundings:
             self._visit_native(name, value)
         elif callable(value) and _belongs_to_library(value):
             return
+        elif kind is LRU_CACHE:
+            self._hold(name, lambda: _entries(vars(value)))
+            self._on_source(value)
         elif kind is types.FunctionType:
+            self._place = self._places[name] = _place_in(value.__code__) or self._place
             self._hold(name, lambda: _function_parts(value))
             if sources.is_users(value.__globals__):
                 self._on_function(value)
@@ -220,9 +259,11 @@ class Surroundings:
             attributes = object.__getattribute__(value, "__dict__")
         except AttributeError:
             attributes = getattr(value, "__dict__", None) if is_native(kind) else None
-        ignored = _CACHES | _library_caches(kind)
+        ignored = _CACHES | _cached_properties(kind, users=False)
         if attributes is not None:
             self._hold(name, lambda: _entries(attributes, ignored))
+            for key in _cached_properties(kind, users=True) - attributes.keys():
+                self.on_cached_property(attributes, key, self._place)
         # Slots, the items of a container, and what a cell, a partial or an lru_cache holds.
         self._hold(name, lambda: _referents(value, attributes, ignored))
 
@@ -241,6 +282,10 @@ def _numpy_state(source: Any) -> bytes:
     bits = getattr(source, "bit_generator", source)
     spawned = getattr(getattr(bits, "seed_seq", None), "n_children_spawned", 0)
     return pickle.dumps((bits.state, spawned))
+
+
+def _place_in(code: types.CodeType, line: int | None = None) -> str:
+    return place_among([(code.co_filename, line or code.co_firstlineno)])
 
 
 def _kept(name: str) -> str:
@@ -285,11 +330,11 @@ def _belongs_to_library(value: Any) -> bool:
     return found is value
 
 
-def _library_caches(kind: type) -> set[str]:
+def _cached_properties(kind: type, users: bool) -> set[str]:
     return {
         name
         for base in kind.__mro__
-        if sources.is_library(base.__module__)
+        if sources.is_library(base.__module__) != users
         for name, member in vars(base).items()
         if isinstance(member, functools.cached_property)
     }

@@ -16,8 +16,10 @@ from typing import Any
 
 import numpy as np
 
-from . import sources
+from ...subjects.breakage import place_of_error
+from . import scipy_draws, sources
 from .path import Path
+from .places import place_of, placed
 from .reals import unfollowed
 from .redirection import Redirection, Targets
 from .surroundings import Surroundings
@@ -33,8 +35,13 @@ _MUTED = {
     ("logging", "getLogger"),
     ("warnings", "_showwarnmsg"),
     (f"{__package__}.runner", "_as_yielded"),
+    (f"{__package__}.interception", "_real"),
+    (f"{__package__}.generator", "really"),
+    (f"{__package__}.places", "place_of"),
 }
-_TYPE_NAMES = frozenset({"float", "float64", "ndarray", "Generator"})
+_TYPE_NAMES = frozenset({"float", "float64", "ndarray", "Generator", "RandomState", "Random"})
+_TESTS_TYPES = "the function tests a type() in a way that a stand-in fails; use isinstance"
+_TOO_LONG = "one call of the function takes too long to repeat for every path; try smaller inputs"
 
 
 class _Role(enum.Enum):
@@ -48,11 +55,17 @@ _MUTE = _Role.MUTED  # Looking up a member is slow, and the hook runs on every c
 
 
 class Watch:
-    def __init__(self) -> None:
+    def __init__(
+        self,
+        found: Callable[[Any], None] = lambda value: None,
+        is_constant: Callable[[Any], bool] = lambda generator: False,
+    ) -> None:
+        """`found` is told of each generator and `lru_cache` that the function can reach."""
+        self._is_constant = is_constant
         self._redirection = Redirection()
-        self.surroundings = Surroundings(self._redirection.add)
+        self.surroundings = Surroundings(self._redirection.add, found)
         self.events = 0  # of the last call
-        self.tests_types = False  # some code may compare type(x) with the type of a draw
+        self.tests_types = ""  # an objection, if code may see the type of a stand-in
         self._catches = False  # some code may catch errors, so the slower hook is needed too
         self._roles: dict[int, _Role] = {}
         self._codes: list[CodeType] = []  # kept alive, so that their ids stay theirs
@@ -64,7 +77,7 @@ class Watch:
         return self._redirection.call(targets, lambda: self._hooked(path, limit, function))
 
     def _hooked(self, path: Path, limit: float, function: Callable[[], Any]) -> Any:
-        self.events, self._path = 0, path
+        self.events, self._path, self._place = 0, path, ""
         profile, before = self._profiler(path, limit), (sys.getprofile(), sys.gettrace())
         # A collection would run other objects' finalisers, and they would count as the function's.
         collecting = gc.isenabled()
@@ -85,6 +98,7 @@ class Watch:
             self._muted = None
             if not (intact or path.stopped):
                 path.refusal = "the function recurses too deeply, or sets a profiler of its own"
+            path.refusal = path.refusal and placed(self._place, path.refusal)
             path.refusal = path.refusal or self.surroundings.objection
 
     def _profiler(self, path: Path, limit: float) -> Callable[[FrameType, str, Any], None]:
@@ -99,13 +113,17 @@ class Watch:
                 if role is _MUTE:
                     self._muted = frame, ("return",)
                 elif self.events + path.work > limit:
-                    path.refuse("one call of the function takes too long to repeat for every path")
+                    self._place = self._place or place_of(frame)
+                    path.refuse(_TOO_LONG)
             elif event == "c_call":
                 self.events += 1
                 if type(called.__self__) in _PLAIN or called in cleared:
                     return
                 if roles.get(id(frame.f_code), ours) is not ours:
                     path.refusal = path.refusal or self._objection(frame, called)
+            elif path.refusal and not self._place:
+                # The first return after a refusal, when the user's line is still on the stack.
+                self._place = place_of(frame)
 
         return profile
 
@@ -130,7 +148,7 @@ class Watch:
             role = _Role.MUTED
         elif module.startswith(sources.OURS):
             role = _Role.OURS
-        elif not sources.is_users(frame.f_globals):
+        elif not sources.is_users(frame.f_globals) or scipy_draws.is_generated(frame):
             role = _Role.LIBRARY
         else:
             role = _Role.USERS
@@ -143,7 +161,8 @@ class Watch:
                 self._catches = True
                 sys.settrace(self._trace)
                 frame.f_trace = self._trace
-            self.tests_types |= _tests_types(original or code, redirected=original is not None)
+            if _tests_types(original or code, redirected=original is not None):
+                self.tests_types = placed(place_of(frame), _TESTS_TYPES)
         self._roles[id(code)] = role
         self._codes.append(code)
         return role
@@ -151,8 +170,11 @@ class Watch:
     def _objection(self, frame: FrameType, called: Any) -> str | None:
         if called is print:
             self._muted = frame, ("c_return", "c_exception")
+        elif called.__name__ in ("random", "getrandbits") and self._is_constant(called.__self__):
+            return None
         elif reason := sources.objection(called):
-            return reason
+            # Only old numpy reports its draws. A generator's state shows those that matter.
+            return None if reason == sources.NUMPY and called.__name__[0] != "_" else reason
         elif isinstance(called.__self__, ModuleType):
             self._cleared.add(called)
         return None
@@ -188,7 +210,8 @@ def blame(path: Path, error: BaseException) -> None:
         return
     named = any(isinstance(each, str) and "StandIn" in each for each in error.args)
     if named or (path.variables and isinstance(error, TypeError)):
-        path.refusal = unfollowed(f"used in a way that raises {type(error).__name__}")
+        reason = unfollowed(f"used in a way that raises {type(error).__name__}")
+        path.refusal = placed(place_of_error(error), reason)
 
 
 def _tests_types(code: CodeType, redirected: bool) -> bool:
