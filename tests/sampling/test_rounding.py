@@ -22,7 +22,7 @@ FORMS = {
     "tenths": lambda count, noise: 0.1 * count + 0.1 * noise - 0.7,
     "edge of a cell": lambda count, noise: (count + noise) * 2.0**-10 + EDGE - count % 2 * 2.0**-52,
     "edge of zero": lambda count, noise: (count + noise - 7) + SMALLEST * (1 - count % 2 / 8),
-    "large operands": lambda count, noise: (1e5 + 0.1 * count) + 0.1 * noise - 1e5,
+    "large operands": lambda count, noise: (1e5 + 1e-3 * count) + 1e-3 * noise - 1e5,
     "16 bits": lambda count, noise: half(count) / half(10) + noise.astype(half) / half(10),
     "32 bits": lambda count, noise: single(count) / single(10) + noise.astype(single) / single(10),
 }

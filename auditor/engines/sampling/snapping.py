@@ -20,7 +20,7 @@ from .partitions import distinct, heaviest
 
 # How far rounding may move a float of so many digits: as a share of its size, and of its
 # column's spread.
-_BLUR = {53: (2.0**-42, 2.0**-30), 24: (2.0**-21, 2.0**-20), 11: (2.0**-9, 2.0**-11)}
+_BLUR = {53: (2.0**-42, 2.0**-26), 24: (2.0**-21, 2.0**-20), 11: (2.0**-9, 2.0**-11)}
 _WIDEST_SPREAD = 1024.0  # so that one huge value does not blur all the others
 _MOST_ANCHORS, _FEWEST_ANCHORS = 1 << 14, 64  # in all, and allowed to each column
 _RECURRING = 1 / 2000  # of the runs, for a value among continuous ones
