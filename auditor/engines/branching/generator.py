@@ -49,13 +49,15 @@ def _following(name: str) -> Callable[..., Any]:
 
     @functools.wraps(real, assigned=("__name__", "__doc__"), updated=())
     def draw(self: StandInGenerator, *args: Any, **kwargs: Any) -> Any:
-        self._drawing()
         if self._path.stopped:
+            self._drawing()
             # The function caught our `Stop`. Real draws let a loop that retries come to an end.
             return real(self._real, *args, **kwargs)
-        return self._path.aside(_WORK_PER_CALL, model, self._path, self._real, args, kwargs)
+        return self._path.aside(_WORK_PER_CALL, model, self, args, kwargs)
 
-    def model(path: Path, rng: np.random.Generator, args: Any, kwargs: Any) -> Any:
+    def model(self: StandInGenerator, args: Any, kwargs: Any) -> Any:
+        path, rng = self._path, self._real
+        self._drawing()
         if path.refusal:
             path.refuse(path.refusal)
         if path.variables and any(isinstance(each, StandIn) for each in (*args, *kwargs.values())):
