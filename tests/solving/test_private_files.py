@@ -10,7 +10,7 @@ from sample_files import GRAPHS, SAMPLES, saved
 
 from neighbors import InputError
 from neighbors.files import ReadOptions, read_instance, read_table
-from neighbors.files.private import read_private_instance, read_rows, read_scores
+from neighbors.files.private import read_coordinates, read_private_instance, read_rows, read_scores
 
 PEOPLE = ["Anna", "Bo", "José", "Anna Lee", "u", "v", "#red", "1", "2", "3", "4"]
 # Rows that a reader could take for a sign of how to read the others.
@@ -160,8 +160,81 @@ def test_ordinary_graphs_need_no_option(tmp_path, content):
 
 
 def test_a_mark_inside_a_cell_is_no_delimiter(tmp_path):
-    path = saved(tmp_path, "Anna,Bo,a;b;c\nLee, Anna;Bo\nAnna Bo 0,5\n")
-    assert edges(path, ReadOptions()) == {frozenset({"Bo", each}) for each in ("Anna", "Lee, Anna")}
+    for row, end in [("Anna,Bo,a;b;c", "Anna"), ("Lee, Al;Bo", "Lee, Al"), ("Anna Bo 0,5", "Anna")]:
+        assert edges(saved(tmp_path, row), ReadOptions()) == {frozenset({"Bo", end})}
+
+
+@pytest.mark.parametrize(("inside", "mark"), [";,", "\t,", "|,", ",;", ";\t"])
+@pytest.mark.parametrize("other", ["source target", "Anna Bo"])
+def test_a_mark_in_a_first_label_is_a_question(tmp_path, inside, mark, other):
+    path = saved(tmp_path, f"{other.replace(' ', mark)}\nLee{inside}Di{mark}Bo\n")
+    with pytest.raises(InputError, match=r"line 2: .* two ways; give --delimiter"):
+        edges(path, ReadOptions())
+    assert {f"Lee{inside}Di", "Bo"} in edges(path, ReadOptions(delimiter=mark))
+
+
+@pytest.mark.parametrize(
+    ("names", "rows"),
+    [
+        ("1 2 3 4", "1,2,3\n1,3,4\n"),
+        ("1 2 3 4", "a,2,3\nb,3,4\n"),
+        ("A B C D", "A,B,C\nA,C,D\n"),
+        ("A B C D", "Total,B,C\nTotal,C,D\n"),
+    ],
+)
+def test_a_row_on_top_does_not_move_the_ends(tmp_path, names, rows):
+    vertices = saved(tmp_path, names.replace(" ", "\n"), "vertices")
+    assert len(edges(saved(tmp_path, rows), ReadOptions(vertices=vertices))) in (0, 2)
+    path = saved(tmp_path, f"w,source,target\n{rows}")
+    with pytest.raises(InputError, match=r"line 1: .* give --header"):
+        edges(path, ReadOptions(vertices=vertices))
+    assert len(edges(path, ReadOptions(vertices=vertices, header=True))) == 2
+
+
+@pytest.mark.parametrize("top", ["w,source,target", "source;w;target", "a,b,u,v"])
+@pytest.mark.parametrize("rows", ["A,B\nB,C\n", "1;2\n2;3\n", "#r,A\n#r,B\n", "#r,A,B\n#r,B,C\n"])
+def test_a_row_on_top_does_not_hide_the_edges(tmp_path, top, rows):
+    names = "1\n2\n3\n" if "1" in rows else 'A\nB\nC\n"#r"\n'
+    options = ReadOptions(vertices=saved(tmp_path, names, "vertices"))
+    assert len(edges(saved(tmp_path, rows), options)) == 2
+    with pytest.raises(InputError, match=r"line 1: .* give --header"):
+        edges(saved(tmp_path, f"{top}\n{rows}"), options)
+
+
+def test_an_index_beside_named_vertices_needs_no_option(tmp_path):
+    options, rows = ReadOptions(vertices=saved(tmp_path, "A\nB\nC\n", "names")), "0,A,B\n1,B,C\n"
+    assert edges(saved(tmp_path, f",from,to\n{rows}"), options) == {*map(frozenset, ["AB", "BC"])}
+    with pytest.raises(InputError, match="not among --vertices"):
+        edges(saved(tmp_path, rows), options)
+
+
+def test_an_edge_like_a_comment_does_not_undo_the_header(tmp_path, people):
+    path = saved(tmp_path, "#red,Bo\nby,from,to\n1,2,3\n")
+    with pytest.raises(InputError, match="line 1: this edge stands above the header"):
+        edges(path, ReadOptions(vertices=people, header=True))
+
+
+@pytest.mark.parametrize("label", ['"x\n1,2\n3,4\ny"', '"x;y"'])
+def test_a_row_is_one_point_whatever_its_label(tmp_path, label):
+    path = saved(tmp_path, f"a,0,0\n{label},0.5,0.25\n")
+    assert read_coordinates(path, ReadOptions(), 2, []) == [[0, 0], [0.5, 0.25]]
+
+
+@pytest.mark.parametrize("above", ["", "\n", "# exported\n"])
+def test_the_header_of_points_is_their_first_row(tmp_path, above):
+    path = saved(tmp_path, f"{above}0,1\n0.5,0.25\n")
+    assert read_coordinates(path, ReadOptions(header=True), 2, []) == [[0.5, 0.25]]
+
+
+@pytest.mark.parametrize("options", [{}, {"format": "points"}])
+def test_a_second_column_of_demands_is_no_coordinate(tmp_path, options):
+    def read(axes):
+        path = saved(tmp_path, f"town,{axes},demand,customers\nA,0,0,1,90\nB,3,4,0,2\n")
+        return read_private_instance(path, ReadOptions(**options), "metric").instance
+
+    assert read("x,y").space.diameter == 5
+    with pytest.raises(InputError, match="'customers' is a second column of demands"):
+        read("east,north")
 
 
 def test_a_first_row_of_counts_is_an_edge_unless_the_format_is_given(tmp_path):
@@ -231,6 +304,8 @@ def test_a_column_of_unknown_numbers_is_no_coordinate(tmp_path):
         ("The vote\n\n3\tAnna\n5\tBo\n", {"Anna": 3, "Bo": 5}),
         ("Anna;1\nBo;0,5\nTotal;9\n", {"Anna": 1, "Bo": 0.5}),
         ("votes,id\n30,1\n50,2\n", {1: 30, 2: 50}),
+        ("name,votes\nAnna,3\nLee;Di,5\n", {"Anna": 3, "Lee;Di": 5}),
+        ("Anna,3\nLee\tDi,5\n", {"Anna": 3, "Lee\tDi": 5}),
         ("3\n5\n", [3, 5]),
         ("[3, 5]", [3, 5]),
     ],

@@ -41,10 +41,16 @@ def grid_with_demands(source: Source) -> Grid | None:
     return None
 
 
-def require_named_coordinates(grid: Grid) -> None:
-    """A column of numbers under an unknown name may be private, and must not move the points."""
+def require_public_coordinates(grid: Grid, named_only: bool) -> None:
+    """A column of numbers that may be private must not move the points."""
     for at in coordinate_columns(grid)[1] if grid.header else ():
-        if columns.find((grid.header or ())[at : at + 1], columns.AXIS) is None:
+        name = (grid.header or ())[at : at + 1]
+        if columns.demand(name) is not None:
+            raise InputError(
+                f"{grid.name(at)} is a second column of demands, and no coordinate; "
+                "remove one of the two, or name the coordinates x and y"
+            )
+        if named_only and columns.find(name, columns.AXIS) is None:
             raise InputError(
                 f"{grid.name(at)} may hold coordinates or private demands; name it demand, "
                 "or give --format points if every column of numbers is a coordinate"

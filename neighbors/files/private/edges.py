@@ -14,7 +14,7 @@ from ..labels import Label, typed, whole_number
 from ..network import Network
 from ..numerals import is_missing, is_number, is_text
 from ..splitting import SPACES
-from .lines import cells_of, delimiters, is_comment, is_total, rows_of
+from .lines import Line, cells_of, delimiters, is_comment, is_total, rows_of
 
 Edge = tuple[Label, Label]
 Ends = tuple[int, int]  # the columns that hold them
@@ -27,19 +27,27 @@ _SPACED_WITH_DECIMAL_COMMA = re.compile(r"[^\s,]+ +[^\s,]+ +[-+]?[\d.]+,\d+\s*")
 def parse_private_edges(text: str, options: ReadOptions, notes: list[str]) -> Network:
     reader = _Reader(options)
     found: dict[int, Edge] = {}
-    skipped, headers = [], []
+    skipped: list[int] = []
+    headers: list[int] = []
+    split: list[Line] = []
     header_is_due, at = bool(options.header), None
     for line, row in rows_of(unicodedata.normalize("NFC", text), options):
-        if is_comment(row):
+        comment = is_comment(row)
+        if not comment and ("#" in row or "{" in row):
+            row = _TAIL.sub("", row)
+        if headers and at and at != (0, 1):
+            reader.require_only_reading(headers[0], row, at)
+        if comment:
             # With the vertices at hand, `#red,#blue` can be told from a comment.
             if reader.public and (edge := reader.edge(row, at or (0, 1))):
+                if header_is_due:
+                    raise at_line(line, "this edge stands above the header; put the header first")
                 found[line], at = edge, at or (0, 1)
             elif re.match(r"[#%]\w", row):
                 skipped.append(line)
             continue
-        row = _TAIL.sub("", row) if "#" in row or "{" in row else row
         if header_is_due:
-            header_is_due, at = False, at or reader.named_ends(row, declared=True) or (0, 1)
+            header_is_due, at = False, reader.named_ends(row, declared=True) or (0, 1)
         elif edge := reader.edge(row, at or (0, 1)):
             found[line], at = edge, at or (0, 1)
         elif named := reader.named_ends(row):
@@ -50,6 +58,9 @@ def parse_private_edges(text: str, options: ReadOptions, notes: list[str]) -> Ne
         else:
             reader.require_title(line, row, at or (0, 1))
             skipped.append(line)
+            continue
+        split.append((line, row))
+    reader.require_one_delimiter(split)
     if headers:
         notes.append(f"line {headers[-1]} is read as a header; give --no-header if it is an edge")
     if skipped:
@@ -67,6 +78,7 @@ class _Reader:
         listed = () if options.vertices is None else public_vertices(options)
         self.public = typed(listed)
         self.numbered = all(isinstance(label, int) for label in self.public.values())
+        self.some_numbered = any(map(is_number, self.public))
         self.vertex = cache(self._vertex)
 
     def _vertex(self, word: str) -> Label | None:
@@ -91,6 +103,9 @@ class _Reader:
         return None if u is None or v is None else (u, v)
 
     def _splits(self, row: str, at: Ends) -> list[list[str]]:
+        return [cells for mark in self._marks(row) if len(cells := cells_of(row, mark)) > at[1]]
+
+    def _marks(self, row: str) -> list[str]:
         marks = [mark for mark in self.delimiters if mark in row or mark == SPACES]
         if marks == [",", SPACES] and _SPACED_WITH_DECIMAL_COMMA.fullmatch(row):
             marks.reverse()
@@ -98,7 +113,25 @@ class _Reader:
             # The earliest comes first, but for the comma of `Lee, Anna`.
             bare = re.sub(r'"[^"]*"|, ', "", row) + "".join(marks)
             marks[:-1] = sorted(marks[:-1], key=bare.index)
-        return [cells for mark in marks if len(cells := cells_of(row, mark)) > at[1]]
+        return marks
+
+    def require_one_delimiter(self, rows: list[Line]) -> None:
+        """Where no vertex can settle it, `Lee;Di,Bo` among rows with commas is a question."""
+        if self.public:
+            return
+        used, doubts = set[str](), []
+        for line, row in rows:
+            marks = self._marks(row)
+            if len(marks) > 2 or '"' in row:
+                marks = [mark for mark in marks if len(cells_of(row, mark)) > 1]
+            used.update(marks[:1])
+            if others := [mark for mark in marks[1:] if mark != SPACES]:
+                doubts.append((line, row, others))
+        for line, row, others in doubts:
+            if used.intersection(others):
+                raise at_line(
+                    line, f"{shown(row)} can be split in two ways; give --delimiter or --vertices"
+                )
 
     def named_ends(self, row: str, declared: bool = False) -> Ends | None:
         """Where the ends are, if this row is a header."""
@@ -112,18 +145,40 @@ class _Reader:
         # A data frame's index has no name.
         return (1, 2) if declared and len(cells) > 2 and not cells[0] else None
 
-    def require_title(self, line: int, row: str, at: Ends) -> None:
-        """A row that is no edge is skipped if it opens with a word, and has no public vertex."""
+    def require_only_reading(self, header: int, row: str, at: Ends) -> None:
+        """Without --header, a header that moves the ends may be a private row.
+
+        So it is followed only where the file would be refused without it. Among numbered vertices
+        that would turn on each row's index or weight, so there the option is always needed.
+        """
+        if self.options.header or not self.public:
+            return
+        skipped_without = is_comment(row) or self._is_title(row, (0, 1))
+        if self.edge(row, (0, 1)) or (
+            (self.some_numbered or skipped_without) and self.edge(row, at)
+        ):
+            raise at_line(
+                header, "this row would move the ends to other columns; give --header if it should"
+            )
+
+    def _cells_and_ends(self, row: str, at: Ends) -> tuple[list[str], str, str]:
         cells = next(iter(self._splits(row, at)), [row.strip()])
         u, v = (cells[column] if column < len(cells) else "" for column in at)
+        return cells, u, v
+
+    def _is_title(self, row: str, at: Ends) -> bool:
+        """Whether a row that is no edge opens with a word, and has no public vertex."""
+        cells, u, v = self._cells_and_ends(row, at)
         if not self.public:
-            if columns.coordinates(cells):
-                raise at_line(line, "these columns are points, and a graph is needed; give edges")
-            is_title = is_total(u) or (is_text(cells[0]) and not any(cells[1:]))
-        else:
-            is_title = self.vertex(u) is None and is_text(cells[0])
-            is_title &= self.numbered or self.vertex(v) is None or is_total(u)
-        if is_title and self.options.header is not False:
+            return is_total(u) or (is_text(cells[0]) and not any(cells[1:]))
+        opens_with_word = self.vertex(u) is None and is_text(cells[0])
+        return opens_with_word and (self.numbered or self.vertex(v) is None or is_total(u))
+
+    def require_title(self, line: int, row: str, at: Ends) -> None:
+        cells, u, v = self._cells_and_ends(row, at)
+        if not self.public and columns.coordinates(cells):
+            raise at_line(line, "these columns are points, and a graph is needed; give edges")
+        if self._is_title(row, at) and self.options.header is not False:
             return
         if not u or not v:
             raise at_line(line, "an end is missing; give both, or check --delimiter and --header")

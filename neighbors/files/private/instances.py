@@ -12,7 +12,7 @@ from ..faults import at_line, in_file, line_of
 from ..reading import Loaded, identify, load
 from ..source import Source
 from ..text import read_bytes, text_of
-from .demands import grid_with_demands, require_named_coordinates
+from .demands import grid_with_demands, require_public_coordinates
 from .edges import parse_private_edges
 from .lines import decoded
 
@@ -72,13 +72,13 @@ def _load(source: Source) -> Loaded:
     on_points = source.form in ("metric", "terminals")
     may_have_demands = on_points and name in (None, "points") and options.header is not False
     if may_have_demands and (grid := grid_with_demands(source)):
+        require_public_coordinates(grid, named_only=False)
         return load(source, "points", grid)
     name, grid = identify(source, takes_records=False)
     if on_points and grid and name == "points":
         if columns.demand(grid.header) is not None:
             raise at_line(grid.lines[0], "the demand is not a number; give a whole one, at least 0")
-        if not options.format:
-            require_named_coordinates(grid)
+        require_public_coordinates(grid, named_only=not options.format)
     return load(source, name, grid)
 
 

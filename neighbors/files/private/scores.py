@@ -69,9 +69,10 @@ def _scores(lines: list[Line], options: ReadOptions, notes: list[str]) -> Any:
 
 
 def _delimiter(lines: list[Line], options: ReadOptions) -> str:
-    """The first that splits the last row. Where a score's own comma could decide, it asks."""
+    """The first that splits a number off the last row. It asks if a score's comma could decide."""
     line, last = lines[-1]
     marks = [mark for mark in delimiters(options) if len(cells_of(last, mark)) > 1]
+    marks.sort(key=lambda mark: not any(map(is_number, cells_of(last, mark))))
     if "," in marks and options.decimal == "," and not options.delimiter and '"' not in last:
         marks.remove(",")
     if marks[:1] == [","] and not options.delimiter:
