@@ -1,5 +1,6 @@
 """Audits hold the fast samplers to their definitions, and our gate catches planted faults."""
 
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
@@ -7,7 +8,7 @@ import numpy as np
 import pytest
 
 import auditor
-from auditor.auditing.samplers import STRAYS
+from auditor.auditing.samplers import STRAYS, held_to_definition
 from auditor.engines import agreement
 from auditor.ledger.rows import check
 from auditor.model.errors import AuditError
@@ -15,7 +16,9 @@ from auditor.subjects.catalogue import BUILTINS
 from auditor.subjects.trials import TRIALS
 from mechanisms import races
 from mechanisms.covering import Gains
+from mechanisms.k_median import KMedian
 from mechanisms.process import Process
+from mechanisms.public_projects import Greedy
 
 
 def test_every_built_in_with_a_fast_sampler_has_a_trial():
@@ -68,6 +71,55 @@ def test_a_sampler_that_counts_covered_elements_again_stops_the_audit(monkeypatc
     monkeypatch.setattr(Gains, "pick", lambda self, index: index)
     with pytest.raises(AuditError, match=STRAYS):
         auditor.audit("set-cover", "lone-element", size=33, epsilon=1)
+
+
+def louder_where(condition):
+    def log_weights(self, state, step):
+        return KMedian.log_weights(self, state, step) * (2 if condition(self, step) else 1)
+
+    return {"log_weights": log_weights}
+
+
+def never_served(self, state, step, choices):
+    return Greedy.advance(self, state, step, choices)._replace(held=state.held)
+
+
+IN_K_MEDIAN = {
+    "swaps": louder_where(lambda self, step: step < self.steps - 1),
+    "last draw": louder_where(lambda self, step: step == self.steps - 1),
+    "one median": louder_where(lambda self, step: self.k == 1),
+    "three medians": louder_where(lambda self, step: self.k > 2),
+}
+PARTS = {
+    **{
+        (name, part): changes
+        for name in ("k-median", "k-median-euclidean")
+        for part, changes in IN_K_MEDIAN.items()
+    },
+    ("public-projects", "later picks"): {"advance": never_served},
+    ("public-projects-pure", "later picks"): {"advance": never_served},
+}
+
+
+@pytest.mark.parametrize(("name", "part"), PARTS)
+def test_a_difference_in_one_part_of_a_run_shows(name, part):
+    """The fault is put in the definition, where a part can be changed alone."""
+    builtin = BUILTINS[name]
+    faulty = type("Faulty", (builtin.definition,), PARTS[name, part])
+    with pytest.raises(AuditError, match=STRAYS):
+        held_to_definition(replace(builtin, definition=faulty), 0)
+
+
+def test_a_sampler_that_skips_the_second_phase_shows(monkeypatch):
+    def by_degree_throughout(self, rng):
+        left, scores = bytearray([True]) * self.count, np.ones(self.count)
+        edges, padding = self.instances[0].edge_array, self.padding(0)
+        return np.array([*races.by_padded_degree(edges, scores, lambda _: padding, left, rng)])
+
+    builtin = BUILTINS["vertex-cover-two-phase"]
+    monkeypatch.setattr(builtin.definition, "sample_large", by_degree_throughout)
+    with pytest.raises(AuditError, match=STRAYS):
+        held_to_definition(builtin, 0)
 
 
 @pytest.mark.parametrize("name", BUILTINS)
