@@ -220,6 +220,18 @@ def test_a_row_is_one_point_whatever_its_label(tmp_path, label):
     assert read_coordinates(path, ReadOptions(), 2, []) == [[0, 0], [0.5, 0.25]]
 
 
+def test_a_demand_of_a_thousand_is_not_read_as_one(tmp_path):
+    def demands(first, second, **options):
+        path = saved(tmp_path, f"x;y;demand\n0;0;{first}\n3;4;{second}\n")
+        return len(read_private_instance(path, ReadOptions(**options), "metric").instance.demands)
+
+    assert demands("999", "7") == 1006
+    with pytest.raises(InputError, match=r"line 2: .* decimals or thousands; give --decimal"):
+        demands("1.000", "7")
+    assert demands("1.000", "7", decimal=",") == 1007
+    assert demands("1.000", "7.000") == demands("1.000", "7", decimal=".") == 8
+
+
 @pytest.mark.parametrize("above", ["", "\n", "# exported\n"])
 def test_the_header_of_points_is_their_first_row(tmp_path, above):
     path = saved(tmp_path, f"{above}0,1\n0.5,0.25\n")

@@ -1,11 +1,12 @@
 """A table of public points, with private demands in one of its columns."""
 
+import re
 from dataclasses import replace
 from itertools import islice, pairwise
 
 from ...errors import InputError
 from .. import columns
-from ..faults import at_line
+from ..faults import at_line, shown
 from ..grid import Grid, read_grid
 from ..numerals import is_text
 from ..points import coordinate_columns
@@ -37,8 +38,23 @@ def grid_with_demands(source: Source) -> Grid | None:
             grid = read_grid(replace(source, content=table, options=options))
             public = [cells for column, cells in enumerate(grid.columns) if column != at]
             grid.numerals = replace(grid, columns=public).numerals
+            _require_clear_thousands(grid, at)
             return grid
     return None
+
+
+def _require_clear_thousands(grid: Grid, demands: int) -> None:
+    """One customer more than 999 may be written `1.000`, and must not be read as 1."""
+    words = grid.columns[demands] if demands < len(grid.columns) else []
+    if grid.source.options.decimal or grid.numerals.decimal == "," or all("." in w for w in words):
+        return
+    for line, word in zip(grid.lines, words, strict=True):
+        if re.fullmatch(r"[1-9]\d{0,2}\.000", word):
+            raise at_line(
+                line,
+                f"the point in {shown(word)} may mark decimals or thousands; "
+                "give --decimal point or --decimal comma",
+            )
 
 
 def require_public_coordinates(grid: Grid, named_only: bool) -> None:
