@@ -78,6 +78,25 @@ def raising(answer, secret):
         raise ValueError(f"the count is {secret}")
 
 
+class Refusal(Exception):
+    __slots__ = ("secret",)
+
+
+def refusing(answer, error):
+    if answer:
+        raise error
+
+
+def with_degrees_of(graph, other):
+    graph.degree = (other or graph).degree
+    return graph
+
+
+def on_business_days(answer, secret):
+    days = pd.offsets.CustomBusinessDay(holidays=[f"2020-02-0{3 + secret}"])
+    return pd.Series([answer], index=pd.date_range("2020-01-06", periods=1, freq=days))
+
+
 def frame(answer):
     return pd.DataFrame({"answer": [answer]})
 
@@ -123,6 +142,16 @@ IN_STATE = {
     "enum value": lambda a, s: enum.Enum("E", {"NO": 5, "YES": 6 + s})["YES" if a else "NO"],
     "one row twice": shared_rows,
     "message": raising,
+    "slot of an error": lambda a, s: refusing(a, with_attribute(Refusal(), s)),
+    "field of an error": lambda a, s: refusing(a, with_attribute(SystemExit(), s, "code")),
+    "behind a field": lambda a, s: np.array([(a, s)], dtype="i8,i8")[["f0"]],
+    "named like pandas' own": lambda a, s: with_attribute(frame(a), s, "_data"),
+    "on a column": lambda a, s: with_attribute(pd.array([a], "Int64"), s, "_secret"),
+    "holidays": on_business_days,
+    "in place of a view": lambda a, s: with_attribute(nx.path_graph(2 + a), s, "degree"),
+    "another's view": lambda a, s: with_degrees_of(nx.path_graph(2 + a), nx.path_graph(4 * s)),
+    "default from text": lambda a, s: collections.defaultdict(eval(f"lambda: {s}"), x=a),
+    "default's globals": lambda a, s: collections.defaultdict(eval("lambda: s", {"s": s}), x=a),
     "proxy": lambda a, s: types.MappingProxyType(collections.defaultdict(lambda: s, x=a)),
 }
 
@@ -189,6 +218,9 @@ def test_a_type_that_we_do_not_know_is_named_and_not_verified(make, name):
         lambda a: pd.DataFrame({"x": ["no", "yes"][a], "n": pd.array([a, None], "Int64")}),
         lambda a: pd.Series([a], index=pd.date_range("2020-01-01", periods=1)),
         lambda a: frame(a).groupby("answer").size(),
+        lambda a: pd.Interval(a, 2.5),
+        lambda a: changed(nx.DiGraph([(0, a)]), lambda g: (g.nodes, g.edges, g.degree, g.pred)),
+        lambda a: changed(nx.MultiGraph([(0, a)]), lambda g: (g.edges, g.degree, g.adj)),
     ],
 )
 def test_ordinary_types_are_verified(make):

@@ -4,6 +4,7 @@ import json
 import math
 
 import numpy as np
+import pandas as pd
 import pytest
 from sampled import sampled, subject_of
 
@@ -76,12 +77,30 @@ def test_nor_are_they_inside_another_value(form, contain):
     assert not sampled(function, [(7, 8)], samples=6000).violated
 
 
-@pytest.mark.parametrize("form", ["share", "tenths"])
+@pytest.mark.parametrize("form", ["share", "tenths", "32 bits"])
 def test_nor_as_a_key(form):
     def function(count, rng, size):
-        return [{each: 1} for each in released(form)(count, rng, size).tolist()]
+        return [{each: 1} for each in released(form)(count, rng, size)]
 
     assert not sampled(function, [(7, 8), (41, 42)], samples=10_000).violated
+
+
+@pytest.mark.parametrize(
+    "contain",
+    [
+        lambda x: {x},
+        lambda x: {x * 1e15},
+        lambda x: pd.Interval(x, 1e6),
+        lambda x: slice(x),
+        lambda x: np.array([(x, 1)], dtype="f8,i4")[0],
+    ],
+)
+@pytest.mark.parametrize(("epsilon", "violated"), [(1, False), (3, True)])
+def test_nor_in_a_set_or_a_native_record(contain, epsilon, violated):
+    def function(count, rng, size):
+        return list(map(contain, (released("tenths", epsilon)(count, rng, size) + 0.7).tolist()))
+
+    assert sampled(function, [(7, 8)], samples=3000).violated == violated
 
 
 @pytest.mark.parametrize(

@@ -73,6 +73,9 @@ class Reader(View):
         steady = (float(f"{x:.14g}") * (abs(x) >= RESIDUE) if x % 1 > 0 else x for x in values)
         return render(shape, steady if self.annotated else iter(values), self.texts)
 
+    def _key(self, key: Any, depth: int) -> str:
+        return super()._key(_shortened(key) if self.annotated else key, depth)
+
     def read_row(self, value: Any, cells: list[float]) -> Shape:
         """A row of an array of objects. One of numbers reads as it would without the others."""
         if isinstance(value, int | float | np.generic | list | np.ndarray):
@@ -81,6 +84,16 @@ class Reader(View):
                     cells.extend(row.ravel()[:MOST_CELLS].tolist())
                     return row_shape(row.shape)
         return self.read(value, cells)
+
+
+def _shortened(key: Any) -> Any:
+    """A key becomes text, so a narrow float first loses the digits that rounding decides."""
+    if type(key) is tuple:
+        return tuple(map(_shortened, key))
+    if isinstance(key, np.float32 | np.float16) and np.isfinite(key):
+        digits = np.finfo(key.dtype).precision - 1
+        return round(float(f"{float(key):.{digits}g}"), digits + 1)
+    return key
 
 
 @dataclasses.dataclass

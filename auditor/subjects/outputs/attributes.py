@@ -33,14 +33,37 @@ def _slots(kind: type) -> dict[str, Any]:
 
 
 @functools.lru_cache(maxsize=256)
-def _views(kind: type) -> set[str]:
-    """What networkx caches on a graph. Each only shows the graph's other attributes."""
+def _views(kind: type) -> dict[str, Any]:
+    """What networkx caches on a graph, with how it makes each."""
     return {
-        name
-        for base in kind.__mro__
+        name: member.func
+        for base in reversed(kind.__mro__)
         if base.__module__.startswith("networkx.")
         for name, member in vars(base).items()
         if isinstance(member, functools.cached_property)
+    }
+
+
+def _is_own_view(graph: Any, name: str, cached: Any) -> bool:
+    """Then it only shows the graph's other attributes. Anything may be put in its place."""
+    kind: Any = type(graph)
+    make = _views(kind).get(name)
+    if not make or type(fresh := make(graph)) is not type(cached):
+        return False
+    held, expected = own_attributes(cached), own_attributes(fresh)
+    return held.keys() == expected.keys() and all(
+        each is expected[key] or (callable(each) and each == expected[key])
+        for key, each in held.items()
+    )
+
+
+def native_members(value: Any) -> dict[str, Any]:
+    """The fields that are declared in C, such as an exception's `filename`."""
+    return {
+        name: member.__get__(value)
+        for base in filter(is_native, type(value).__mro__)
+        for name, member in vars(base).items()
+        if isinstance(member, types.MemberDescriptorType) and name != "__weakref__"
     }
 
 
@@ -48,8 +71,9 @@ def own_attributes(value: Any) -> dict[str, Any]:
     kind: Any = type(value)
     found = {}
     with suppress(AttributeError):
-        held = object.__getattribute__(value, "__dict__")
-        found = {name: each for name, each in held.items() if name not in _views(kind)}
+        found = dict(object.__getattribute__(value, "__dict__"))
+    if _views(kind):
+        found = {name: each for name, each in found.items() if not _is_own_view(value, name, each)}
     for name, slot in _slots(kind).items():
         with suppress(AttributeError):
             found[name] = slot.__get__(value)

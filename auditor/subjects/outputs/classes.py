@@ -10,6 +10,8 @@ import types
 from collections.abc import Callable, Hashable
 from typing import Any
 
+from ...hosting.reach import names_in
+
 Read = Callable[[Any], Hashable]
 
 _DESCRIPTORS = ("member_descriptor", "getset_descriptor", "_tuplegetter")
@@ -56,13 +58,18 @@ def member(value: Any, read: Read, within: tuple[Any, ...] = ()) -> Hashable:
         return tuple([_field(each, inner) for each in value.values()])
     if not isinstance(value, types.FunctionType):
         return read(value)
-    code = value.__code__
-    if code.co_filename == "<string>" or value.__globals__["__name__"] in sys.stdlib_module_names:
-        # Made by dataclass or namedtuple from the fields, or else a wrapper.
+    code, scope = value.__code__, value.__globals__
+    module = scope.get("__name__", "")
+    from_fields = code.co_qualname.startswith("__create_fn__.") or module.startswith("namedtuple_")
+    if from_fields or module in sys.stdlib_module_names:
+        # Made by dataclass or namedtuple, or else a wrapper.
         return code.co_name, inner(getattr(value, "__wrapped__", None))
     cells = dict(zip(code.co_freevars, value.__closure__ or (), strict=True))
     captured = [cell.cell_contents for name, cell in cells.items() if name != "__class__"]
     held = [*captured, *(value.__defaults__ or ()), value.__kwdefaults__, *vars(value).values()]
+    held += [value.__name__, value.__doc__]
+    if getattr(sys.modules.get(module), "__dict__", None) is not scope:  # as `eval` may be given
+        held += [scope[name] for name in sorted(names_in(code) & scope.keys())]
     return code, tuple(map(inner, held))
 
 

@@ -22,7 +22,7 @@ import numpy as np
 
 from ...model.errors import AuditError
 from . import classes, tables
-from .attributes import is_native, own_attributes
+from .attributes import is_native, native_members, own_attributes
 from .lazy import Raised, Yielded
 
 _ATOMS = frozenset({type(None), bool, int, str, bytes, np.bool_, np.int64})
@@ -160,7 +160,10 @@ class State:
         """A view's `base` shows the whole of the array that it was cut from."""
         if name not in self._behind:
             self._behind[name] = root, np.zeros(root.nbytes, dtype=bool)
-        if array.size:
+        if array.dtype.names:  # A choice of fields keeps the others between them.
+            for field in array.dtype.names:
+                self._mark_read(array[field], root, name)
+        elif array.size:
             offset = array.__array_interface__["data"][0] - root.__array_interface__["data"][0]
             shape, strides = (*array.shape, array.itemsize), (*array.strides, 1)
             np.ndarray(shape, bool, self._behind[name][1], offset, strides)[...] = True
@@ -183,4 +186,5 @@ class State:
         if error is None:
             return None
         earlier = self._error(error.__cause__), self._error(error.__context__)
-        return classes.identity(type(error), self), self(error.args), self(vars(error)), earlier
+        held = self._entries((native_members(error) | own_attributes(error)).items())
+        return classes.identity(type(error), self), self(error.args), held, earlier

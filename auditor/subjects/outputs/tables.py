@@ -8,10 +8,12 @@ from typing import Any
 from .attributes import own_attributes
 
 # pandas' own workings, whose contents the parts below show.
-_WORKINGS = frozenset(
-    """_mgr _attrs _flags _name _names _item_cache _is_copy _cacher _cache _data _id _references
-    _range _levels _codes sortorder _no_setting_name _dtype _freq""".split()  # noqa: SIM905
-)
+_OF_FRAMES = "_mgr _attrs _flags _item_cache _is_copy _cacher"
+_OF_SERIES = f"{_OF_FRAMES} _name"
+_OF_LABELS = """_name _names _data _id _references _range _levels _codes sortorder _no_setting_name
+    _dtype _freq"""
+_OF_COLUMNS = "_data _mask _left _right _dtype _freq _ndarray _pa_array _readonly"
+_OF_SCALARS = "_seconds _microseconds"
 
 
 def is_pandas(kind: type) -> bool:
@@ -24,21 +26,35 @@ def contents(value: Any) -> Any:
     if isinstance(value, pd.DataFrame | pd.Series):
         if isinstance(value, pd.DataFrame):
             parts = value.columns, tuple([column.array for _, column in value.items()])
+            added = _added(value, _OF_FRAMES)
         else:
             parts = value.name, value.array
+            added = _added(value, _OF_SERIES)
         settings = tuple(value.attrs.items()), value.flags.allows_duplicate_labels
-        return parts, _labels(value.index), settings, _added(value)
+        return parts, _labels(value.index), settings, added
     if isinstance(value, pd.Index):
         return _labels(value)
     if isinstance(value, pd.api.extensions.ExtensionArray):
-        return _column(value)
+        cells = _column(value)
+        return cells and (cells, _added(value, _OF_COLUMNS))
+    if isinstance(value, pd.Interval):
+        return value.left, value.right, value.closed
     if pd.api.types.is_scalar(value):
-        return repr(value), getattr(value, "unit", None), getattr(value, "fold", None)
+        unshown = getattr(value, "unit", None), getattr(value, "fold", None)
+        return repr(value), unshown, _added(value, _OF_SCALARS)
     return None
 
 
-def _added(value: Any) -> Any:
-    return tuple([entry for entry in own_attributes(value).items() if entry[0] not in _WORKINGS])
+def _added(value: Any, workings: str) -> Any:
+    known = {*workings.split(), "_cache"}
+    return tuple([entry for entry in own_attributes(value).items() if entry[0] not in known])
+
+
+def _frequency(value: Any) -> Any:
+    if (freq := getattr(value, "freq", None)) is None:
+        return None
+    # The calendar is made from the other settings.
+    return value.freqstr, tuple([entry for entry in freq.kwds.items() if entry[0] != "calendar"])
 
 
 def _labels(index: Any) -> Any:
@@ -49,8 +65,8 @@ def _labels(index: Any) -> Any:
     elif isinstance(index, pd.RangeIndex):
         held = index.start, index.stop, index.step
     else:
-        held = index.array, getattr(index, "freqstr", None)
-    return type(index), tuple(index.names), held, _added(index)
+        held = index.array, _frequency(index)
+    return type(index), tuple(index.names), held, _added(index, _OF_LABELS)
 
 
 def _column(array: Any) -> Any:
@@ -60,7 +76,7 @@ def _column(array: Any) -> Any:
     if isinstance(array, pd.Categorical):
         return array.categories, array.ordered, array._ndarray
     if kind in ("DatetimeArray", "TimedeltaArray", "PeriodArray"):
-        return str(array.dtype), getattr(array, "freqstr", None), array._ndarray
+        return str(array.dtype), _frequency(array), array._ndarray
     if kind in ("IntegerArray", "FloatingArray", "BooleanArray"):
         return array._data, array._mask
     if kind == "IntervalArray":

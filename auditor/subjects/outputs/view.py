@@ -88,7 +88,7 @@ class View(ABC):
         if isinstance(value, Mapping):
             return self._mapping(name, value, values, depth)
         if isinstance(value, Set):
-            if value and all(isinstance(each, float) and float(each) % 1 > 0 for each in value):
+            if value and all(map(self._is_measured, value)):
                 return self._sequence(name, sorted(value), values, depth)
             members = [(self._key(each, depth), True) for each in value]
             return self._keyed("set", name, members, values, depth)
@@ -98,6 +98,12 @@ class View(ABC):
             items = [*value.items, value.ending] if value.ending else value.items
             return self._sequence("list", items, values, depth)
         return self._other(value, name, values, depth)
+
+    def _is_measured(self, member: Any) -> bool:
+        """Rounding decides whether a float is whole, so the shape must not depend on that."""
+        if self.annotated:
+            return isinstance(member, float | np.floating)
+        return isinstance(member, float) and member % 1 > 0
 
     def _other(self, value: Any, name: str, values: list[Any], depth: int) -> Shape:
         if isinstance(value, Raised):
@@ -113,7 +119,7 @@ class View(ABC):
             values.append(self.number(value))
             return INT if isinstance(value, Integral) else FLOAT
         if not isinstance(value, Iterator):
-            if fields := _fields(value):
+            if fields := (self.annotated and _numbers_in(value)) or _fields(value):
                 return self._keyed("object", name, fields.items(), values, depth)
             if (text := repr(value)) != object.__repr__(value):
                 return self._leaf(_ADDRESS.sub("0x", text), Shape("leaf", name), values)
@@ -166,6 +172,17 @@ class View(ABC):
             return shape
         added = self._keyed("object", shape.name, notes.items(), values, depth)
         return Shape("annotated", shape.name, added.keys, (shape, *added.parts))
+
+
+def _numbers_in(value: Any) -> dict[str, Any]:
+    """Of native types whose `repr` would show every digit."""
+    if isinstance(value, np.void) and value.dtype.names:
+        return {name: value[name] for name in value.dtype.names}
+    if isinstance(value, slice):
+        return {"start": value.start, "stop": value.stop, "step": value.step}
+    if type(value) is getattr(sys.modules.get("pandas"), "Interval", None):
+        return {"left": value.left, "right": value.right, "closed": value.closed}
+    return {}
 
 
 def _fields(value: Any) -> dict[str, Any]:
