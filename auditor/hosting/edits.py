@@ -21,9 +21,13 @@ _by_project: dict[Path, dict[str, _Imported]] = {}
 
 
 @contextmanager
-def kept_current(project: Path) -> Iterator[None]:
-    """Brings the project's modules up to date, and adds those that the block imports."""
-    known = _by_project.setdefault(project, {})
+def kept_current(roots: list[Path]) -> Iterator[None]:
+    """Brings the modules of the first root's project up to date, and adds the block's imports."""
+    project = roots[0]
+    for other in _by_project.keys() - {project}:
+        _unload_if_in_the_way(other, roots)
+    own = {name: _by_project[project][name] for name in _loaded(project)}
+    known = _by_project[project] = _shared_with(roots) | own
     before = users_files()
     try:
         _refresh(known)
@@ -50,6 +54,43 @@ def noting_late_imports() -> Iterator[None]:
 
 def _spec(name: str) -> Any:
     return namespace_of(sys.modules.get(name)).get("__spec__")
+
+
+def _loaded(project: Path) -> dict[str, Path]:
+    return {
+        name: Path(each.source.file).resolve()
+        for name, each in _by_project.get(project, {}).items()
+        if _spec(name) is each.spec
+    }
+
+
+def _unload_if_in_the_way(other: Path, roots: list[Path]) -> None:
+    """Otherwise `import helper` would give the helper of a project that was audited earlier."""
+    own = {name: file for name, file in _loaded(other).items() if file.is_relative_to(other)}
+    if all(_file_among(roots, name) in (None, file) for name, file in own.items()):
+        return
+    for name in own:
+        del _by_project[other][name]
+        sys.modules.pop(name, None)
+        parent, _, member = name.rpartition(".")
+        namespace_of(sys.modules.get(parent)).pop(member, None)
+
+
+def _file_among(roots: list[Path], name: str) -> Path | None:
+    stems = [root.joinpath(*name.split(".")) for root in roots]
+    files = (file for stem in stems for file in (stem / "__init__.py", Path(f"{stem}.py")))
+    return next((file.resolve() for file in files if file.is_file()), None)
+
+
+def _shared_with(roots: list[Path]) -> dict[str, _Imported]:
+    """What other projects' audits imported first, from where this project may import too."""
+    known = _loaded(roots[0])
+    return {
+        name: _by_project[other][name]
+        for other in _by_project
+        for name, file in _loaded(other).items()
+        if name not in known and (other in roots or not file.is_relative_to(other))
+    }
 
 
 def _refresh(known: dict[str, _Imported]) -> None:

@@ -82,7 +82,7 @@ class Target:
         # Cached bytecode is matched by the second and the size, so it could outlive a quick edit.
         before, sys.dont_write_bytecode = sys.dont_write_bytecode, True
         try:
-            with edits.kept_current(self.roots()[0]):
+            with edits.kept_current(self.roots()):
                 if self.file:
                     return _import_file(self.file.resolve(), self.roots()[0])
                 return importlib.import_module(self.module)
