@@ -66,12 +66,19 @@ class _Audits:
 
     def _configs_under(self, top: Path) -> Iterator[Path]:
         skipped = [*self.config.getini("norecursedirs"), "__pycache__", "site-packages"]
-        for folder, below, files in os.walk(top):
+        walked: set[str] = set()
+        # As pytest's own walk does, it follows links.
+        for folder, below, files in os.walk(top, followlinks=True):
+            if (real := os.path.realpath(folder)) in walked:
+                below.clear()
+                continue
+            walked.add(real)
             is_environment = folder != str(top) and ("pyvenv.cfg" in files or "conda-meta" in below)
             below[:] = sorted(
                 name
                 for name in below
                 if not is_environment
+                and not _leads_back(Path(folder, name), top)
                 and not any(fnmatch(name, each) for each in skipped)
                 and not any(Path(folder, name).match(each) for each in skipped if "/" in each)
             )
@@ -119,6 +126,14 @@ class _Audits:
                 yield f"{shown} lists no audit, so it is taken for another tool's"
             elif not any(map(file.is_relative_to, self.asked or [self.start.resolve()])):
                 yield f"any audits in {shown} were not run; add it to the command to run them"
+
+
+def _leads_back(folder: Path, top: Path) -> bool:
+    """A link to a folder that the walk reaches or skips by its own name, or that holds them all."""
+    if not folder.is_symlink():
+        return False
+    real, start = Path(os.path.realpath(folder)), top.resolve()
+    return real.is_relative_to(start) or start.is_relative_to(real)
 
 
 def _collector(file: Path, parent: pytest.Collector) -> pytest.Collector:

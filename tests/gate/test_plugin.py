@@ -123,8 +123,10 @@ def test_a_bare_run_collects_each_config_once_wherever_it_lies(run_pytest, monke
     write({path: COVER.replace('"cover"', f'"{name}"') for path, name in wanted.items()})
     write(dict.fromkeys(unwanted, COVER) | {"env/pyvenv.cfg": "", "env/bin/activate": ""})
     write(OWN | {"pytest.ini": f"[pytest]\n{setting}", "rust/audit.toml": "[advisories]"})
+    write({"../outside/audit.toml": COVER.replace('"cover"', '"linked"')})
+    Path("linked").symlink_to("../outside")
     ran = run_pytest("--collect-only", "-q", "--ignore", "old")
-    assert collected(ran) == ["sub", "test_own", "tested", "top"]
+    assert collected(ran) == ["linked", "sub", "test_own", "tested", "top"]
 
 
 def test_a_folder_named_through_a_link_has_its_audits(run_pytest, monkeypatch, tmp_path):
