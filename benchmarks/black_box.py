@@ -24,7 +24,16 @@ BEST = {
     "rnm1": 0.093, "rnm2": 0.099, "rnm3": 0.242, "rnm4": 2.14,
     "svt1": 0.079, "svt2": 0.066, "svt3": 0.167, "svt4": 0.165, "svt5": 12.0, "svt6": 0.323,
 }  # fmt: skip
-BROKEN = {"hist2", "rnm3", "rnm4", "svt3", "svt4", "svt5", "svt6"}
+# The bounds in DP-Sniper's paper for its other mechanisms, from 200 million runs.
+PUBLISHED = {
+    "parallel_laplace": 0.035, "numerical_svt": 0.0345, "prefix_sum": 0.577,
+    "one_time_rappor": 0.6, "rappor": 0.301, "svt34": 0.262, "truncated_geometric": 0.1156,
+}  # fmt: skip
+BROKEN = {
+    "hist2", "rnm3", "rnm4", "svt3", "svt4", "svt5", "svt6",
+    "prefix_sum", "one_time_rappor", "rappor", "svt34", "truncated_geometric",
+}  # fmt: skip
+SCALAR = {"laplace", "parallel_laplace", "one_time_rappor", "rappor", "truncated_geometric"}
 SEEDS = (0, 1, 2)
 PEER_SECONDS = 148
 
@@ -33,10 +42,10 @@ tightest = functools.partial(auditor.audit, method="sampling", tighten=True, con
 
 def standard_pairs(name):
     """The patterns that the other auditors were given, from StatDP."""
-    n = 1 if name == "laplace" else 10 if name.startswith("svt") else 5
+    n = 1 if name in SCALAR else 5 if name.startswith(("hist", "rnm")) else 10
     ones, half, rest = [1] * n, n // 2, n - n // 2
     others = [[0, *ones[1:]], [2, *ones[1:]]]
-    if not name.startswith(("rnm", "svt")):
+    if name in SCALAR or name.startswith("hist"):
         return [(ones, other) for other in others]
     others += [[2] + [0] * (n - 1), [0] + [2] * (n - 1), [2] * half + [0] * rest, [2] * n, [0] * n]
     crossing = [1] * half + [0] * rest, [0] * half + [1] * rest
@@ -58,19 +67,20 @@ def standard_audit(name, seed):
     return result, time.process_time() - began, sum(inside)
 
 
-def standard_figures(names):
+def standard_figures(peers, target, peer_seconds=None):
+    """`peers` has the bound to beat for each mechanism, and `target` is for the mean ratio."""
     ratios, caught, total, inside = [], 0, 0, 0
-    for name in names:
+    for name, peer in peers.items():
         results, seconds, own = zip(*(standard_audit(name, seed) for seed in SEEDS), strict=True)
         bound = statistics.mean(each.epsilon.lower for each in results)
-        ratios.append(bound / BEST[name])
+        ratios.append(bound / peer)
         caught += name in BROKEN and all(each.verdict == "violated" for each in results)
         total, inside = total + statistics.mean(seconds), inside + statistics.mean(own)
-        yield f"{name}, in {statistics.mean(seconds):.1f} s", bound, BEST[name], "ε", "0.85x"
-    yield "geometric mean over the best", statistics.geometric_mean(ratios), None, "x", "1.0"
-    yield "least ratio to the best", min(ratios), None, "x", "0.85"
-    yield "broken mechanisms caught", caught, None, "", f"{len(BROKEN & set(names))}"
-    yield "CPU time for the mechanisms above", total, PEER_SECONDS, "s", f"under {PEER_SECONDS}"
+        yield f"{name}, in {statistics.mean(seconds):.1f} s", bound, peer, "ε", "0.9x"
+    yield "geometric mean over the best", statistics.geometric_mean(ratios), None, "x", target
+    yield "least ratio to the best", min(ratios), None, "x", "0.9"
+    yield "broken mechanisms caught", caught, None, "", f"{len(BROKEN & set(peers))}"
+    yield "CPU time for the mechanisms above", total, peer_seconds, "s", "low"
     yield "our share of that time", 100 * (1 - inside / total), None, "%", "low"
 
 
@@ -142,15 +152,16 @@ def overhead_figures(calls=8192, repeats=60):
 
 
 def figures():
-    yield from standard_figures(list(BEST))
+    yield from standard_figures(BEST, "1.04", PEER_SECONDS)
+    yield from standard_figures(PUBLISHED, "1.0")
     yield from vertex_cover_figures()
     yield from false_alarm_figures()
     yield from overhead_figures()
 
 
 if __name__ == "__main__":
-    for name, ours, baseline, unit, target in (
-        standard_figures(sys.argv[1:]) if sys.argv[1:] else figures()
-    ):
+    chosen = {name: (BEST | PUBLISHED)[name] for name in sys.argv[1:]}
+    rows = standard_figures(chosen, "1.0") if chosen else figures()
+    for name, ours, baseline, unit, target in rows:
         against = "" if baseline is None else f", against {baseline:.4g}"
         print(f"{name}: {ours:.4g} {unit}{against} (target: {target})", flush=True)

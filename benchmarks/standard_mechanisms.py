@@ -1,4 +1,4 @@
-"""The 13 mechanisms on which black-box auditors are compared, as batched functions."""
+"""The 20 mechanisms on which black-box auditors are compared, as batched functions."""
 
 import numpy as np
 
@@ -48,30 +48,30 @@ def _compare(queries, rng, size, threshold, threshold_scale, query_scale):
     return noisy, noisy >= noisy_threshold
 
 
-def _until_first(reached, answers, no_answer):
-    """The answers, with `no_answer` after the first query that reached the threshold."""
-    return np.where(reached.cumsum(axis=1) > reached, no_answer, answers)
+def _until(reached, answers, no_answer, hits=1):
+    """The answers, with `no_answer` once so many queries have reached the threshold."""
+    return np.where(reached.cumsum(axis=1) - reached >= hits, no_answer, answers)
 
 
 def svt1(queries, rng, size, epsilon):
     _, reached = _compare(queries, rng, size, 0.5, 2 / epsilon, 4 / epsilon)
-    return _until_first(reached, reached, -1)
+    return _until(reached, reached, -1)
 
 
 def svt2(queries, rng, size, epsilon):
     _, reached = _compare(queries, rng, size, 1, 2 / epsilon, 4 / epsilon)
-    return _until_first(reached, reached, -1)
+    return _until(reached, reached, -1)
 
 
 def svt3(queries, rng, size, epsilon):
     """False is −∞, and NaN is no answer."""
     noisy, reached = _compare(queries, rng, size, 1, 2 / epsilon, 2 / epsilon)
-    return _until_first(reached, np.where(reached, noisy, -np.inf), np.nan)
+    return _until(reached, np.where(reached, noisy, -np.inf), np.nan)
 
 
 def svt4(queries, rng, size, epsilon):
     _, reached = _compare(queries, rng, size, 1, 4 / epsilon, 4 / (3 * epsilon))
-    return _until_first(reached, reached, -1)
+    return _until(reached, reached, -1)
 
 
 def svt5(queries, rng, size, epsilon):
@@ -80,6 +80,50 @@ def svt5(queries, rng, size, epsilon):
 
 def svt6(queries, rng, size, epsilon):
     return _compare(queries, rng, size, 1, 2 / epsilon, 2 / epsilon)[1]
+
+
+def parallel_laplace(data, rng, size, epsilon):
+    return data[0] + rng.laplace(0, 20 / epsilon, (size, 20))
+
+
+def numerical_svt(queries, rng, size, epsilon):
+    """A hit releases its query with fresh noise, and a miss 0."""
+    _, reached = _compare(queries, rng, size, 1, 3 / epsilon, 12 / epsilon)
+    fresh = queries + rng.laplace(0, 6 / epsilon, reached.shape)
+    return _until(reached, np.where(reached, fresh, 0), np.nan, hits=2)
+
+
+def prefix_sum(entries, rng, size, epsilon):
+    return hist1(entries, rng, size, epsilon).cumsum(axis=1)
+
+
+def _blurred_filter(value, rng, size, chance):
+    """Each value sets three of 20 bits. Each bit then becomes a fair coin with this chance."""
+    bits, draws = np.arange(20) // 3 == value, rng.random((size, 20))
+    return np.where(draws < chance, draws < chance / 2, bits)
+
+
+def one_time_rappor(data, rng, size, epsilon):
+    return _blurred_filter(data[0], rng, size, 0.95)
+
+
+def rappor(data, rng, size, epsilon):
+    kept = _blurred_filter(data[0], rng, size, 0.75)
+    return rng.random(kept.shape) < np.where(kept, 0.55, 0.45)
+
+
+def svt34(queries, rng, size, epsilon):
+    """svt3 and svt4 side by side, each with two hits."""
+    noisy, third = _compare(queries, rng, size, 1, 2 / epsilon, 4 / epsilon)
+    _, fourth = _compare(queries, rng, size, 1, 4 / epsilon, 4 / (3 * epsilon))
+    released = _until(third, np.where(third, noisy, -np.inf), np.nan, hits=2)
+    return np.hstack([released, _until(fourth, fourth, -1, hits=2)])
+
+
+def truncated_geometric(data, rng, size, epsilon):
+    """The noise has the ratio 8/9, whatever ε is."""
+    noise = rng.geometric(1 / 9, size) - rng.geometric(1 / 9, size)
+    return np.clip(data[0] + noise, 0, 5)
 
 
 def vertex_cover(graph, rng, size, epsilon, broken=False):
