@@ -264,6 +264,28 @@ def test_what_follows_the_last_item_is_covered(stream):
     assert audited(stream).verdict == "not-refuted"
 
 
+def answers_on_request(bit, rng):
+    if (yield respond(bit, rng)):
+        yield bit
+
+
+def answers_once(bit, rng):
+    yield from [respond(bit, rng)]
+
+
+@pytest.mark.parametrize("delegated", [False, True])
+def test_a_generator_that_takes_requests_is_not_verified(delegated):
+    def outer(stream):
+        def function(bit, rng):
+            yield from stream(bit, rng)
+
+        return function if delegated else stream
+
+    result = audited(outer(answers_on_request))
+    assert (result.verdict, "send()" in result.notes[0]) == ("not-refuted", True)
+    assert audited(outer(answers_once)).verdict == "verified"
+
+
 @pytest.mark.parametrize("method", ["auto", "sampling"])
 @pytest.mark.parametrize(
     "stream",

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
+from opcode import opmap
+from types import GeneratorType
 from typing import Any
 
 from ...model.errors import AuditError
 
 _MOST_ITEMS = 50_000
+_PAUSE, _DISCARD = {opmap["YIELD_VALUE"], opmap["RESUME"]}, opmap["POP_TOP"]
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,10 @@ class Yielded:
     states: Any = None  # of the items, each as it was yielded
 
 
+class Listening:
+    """Marks a generator that takes values by `send`. What it would do with them is unknown."""
+
+
 def read_to_end(
     iterator: Iterator[Any],
     keep: Callable[[Any], Any],
@@ -38,17 +45,32 @@ def read_to_end(
 ) -> Yielded:
     """With no `raised`, an exception that ends the iterator is passed on."""
     items: list[Any] = []
+    unknown = None
     while len(items) <= _MOST_ITEMS:
         try:
             item = next(iterator)
         except StopIteration as end:
-            return Yielded(items, rest=end.value)
+            return Yielded(items, rest=unknown or end.value)
         except (Exception, SystemExit) as error:
             if raised is None:
                 raise
-            return Yielded(items, raised(error))
+            return Yielded(items, raised(error), unknown)
         items.append(keep(item))
+        if _listens(iterator):
+            unknown = Listening()
     raise Endless(
         f"the function returned an iterator that gave over {_MOST_ITEMS:,} items; audit a "
         "finite part of it, such as itertools.islice(..., 10)"
     )
+
+
+def _listens(paused: Any) -> bool:
+    """Whether the generator, where it now waits, uses the value of its `yield`."""
+    while type(paused) is GeneratorType and paused.gi_yieldfrom is not None:
+        paused = paused.gi_yieldfrom
+    if type(paused) is not GeneratorType or paused.gi_frame is None:
+        return False
+    code, place = paused.gi_code.co_code, paused.gi_frame.f_lasti
+    while code[place] in _PAUSE:
+        place += 2
+    return code[place] != _DISCARD

@@ -23,7 +23,7 @@ import numpy as np
 from ...model.errors import AuditError
 from . import classes, tables
 from .attributes import is_native, native_members, own_attributes
-from .lazy import Raised, Yielded
+from .lazy import Listening, Raised, Yielded
 
 _ATOMS = frozenset({type(None), bool, int, str, bytes, np.bool_, np.int64})
 _DICT_VIEWS = [
@@ -35,9 +35,9 @@ _ZONES = (type(None), datetime.timezone, zoneinfo.ZoneInfo)
 
 
 class Unreadable(Exception):
-    def __init__(self, value: Any) -> None:
-        super().__init__(type(value).__name__)
-        self.name = type(value).__name__
+    def __init__(self, value: Any, name: str = "") -> None:
+        self.name = name or type(value).__name__
+        super().__init__(self.name)
 
 
 class State:
@@ -81,6 +81,8 @@ class State:
             return kind, value.name, self._error(value.error)
         if kind is Yielded:
             return kind, value.states, self(value.ending), self(value.rest)
+        if kind is Listening:
+            raise Unreadable(value, "generator that takes values by send()")
         if issubclass(kind, type) and classes.is_importable(value):
             return value
         if issubclass(kind, enum.Enum):
