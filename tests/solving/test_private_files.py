@@ -232,6 +232,64 @@ def test_a_demand_of_a_thousand_is_not_read_as_one(tmp_path):
     assert demands("1.000", "7.000") == demands("1.000", "7", decimal=".") == 8
 
 
+def demands_on_a_line(tmp_path, rows, **options):
+    path = saved(tmp_path, "x;y;demand;customers\n" + rows.replace(" ", "\n"))
+    return read_private_instance(path, ReadOptions(**options), "metric").instance
+
+
+@pytest.mark.parametrize(
+    ("rows", "decimal", "total"),
+    [
+        ("0;0;7,000;0 3;0;8,000;0", ",", 15),
+        ("0,5;0;7;0 3;0;1,000;0", ",", 8),
+        ("0;0;7;0 3;0;+1.000;0", ",", 1007),
+    ],
+)
+def test_either_mark_in_a_demand_can_be_a_question(tmp_path, rows, decimal, total):
+    with pytest.raises(InputError, match="decimals or thousands; give --decimal"):
+        demands_on_a_line(tmp_path, rows)
+    assert len(demands_on_a_line(tmp_path, rows, decimal=decimal).demands) == total
+
+
+@pytest.mark.parametrize(
+    ("rows", "total"),
+    [("0;0;7;0 3;0;1,000;0", 1007), ("0,5;0;7;0 3;0;1.000;0", 1007), ("0,5;0;7,000;0", 7)],
+)
+def test_clear_thousands_need_no_option(tmp_path, rows, total):
+    assert len(demands_on_a_line(tmp_path, rows).demands) == total
+
+
+@pytest.mark.parametrize("customers", ["999.999", "1.000.000"])
+def test_a_second_column_of_demands_sets_no_decimal_mark(tmp_path, customers):
+    assert demands_on_a_line(tmp_path, f"0;0;1;7 1.500;0;2;{customers}").space.diameter == 1.5
+
+
+@pytest.mark.parametrize("options", [{}, {"delimiter": " "}])
+@pytest.mark.parametrize("row", ['"2" 3 "x\n1 2\n3 4\ny" 1', '2 3 "a ""b""\n1 2\n3 4\n" 1'])
+def test_a_label_over_lines_between_spaces_is_not_many_rows(tmp_path, people, row, options):
+    path, given = saved(tmp_path, f"1 3\n{row}\n"), ReadOptions(**options)
+    for read in (
+        lambda: count(path, given),
+        lambda: read_coordinates(path, given, 2, []),
+        lambda: edges(path, ReadOptions(vertices=people, **options)),
+    ):
+        with pytest.raises(InputError, match="line 2: a quoted cell spans lines"):
+            read()
+
+
+def test_inches_inside_cells_are_text(tmp_path):
+    assert len(count(saved(tmp_path, 'a,5" pipe\nb,c\nd,7" pipe\n'), ReadOptions())) == 3
+
+
+@pytest.mark.parametrize("above", ["Anna,3\nBo,4", "name,votes"])
+@pytest.mark.parametrize("label", ["Lee;3", "2;Lee"])
+def test_a_score_is_never_read_into_a_label(tmp_path, above, label):
+    path = saved(tmp_path, f"{above}\n{label},5\n")
+    with pytest.raises(InputError, match="two ways; give --delimiter"):
+        read_scores(path, ReadOptions(), [])
+    assert read_scores(path, ReadOptions(delimiter=","), [])[label] == 5
+
+
 @pytest.mark.parametrize("above", ["", "\n", "# exported\n"])
 def test_the_header_of_points_is_their_first_row(tmp_path, above):
     path = saved(tmp_path, f"{above}0,1\n0.5,0.25\n")

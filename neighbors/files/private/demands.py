@@ -36,25 +36,35 @@ def grid_with_demands(source: Source) -> Grid | None:
             options = replace(source.options, header=True, delimiter=delimiter)
             table = "\n" * (line - 1) + "\n".join(lines[line - 1 :])
             grid = read_grid(replace(source, content=table, options=options))
-            public = [cells for column, cells in enumerate(grid.columns) if column != at]
-            grid.numerals = replace(grid, columns=public).numerals
+            grid.numerals = _without_demands(grid, at).numerals
             _require_clear_thousands(grid, at)
             return grid
     return None
 
 
+def _without_demands(grid: Grid, demands: int) -> Grid:
+    named = [at for at, name in enumerate(grid.header or ()) if columns.demand([name]) is not None]
+    public = [cells for at, cells in enumerate(grid.columns) if at not in (demands, *named)]
+    return replace(grid, columns=public)
+
+
 def _require_clear_thousands(grid: Grid, demands: int) -> None:
-    """One customer more than 999 may be written `1.000`, and must not be read as 1."""
-    words = grid.columns[demands] if demands < len(grid.columns) else []
-    if grid.source.options.decimal or grid.numerals.decimal == "," or all("." in w for w in words):
+    """One customer more must be read as one more: from 999 to `1.000`, or `7,000` to `8,000`."""
+    if grid.source.options.decimal or demands >= len(grid.columns):
         return
-    for line, word in zip(grid.lines, words, strict=True):
-        if re.fullmatch(r"[1-9]\d{0,2}\.000", word):
-            raise at_line(
-                line,
-                f"the point in {shown(word)} may mark decimals or thousands; "
-                "give --decimal point or --decimal comma",
-            )
+    words = grid.columns[demands]
+    for mark, name in ((".", "point"), (",", "comma")):
+        # A column that is written with decimals has them in every row, and they are all 0.
+        looks_decimal = all(re.search(rf"[{mark}]0*$", word) for word in words)
+        if looks_decimal == (grid.numerals.decimal == mark):
+            continue
+        for line, word in zip(grid.lines, words, strict=True):
+            if re.fullmatch(rf"\+?[1-9]\d{{0,2}}[{mark}]000", word):
+                raise at_line(
+                    line,
+                    f"the {name} in {shown(word)} may mark decimals or thousands; "
+                    "give --decimal point or --decimal comma",
+                )
 
 
 def require_public_coordinates(grid: Grid, named_only: bool) -> None:

@@ -17,6 +17,8 @@ Line = tuple[int, str]  # its number, and its text
 
 _DELIMITERS = ("\t", ";", "|", ",", SPACES)
 _NOT_A_ROW = re.compile(r'[\s,;|]*|"?sep=\W+|\s*```[\w-]*\s*')
+_OPENS_AT_A_SPACE = re.compile(r'(?:.*\s)?"(?:[^"]++|"")*+')
+_CLOSES_AT_A_SPACE = re.compile(r'(?:[^"]++|"")*+"(?!\S)')
 
 
 def decoded(data: bytes, options: ReadOptions, notes: list[str]) -> str:
@@ -62,13 +64,21 @@ def rows_of(text: str, options: ReadOptions) -> Iterator[Line]:
 
     A line with an odd number of quotes that could open such a cell, or close one, must do so. Such
     lines then come in pairs, and one more cannot swallow the rows between itself and another.
+    Between spaces, a lone quote is too often text for that, so a cell that spans lines is refused.
     """
     marks = re.escape("".join({*_DELIMITERS, *delimiters(options)} - {SPACES}))
     cell = f'(?: *+"(?:[^"]++|"")*+" *+|[^"\n{marks}]*+)'
     is_whole = re.compile(f"{cell}(?:[{marks}]{cell})*+").fullmatch
     lines = enumerate(text.split("\n"), start=1)
+    open_since = 0
     for number, row in lines:
         if row.count('"') % 2:
+            if open_since and _CLOSES_AT_A_SPACE.match(row):
+                raise at_line(
+                    open_since,
+                    "a quoted cell spans lines in a row that spaces split; "
+                    "put it on one line, or part the cells with commas",
+                )
             if is_whole(f'{row}"'):
                 row = "\n".join([row, *_up_to_a_quote(lines)])
                 if not is_whole(row):
@@ -77,6 +87,8 @@ def rows_of(text: str, options: ReadOptions) -> Iterator[Line]:
                 raise at_line(
                     number, 'a quotation mark closes nothing; remove it, or write 5" as "5"""'
                 )
+            else:
+                open_since = number if _OPENS_AT_A_SPACE.fullmatch(row) else 0
         if not _NOT_A_ROW.fullmatch(row):
             yield number, row
 

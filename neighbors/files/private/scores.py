@@ -14,7 +14,7 @@ from ..headers import extent
 from ..json_toml import parse_json
 from ..numerals import Numerals, is_number, is_text
 from ..points import distinct_labels
-from ..splitting import Row
+from ..splitting import SPACES, Row
 from ..text import read_bytes
 from .lines import Line, cells_of, decoded, delimiters, is_comment, is_total, rows_of
 
@@ -81,7 +81,24 @@ def _delimiter(lines: list[Line], options: ReadOptions) -> str:
         spaced = re.fullmatch(r"\S*[^\s,]\s+[-+]?[\d.]+,\d+\s*", last)
         if lone_name or (spaced and not any("," in text for text in words)):
             raise _comma_in_doubt(line, last)
+    for rival in marks[1:]:
+        if _is_table_by(rival, lines, rather_than=marks[0]):
+            raise at_line(line, f"{shown(last)} can be split in two ways; give --delimiter")
     return options.delimiter or (marks[0] if marks else "\t")
+
+
+def _is_table_by(mark: str, lines: list[Line], rather_than: str) -> bool:
+    """Whether this mark gives the same rows a score, and fits the row above them too."""
+    for _, text in reversed(lines):
+        cells = cells_of(text, mark)
+        if len(cells) != 2:
+            return False
+        scored = any(map(is_number, cells))
+        if len(cells_of(text, rather_than)) < 2:
+            return scored or (mark != SPACES and columns.find(cells, _SCORE) is not None)
+        if not scored:
+            return False
+    return False
 
 
 def _comma_in_doubt(line: int, text: str) -> InputError:
