@@ -107,7 +107,7 @@ TRIALS: dict[str, list[Trial]] = {
     "vertex-cover-size": [Trial([_graph(12, range(6))], {"epsilon": 1}, 2000, _in_its_cell)],
     "vertex-cover-two-phase": [
         Trial([_GRAPH], {"epsilon": 0.2}, 1000),
-        Trial([_GRAPH], {"epsilon": 5, "alpha": 0.1}, 200),
+        Trial([_GRAPH], {"epsilon": 5, "alpha": 0.1}, 800),
     ],
     "weighted-vertex-cover": [Trial([_WEIGHTED], {"epsilon": 0.2}, 1500)],
     "set-cover": [Trial([_SETS], {"epsilon": 3, "delta": 0.3}, 800)],

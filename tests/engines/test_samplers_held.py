@@ -1,5 +1,6 @@
 """Audits hold the fast samplers to their definitions, and our gate catches planted faults."""
 
+from copy import copy
 from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
@@ -118,6 +119,20 @@ def test_a_sampler_that_skips_the_second_phase_shows(monkeypatch):
 
     builtin = BUILTINS["vertex-cover-two-phase"]
     monkeypatch.setattr(builtin.definition, "sample_large", by_degree_throughout)
+    with pytest.raises(AuditError, match=STRAYS):
+        held_to_definition(builtin, 0)
+
+
+def test_a_first_phase_twice_as_long_shows(monkeypatch):
+    builtin = BUILTINS["vertex-cover-two-phase"]
+    honest = builtin.definition.sample_large
+
+    def longer(self, rng):
+        self = copy(self)
+        self.rounds *= 2
+        return honest(self, rng)
+
+    monkeypatch.setattr(builtin.definition, "sample_large", longer)
     with pytest.raises(AuditError, match=STRAYS):
         held_to_definition(builtin, 0)
 
