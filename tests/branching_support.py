@@ -33,12 +33,18 @@ def measured(function, pairs=((0, 1),), epsilon=1.0, delta=0.0, **budget):
     return found
 
 
-def log_law(draw, outputs):
-    """The log-probability of each output of `draw(rng)`, by its number in `outputs`."""
-    runner = Runner(subject_of(lambda data, rng: draw(rng)), outputs, 10**6)
-    law = Walk(runner, Plain(0), replays=True).law(10**5, 10**6, 1e-13)
-    assert math.isclose(np.exp(law.log_lower).sum(), 1, rel_tol=1e-9)
-    return dict(zip(law.outputs.tolist(), law.log_lower.tolist(), strict=True))
+def log_law(draw, context):
+    """The log-probability of each output of `draw(rng)`, by the number of its state."""
+    runner = Runner(subject_of(lambda data, rng: draw(rng)), context, 10**6)
+    runner.use(Plain(0))
+    numbers, masses = Walk(context, runner.run, lazy=False).law(10**5, 10**6, 1e-13).state.table
+    assert math.isclose(np.exp(masses[1]).sum(), 1, rel_tol=1e-9)
+    return dict(zip(numbers.tolist(), masses[1].tolist(), strict=True))
+
+
+def state_number(output, context):
+    context.outputs.begin()
+    return context.outputs.ending(output, output).state.number
 
 
 def respond(bit, rng):

@@ -86,6 +86,16 @@ class Group(Model):
     verdict: Verdict
 
 
+class Densities(Model):
+    """The density of one noisy number of the output, on each input of the witness."""
+
+    label: str
+    x: list[float]
+    a: list[float]
+    b: list[float]
+    event: list[tuple[Number, Number]] = []  # the ranges of that number that the witness takes
+
+
 class Profile(Model):
     """The witness pair in full, for plots."""
 
@@ -97,6 +107,7 @@ class Profile(Model):
     loss: list[float] = []
     loss_mass: list[float] = []
     infinite_loss_mass: float = 0.0
+    densities: Densities | None = None
 
 
 class Census(Model):

@@ -6,10 +6,10 @@ from collections import Counter
 
 import numpy as np
 import pytest
-from branching_support import log_law
+from branching_support import log_law, state_number
 from scipy import stats
 
-from auditor.engines.branching.outputs import Outputs
+from auditor.engines.branching.context import Context
 from auditor.subjects.outputs.lazy import Raised
 
 GRID = np.arange(6).reshape(2, 3)
@@ -139,9 +139,9 @@ def test_each_draw_has_numpys_law_and_types(draw):
         except (ValueError, TypeError) as error:
             return Raised(type(error).__name__, error)
 
-    outputs, rng, runs = Outputs(float_bits=True), np.random.default_rng(1), 1000
-    law = log_law(draw, outputs)
-    seen = Counter(outputs.number(real(rng)) for _ in range(runs))
+    context, rng, runs = Context(math.inf, float_bits=True), np.random.default_rng(1), 1000
+    law = log_law(draw, context)
+    seen = Counter(state_number(real(rng), context) for _ in range(runs))
     assert set(seen) <= set(law)
     chances, counts = np.exp(list(law.values())).clip(0, 1), np.array([seen[o] for o in law])
     tails = stats.binom.cdf(counts, runs, chances), stats.binom.sf(counts - 1, runs, chances)
@@ -176,6 +176,6 @@ def test_each_draw_has_numpys_law_and_types(draw):
     ],
 )
 def test_probabilities_are_accurate_far_into_the_tails(event, expected):
-    outputs = Outputs(float_bits=True)
-    law = log_law(lambda rng: bool(event(rng)), outputs)
-    assert law[outputs.number(True)] == pytest.approx(expected, rel=1e-12)
+    context = Context(math.inf, float_bits=True)
+    law = log_law(lambda rng: bool(event(rng)), context)
+    assert law[state_number(True, context)] == pytest.approx(expected, rel=1e-12)

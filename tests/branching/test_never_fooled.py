@@ -11,7 +11,6 @@ import functools
 import itertools
 import json
 import logging
-import math
 import os
 import pickle
 import random
@@ -306,19 +305,12 @@ def test_a_batch_unlike_single_calls_is_refused(batch):
 
 USES = {
     "float as a key": lambda rng: sorted([rng.random()], key=float),
-    "math": lambda rng: math.log(rng.random()),
     "format": lambda rng: f"{rng.random():.1f}",
     "repr": lambda rng: repr(rng.random(2)),
     "hash": lambda rng: {rng.random()},
-    "power": lambda rng: rng.random() ** 2,
     "method": lambda rng: rng.random().hex(),
-    "two draws compared": lambda rng: rng.random() < rng.random(),
-    "two draws added": lambda rng: rng.laplace(size=2) + rng.laplace(),
-    "ufunc": lambda rng: np.exp(rng.normal()),
-    "argmax": lambda rng: np.argmax(rng.gumbel(size=2)),
-    "sum": lambda rng: rng.random(2).sum(),
-    "float array": lambda rng: np.asarray(rng.random(2), dtype=float),
     "in place": lambda rng: np.zeros(2).__iadd__(rng.random(2)),
+    "other function": lambda rng: np.fft.fft(rng.random(2)),
     "float32": lambda rng: rng.random(dtype=np.float32),
     "float32 operand": lambda rng: rng.random(2) + np.ones(2, np.float32),
     "as a parameter": lambda rng: rng.binomial(1, rng.random()),
@@ -383,25 +375,15 @@ def test_an_unfollowed_use_cannot_be_swallowed(name, call):
 
 
 def test_a_difference_that_only_a_real_float_shows_is_caught_on_a_rare_branch():
+    def is_float(draw):
+        return next(itertools.starmap(np.array, [([draw],)])).dtype == float
+
     def mechanism(bit, rng):
-        if rng.random() < 1e-12 and np.array([rng.random()]).dtype == float:
+        if rng.random() < 1e-12 and is_float(rng.random()):
             return "leak", bit
         return respond(bit, rng)
 
     with pytest.raises(OutOfReach, match="real float"):
-        measured(mechanism)
-
-
-@pytest.mark.parametrize(
-    "mechanism",
-    [
-        lambda x, rng: x + rng.laplace(),
-        lambda x, rng: {"noisy": [x + rng.laplace(size=2)]},
-        lambda x, rng, size: x + rng.laplace(size=size),
-    ],
-)
-def test_a_continuous_output_is_refused(mechanism):
-    with pytest.raises(OutOfReach, match="part of the output"):
         measured(mechanism)
 
 

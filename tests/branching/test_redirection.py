@@ -99,7 +99,9 @@ def test_a_replay_makes_the_original_calls(monkeypatch):
         measured(lambda bit, rng: rng.random() < 1e-12 and math.log(2) > 0)
 
 
-@pytest.mark.parametrize("use", [helper, lambda x: helper(x).hex(), lambda x: helper(x) / 0])
+@pytest.mark.parametrize(
+    "use", [helper, lambda x: helper(x).hex(), lambda x: helper(x) < 0.5 or 1 / 0]
+)
 def test_code_is_restored(use):
     before = use.__code__, helper.__code__
     with contextlib.suppress(OutOfReach):

@@ -1,226 +1,207 @@
-"""Arrays of continuous draws, and the functions of numpy's that can be followed on any draw."""
+"""Arrays whose cells are terms."""
 
 from __future__ import annotations
 
-import bisect
-import math
-import operator
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.lib.mixins import NDArrayOperatorsMixin
 
+from ..noise.terms import Term
+from . import ordering
+from .operations import apply, decide, force
 from .path import Path
-from .reals import FOLLOWED, StandIn, StandInFloat
+from .reals import StandIn, StandInNumber, number
 
-_WORK_PER_CALL, _WORK_PER_CELL = 30, 6
+DTYPES = (np.dtype(bool), np.dtype(np.int64), np.dtype(float))
+_PYTHONS = dict(zip(DTYPES, (bool, int, float), strict=True))
+_WORK_PER_CALL, _WORK_PER_CELL = 30, 3
 
 
 class StandInArray(StandIn, NDArrayOperatorsMixin):
-    """An array of floats, some of which are stand-ins. Views share cells, as numpy's do."""
+    """Its cells are an array of objects, so views share them just as a real array's would."""
 
-    __slots__ = ("_cells", "_path")
-    dtype = np.dtype(float)
+    __slots__ = ("_cells", "_path", "dtype")
 
-    def __init__(self, path: Path, cells: Any) -> None:
-        self._path, self._cells = path, cells
+    def __init__(self, path: Path, cells: Any, dtype: Any) -> None:
+        self._path, self._cells, self.dtype = path, cells, dtype
 
     @property  # type: ignore[misc]
     def __class__(self) -> type:
         return np.ndarray
 
-    def __getattr__(self, name: str) -> Any:
-        if name in ("shape", "ndim", "size"):
-            return getattr(self._cells, name)
-        if name in ("reshape", "ravel", "flatten", "squeeze", "transpose", "copy", "repeat"):
-            method = getattr(self._cells, name)
-            return lambda *args, **kwargs: StandInArray(self._path, method(*args, **kwargs))
-        return self.transpose() if name == "T" else super().__getattr__(name)
+    shape = property(lambda self: self._cells.shape)
+    ndim = property(lambda self: self._cells.ndim)
+    size = property(lambda self: self._cells.size)
+    T = property(lambda self: self.with_cells(self._cells.T))
+
+    def with_cells(self, cells: Any) -> Any:
+        if type(cells) is np.ndarray:
+            return StandInArray(self._path, cells, self.dtype)
+        return self._scalar(cells, self.dtype.type)
+
+    def _scalar(self, cell: Any, kind: type) -> Any:
+        if type(cell) is Term and cell.op in _PLACES:
+            cell = self._path.aside(_WORK_PER_CALL, force, self._path, cell)
+        return number(self._path, cell, kind)
+
+    def plain(self, use: str) -> Any:
+        """Its values, where branching leaves only one for each cell. They cannot be written to."""
+        path = self._path
+        cells = path.aside(0, each_cell, path, partial(decide, path), self._cells)
+        if Term in map(type, cells.flat):
+            self.refuse(use)
+        values = cells.astype(self.dtype)
+        values.flags.writeable = False
+        return values
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
-        if dtype is not None and np.dtype(dtype).kind not in "iO":
-            self.refuse("turned into a plain array")
-        return self._cells.astype(dtype or object, copy=bool(copy))
+        wanted = np.dtype(self.dtype if dtype is None else dtype)
+        if wanted.kind == "O" or (dtype is None and wanted.kind == "f"):
+            return each_cell(self._path, partial(self._scalar, kind=self.dtype.type), self._cells)
+        whole = self.astype(int) if wanted.kind == "i" else self
+        values = whole.plain("turned into a plain array") if isinstance(whole, StandIn) else whole
+        return values.astype(wanted)
 
     def __len__(self) -> int:
         return len(self._cells)
 
     def __iter__(self) -> Iterator[Any]:
-        return map(self.__getitem__, range(len(self)))
+        return map(self.with_cells, self._cells)
 
     def __getitem__(self, index: Any) -> Any:
-        part = self._cells[index]
-        return StandInArray(self._path, part) if type(part) is np.ndarray else _as_numpy(part)
+        return self.with_cells(self._cells[plain(index, "used as an index")])
 
     def __setitem__(self, index: Any, value: Any) -> None:
-        cells = np.frompyfunc(_as_numpy, 1, 1)(_cells(self, value))
-        self._cells[index] = cells
+        is_mask = type(index) is StandInArray and (index.dtype, index.shape) == (bool, self.shape)
+        if is_mask and not np.ndim(value):
+            index, value = ..., np.where(index, value, self)
+        cells = self._path.aside(0, cells_as, self, value, self.dtype)
+        self._cells[plain(index, "used as an index")] = cells if cells.ndim else cells[()]
+
+    def __contains__(self, value: Any) -> bool:
+        return bool(np.any(self == value))
 
     def __bool__(self) -> bool:
-        return bool(self._cells)
+        return bool(self.item()) if self.size == 1 else bool(self._cells)
 
     def __int__(self) -> int:
-        return int(self._cells)
+        return int(self.item()) if not self.ndim else int(self.plain("made a plain int"))
 
-    def clip(self, min: Any = None, max: Any = None) -> Any:
-        return _clip(self, self, min, max)
+    def __hash__(self) -> int:
+        return hash(self._cells)
 
-    def round(self, decimals: int = 0) -> Any:
-        return _round(self, self, decimals)
+    def __copy__(self, memo: Any = None) -> Any:
+        return self.with_cells(self._cells.copy("K"))
+
+    __deepcopy__ = __copy__
 
     def item(self, *index: Any) -> Any:
-        return _as_python(self._cells.item(*index))
+        return self._scalar(self._cells.item(*index), _PYTHONS[self.dtype])
 
     def tolist(self) -> Any:
-        return [each.tolist() for each in self] if self.ndim > 1 else self._listed()
+        scalar = partial(self._scalar, kind=_PYTHONS[self.dtype])
+        return self._path.aside(0, each_cell, self._path, scalar, self._cells).tolist()
 
-    def _listed(self) -> Any:
-        return [_as_python(each) for each in self._cells] if self.ndim else self.item()
+    def astype(self, dtype: Any, copy: bool = True) -> Any:
+        wanted = np.dtype(dtype)
+        if wanted == self.dtype:
+            return self.__copy__() if copy else self
+        if wanted not in DTYPES:
+            if self.dtype.kind == "f" and wanted.kind in "iu":
+                return self.astype(int).astype(wanted)
+            return (
+                self.__array__(wanted)
+                if wanted.kind == "O"
+                else self.plain(f"converted to {wanted}").astype(wanted)
+            )
+        return array_of(self._path, self._path.aside(0, cells_as, self, self, wanted), wanted)
 
-    def astype(self, dtype: Any) -> Any:
-        if np.dtype(dtype) == self.dtype:
-            return self.copy()
-        if np.dtype(dtype).kind not in "iub":
-            self.refuse(f"converted to {np.dtype(dtype)}")
-        return (self != 0 if np.dtype(dtype).kind == "b" else np.trunc(self)).astype(dtype)
+    def sort(self, axis: int = -1, kind: Any = None) -> None:
+        self[...] = np.sort(self, axis)
+
+    def fill(self, value: Any) -> None:
+        self[...] = value
 
 
-def _as_numpy(value: Any) -> Any:
-    return value.as_numpy() if type(value) is StandInFloat else np.float64(value)
+_PLACES = (ordering.place_of, ordering.first_greatest, ordering.first_least)
 
 
-def _as_python(value: Any) -> Any:
-    return value.as_numpy(False) if type(value) is StandInFloat else float(value)
+def array_of(path: Path, cells: Any, dtype: Any) -> Any:
+    """A new array, which is a plain one if no term is left."""
+    if Term in map(type, cells.flat):
+        return StandInArray(path, cells, np.dtype(dtype))
+    return cells.astype(dtype)
 
 
-def _cells(draw: StandIn, value: Any) -> Any:
-    """Any operand as an array of objects."""
-    if type(value) is StandInArray:
-        return value._cells
-    if hasattr(type(value), "__array_ufunc__") and type(value) not in (np.ndarray, StandInFloat):
-        draw.refuse(f"combined with a {type(value).__name__}")
+def result_of(path: Path, cells: Any, dtype: Any) -> Any:
+    """Like `array_of`, but with no dimensions it is a scalar, as numpy's results are."""
+    return array_of(path, cells, dtype)[()] if not cells.ndim else array_of(path, cells, dtype)
+
+
+def boxed(cells: Any) -> Any:
+    if type(cells) is np.ndarray:
+        return cells
+    box = np.empty((), object)
+    box[()] = cells
+    return box
+
+
+def each_cell(path: Path, function: Any, *cells: Any) -> Any:
+    with np.errstate(all="ignore"):
+        results = boxed(np.frompyfunc(function, len(cells), 1)(*cells))
+    path.work += _WORK_PER_CALL + _WORK_PER_CELL * results.size
+    return results
+
+
+def plain(value: Any, use: str) -> Any:
+    """A value with each stand-in in it forced to its own value."""
+    if issubclass(type(value), StandIn):
+        return value.plain(use)
+    return (
+        type(value)([plain(each, use) for each in value]) if type(value) in (tuple, list) else value
+    )
+
+
+def unpacked(draw: StandIn, value: Any) -> tuple[Any, Any]:
+    """Any operand as an array of objects, and the dtype that it would have in a real run."""
+    kind = type(value)
+    if issubclass(kind, StandIn) and value._path is not draw._path:
+        draw._path.refuse("the function kept a draw from an earlier call; make each stand alone")
+    if kind is StandInArray:
+        return value._cells, value.dtype
+    if kind is StandInNumber:
+        return boxed(value._term), np.dtype(value.__class__)
+    if hasattr(kind, "__array_ufunc__") and kind is not np.ndarray:
+        draw.refuse(f"combined with a {kind.__name__}", "convert that with np.asarray first")
+    if (kind is np.ndarray and value.dtype == object and value.size) or holds_stand_ins(value):
+        parts = [unpacked(draw, each) for each in (value.flat if kind is np.ndarray else value)]
+        dtype = np.result_type(*[each for _, each in parts])
+        cells = np.stack([cast(draw._path, *each, dtype) for each in parts])
+        return cells.reshape(value.shape) if kind is np.ndarray else cells, dtype
     array = np.asarray(value)
-    if array.dtype.kind not in "biuO" and array.dtype != float:
-        draw.refuse(f"combined with {array.dtype} values")
-    return array.astype(object)
+    if array.dtype.kind not in "biu" and array.dtype != float:
+        draw.refuse(f"combined with {array.dtype} values", "use float64")
+    return array.astype(object), array.dtype
 
 
-def _each(draw: StandIn, function: Callable[..., Any], *operands: Any) -> Any:
-    """Applies a function cell by cell. The result is a plain array if no stand-in is left."""
-    cells = np.broadcast(*(_cells(draw, each) for each in operands))
-    values = [function(*each) for each in cells]
-    values = [each if type(each) in (bool, np.bool_) else _as_numpy(each) for each in values]
-    draw._path.work += _WORK_PER_CELL * len(values)
-    if not cells.shape:
-        return values[0] if type(values[0]) is StandInFloat else np.array(values)[0]
-    if not values:
-        draw.refuse("used in an empty array")
-    if StandInFloat not in map(type, values):
-        return np.array(values).reshape(cells.shape)
-    return StandInArray(draw._path, np.fromiter(values, object).reshape(cells.shape))
+def holds_stand_ins(value: Any) -> bool:
+    kind = type(value)
+    if kind is list or kind is tuple:
+        return not _ATOMS.issuperset(map(type, value)) and any(map(holds_stand_ins, value))
+    if kind is np.ndarray and value.dtype == object:
+        return StandInNumber in map(type, value.flat)
+    return issubclass(kind, StandIn)
 
 
-def _rounding(ufunc: Any, whole: Callable[[Any], int]) -> Callable[[Any], Any]:
-    def rounded(value: Any) -> Any:
-        if type(value) is not StandInFloat:
-            return ufunc(value)
-        return float(whole(value)) or (-0.0 if value.below(0) else 0.0)
-
-    return rounded
+_ATOMS = frozenset({bool, int, float, str, np.float64, np.int64})
 
 
-def _either(first_if: Callable[[Any, Any], Any]) -> Callable[[Any, Any], Any]:
-    return lambda a, b: a if (type(a) is not StandInFloat and a != a) or first_if(a, b) else b
+def cast(path: Path, cells: Any, dtype: Any, wanted: Any) -> Any:
+    return cells if dtype == wanted else each_cell(path, partial(apply, path, wanted.type), cells)
 
 
-def _divide(a: Any, b: Any) -> Any:
-    return _as_numpy(a) / b
-
-
-def _sign(value: Any) -> Any:
-    if type(value) is not StandInFloat:
-        return np.sign(value)
-    return -1.0 if value.below(0) else 1.0
-
-
-def _never(ufunc: Any, answer: bool) -> Callable[[Any], Any]:
-    return lambda value: answer if type(value) is StandInFloat else ufunc(value)
-
-
-_UFUNCS: dict[Any, Callable[..., Any]] = {
-    np.add: operator.add,
-    np.subtract: operator.sub,
-    np.multiply: operator.mul,
-    np.true_divide: _divide,
-    np.floor_divide: lambda a, b: _as_numpy(a) // b,
-    np.negative: operator.neg,
-    np.positive: operator.pos,
-    np.absolute: abs,
-    np.fabs: abs,
-    np.less: operator.lt,
-    np.less_equal: operator.le,
-    np.greater: operator.gt,
-    np.greater_equal: operator.ge,
-    np.equal: operator.eq,
-    np.not_equal: operator.ne,
-    np.maximum: _either(operator.ge),
-    np.minimum: _either(operator.le),
-    np.floor: _rounding(np.floor, math.floor),
-    np.ceil: _rounding(np.ceil, math.ceil),
-    np.trunc: _rounding(np.trunc, math.trunc),
-    np.rint: _rounding(np.rint, round),
-    np.sign: _sign,
-    np.isnan: _never(np.isnan, False),
-    np.isinf: _never(np.isinf, False),
-    np.isfinite: _never(np.isfinite, True),
-}
-
-
-def _clip(draw: StandIn, a: Any, a_min: Any = None, a_max: Any = None) -> Any:
-    a = +a if a_min is None else np.maximum(a, a_min)
-    return a if a_max is None else np.minimum(a, a_max)
-
-
-def _round(draw: StandIn, a: Any, decimals: int = 0) -> Any:
-    return _each(draw, lambda value: round(_as_numpy(value), decimals), a)
-
-
-def _where(draw: StandIn, condition: Any, x: Any, y: Any) -> Any:
-    if isinstance(condition, StandIn):
-        draw.refuse("used as a condition")
-    return _each(draw, lambda which, a, b: _as_numpy(a if which else b), condition, x, y)
-
-
-def _searchsorted(draw: StandIn, a: Any, v: Any, side: Any = "left", sorter: Any = None) -> Any:
-    marks = np.asarray(a, dtype=float)
-    if sorter is not None or not np.all(marks[:-1] <= marks[1:]):
-        draw.refuse("looked up in an array that is not sorted")
-    find = partial({"left": bisect.bisect_left, "right": bisect.bisect_right}[side], marks.tolist())
-    cells = _cells(draw, v)
-    return np.array([find(cell) for cell in cells.flat], dtype=np.intp).reshape(cells.shape)[()]
-
-
-def _digitize(draw: StandIn, x: Any, bins: Any, right: bool = False) -> Any:
-    return _searchsorted(draw, bins, x, "left" if right else "right")
-
-
-_FUNCTIONS: dict[Any, Callable[..., Any]] = {
-    np.clip: _clip,
-    np.round: _round,
-    np.around: _round,
-    np.where: _where,
-    np.searchsorted: _searchsorted,
-    np.digitize: _digitize,
-    np.shape: lambda draw, a: _cells(draw, a).shape,
-    np.ndim: lambda draw, a: _cells(draw, a).ndim,
-    np.size: lambda draw, a: _cells(draw, a).size,
-}
-
-
-def _ufunc(function: Callable[..., Any], draw: StandIn, *inputs: Any) -> Any:
-    return draw._path.aside(_WORK_PER_CALL, _each, draw, function, *inputs)
-
-
-FOLLOWED.update(_FUNCTIONS | {ufunc: partial(_ufunc, each) for ufunc, each in _UFUNCS.items()})
+def cells_as(draw: StandIn, value: Any, dtype: Any) -> Any:
+    return cast(draw._path, *unpacked(draw, value), dtype)

@@ -12,8 +12,10 @@ from ...subjects.isolation import seeded
 from ...subjects.user_function import UserFunction
 from .caches import LRU_CACHE, Caches
 from .interception import Interception
+from .loops import at_head
 from .path import Path, Replay, Unfollowed
 from .redirected import REDIRECTED, real_type
+from .rounds import Rounds
 from .streams import StandInStreams
 from .watch import Watch
 
@@ -36,7 +38,8 @@ class Calling:
             self.surroundings.is_watched,
         )
         self.surroundings.on_cached_property = self._caches.add_property
-        self._followed = self.interception.targets(REDIRECTED)
+        self._rounds = Rounds(self.surroundings, self.interception)
+        self._followed = self.interception.targets({**REDIRECTED, at_head: self._rounds.at_head})
         # A replay has plain floats, but its generators are still stand-ins.
         self._plain = self.interception.targets({type: real_type})
         self.surroundings.add(subject.name, subject.function)
@@ -48,6 +51,7 @@ class Calling:
         """One run, whose draws come from the path. Any objection ends up in `path.refusal`."""
         self._path = path
         self.streams.follow(path)
+        self._rounds.follow(path)
         self.interception.start()
         try:
             yield

@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 import math
+import operator
 from typing import Any
 
 import numpy as np
 
-from . import intervals, options
-from .arrays import StandInArray
-from .intervals import Distribution
+from ..noise import distributions
+from ..noise.distributions import Distribution
+from ..noise.forms import UNDERFLOW, cancellation
+from . import options
+from .arrays import array_of
+from .operations import apply
 from .options import Even
 from .path import Path
-from .reals import affine, unfollowed
+from .reals import number, unfollowed
 
 # Above this, numpy picks without replacement by a method whose unshuffled order we do not model.
 _FLOYD_LIMIT = 10_000
@@ -50,7 +54,12 @@ class Draws:
         return _shaped(like, shares)
 
     def geometric(self, like: Any, p: Any, size: Any = None) -> Any:
-        return self._counts(like, options.geometric, p)
+        chances = [chance for (chance,) in _spread(like, p)]
+        if not self.path.lazy or max(chances, default=1) == 1:
+            return self._counts(like, options.geometric, p)
+        self.path.deferred = True
+        laws = [distributions.geometric(-math.log1p(-chance)) for chance in chances]
+        return self._like(like, [self.path.continuous(each) for each in laws])
 
     def poisson(self, like: Any, lam: Any = 1.0, size: Any = None) -> Any:
         return self._counts(like, options.poisson, lam)
@@ -120,38 +129,38 @@ class Draws:
                 x[place] = item
 
     def random(self, like: Any, size: Any = None, dtype: Any = float, out: Any = None) -> Any:
-        return self._standard(like, intervals.UNIFORM, dtype, out)
+        return self._standard(like, distributions.UNIFORM, dtype, out)
 
     def standard_normal(
         self, like: Any, size: Any = None, dtype: Any = float, out: Any = None
     ) -> Any:
-        return self._standard(like, intervals.NORMAL, dtype, out)
+        return self._standard(like, distributions.NORMAL, dtype, out)
 
     def standard_exponential(
         self, like: Any, size: Any = None, dtype: Any = float, method: str = "", out: Any = None
     ) -> Any:
-        return self._standard(like, intervals.EXPONENTIAL, dtype, out)
+        return self._standard(like, distributions.EXPONENTIAL, dtype, out)
 
     def standard_cauchy(self, like: Any, size: Any = None) -> Any:
-        return self._reals(like, intervals.CAUCHY, 0.0, 1.0)
+        return self._reals(like, distributions.CAUCHY, 0.0, 1.0)
 
     def uniform(self, like: Any, low: Any = 0.0, high: Any = 1.0, size: Any = None) -> Any:
-        return self._reals(like, intervals.UNIFORM, low, np.subtract(high, low, dtype=float))
+        return self._reals(like, distributions.UNIFORM, low, np.subtract(high, low, dtype=float))
 
     def exponential(self, like: Any, scale: Any = 1.0, size: Any = None) -> Any:
-        return self._reals(like, intervals.EXPONENTIAL, 0.0, scale)
+        return self._reals(like, distributions.EXPONENTIAL, 0.0, scale)
 
     def laplace(self, like: Any, loc: Any = 0.0, scale: Any = 1.0, size: Any = None) -> Any:
-        return self._reals(like, intervals.LAPLACE, loc, scale)
+        return self._reals(like, distributions.LAPLACE, loc, scale)
 
     def normal(self, like: Any, loc: Any = 0.0, scale: Any = 1.0, size: Any = None) -> Any:
-        return self._reals(like, intervals.NORMAL, loc, scale)
+        return self._reals(like, distributions.NORMAL, loc, scale)
 
     def logistic(self, like: Any, loc: Any = 0.0, scale: Any = 1.0, size: Any = None) -> Any:
-        return self._reals(like, intervals.LOGISTIC, loc, scale)
+        return self._reals(like, distributions.LOGISTIC, loc, scale)
 
     def gumbel(self, like: Any, loc: Any = 0.0, scale: Any = 1.0, size: Any = None) -> Any:
-        return self._reals(like, intervals.GUMBEL, loc, scale)
+        return self._reals(like, distributions.GUMBEL, loc, scale)
 
     def _below(self, bound: int) -> int:
         return self.path.discrete(Even, bound)
@@ -159,9 +168,7 @@ class Draws:
     def _doubt(self, chance: float, times: int) -> None:
         """Allows for the rounding of a chance that has come up so many times."""
         if times:
-            self.path.doubt += (
-                times * (intervals.UNDERFLOW + intervals.cancellation(chance)) / chance
-            )
+            self.path.doubt += times * (UNDERFLOW + cancellation(chance)) / chance
 
     def _counts(self, like: Any, make: Any, *parameters: Any) -> Any:
         return _shaped(
@@ -214,20 +221,23 @@ class Draws:
 
     def _standard(self, like: Any, distribution: Distribution, dtype: Any, out: Any) -> Any:
         if out is not None or np.dtype(dtype) != float:
-            self.path.refuse(unfollowed("made in single precision, or written to `out`"))
+            self.path.refuse(unfollowed("made in single precision or into `out`", "leave that out"))
         return self._reals(like, distribution, 0.0, 1.0)
 
     def _reals(self, like: Any, distribution: Distribution, shift: Any, scale: Any) -> Any:
-        is_array = isinstance(like, np.ndarray)
-        cells = [
-            affine(self.path.continuous(distribution), float(a), float(b), is_array)
-            for a, b in _spread(like, scale, shift)
-        ]
-        if not is_array:
-            return cells[0]
-        if all(type(cell) is np.float64 for cell in cells):
-            return _shaped(like, cells)
-        return StandInArray(self.path, np.fromiter(cells, object).reshape(like.shape))
+        path, cells = self.path, []
+        for a, b in _spread(like, scale, shift):
+            draw = path.continuous(distribution)
+            if not math.isfinite(a):
+                path.refuse(unfollowed("scaled by infinity or NaN", "give it a finite scale"))
+            scaled = apply(path, operator.mul, draw, float(a)) if a else 0.0
+            cells.append(apply(path, operator.add, scaled, float(b)) if b else scaled)
+        return self._like(like, cells)
+
+    def _like(self, like: Any, cells: list[Any]) -> Any:
+        if isinstance(like, np.ndarray):
+            return array_of(self.path, np.fromiter(cells, object).reshape(like.shape), like.dtype)
+        return number(self.path, cells[0], type(like))
 
 
 def _spread(like: Any, *parameters: Any) -> list[Any]:

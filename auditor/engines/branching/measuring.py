@@ -3,6 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -13,16 +16,25 @@ from ...model.errors import OutOfReach
 from ...subjects.user_function import UserFunction
 from ..measurement import Budget, Explanation, Floats, Measurement
 from . import real_runs
-from .bounds import Comparison, explanation
-from .outputs import Outputs
+from .comparing import Comparer, Losses
+from .components import Components, can_split
+from .context import Context
+from .figures import explanation, figures
+from .law import Law
+from .notes import notes
 from .runner import Runner
-from .walk import Law, Walk
+from .walk import Walk
 
 # In calls of Python or native functions, over all inputs.
 _WORK = 15_000_000
 _PATIENCE = 100
+# Once the verdict is known, this much may go to closing the gap between the bounds.
+_WORK_TO_TIGHTEN = 1_000_000
+_TIGHT = 1e-7
 # Inputs differ in size, so this part of the work is spent before they are taken to be alike.
 _TRIAL = 1 / 16
+
+Laws = dict[int, Law]
 
 
 def measure(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -> Measurement:
@@ -31,105 +43,135 @@ def measure(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -
         raise OutOfReach(
             f"an exact audit is checked against real runs; allow at least {real_runs.FEWEST_RUNS}"
         )
-    runner = _runner(subject, budget)
+    audit = _Audit(subject, pairs, claim, budget, replays=True)
+    runner = audit.runner
     try:
-        return _measure(runner, pairs, claim, budget)
+        found, laws = audit.best()
+        has_bits = budget.float_bits and any(law.state.noisy for law in laws.values())
+        if has_bits and not found.fails(claim, pairs).any():
+            raise OutOfReach("the bits of noisy floats are seen only in real runs")
+        excess = np.fmax(found.epsilon_lower, -1).max(axis=1) - claim.for_pairs(pairs.steps)[0]
+        real_runs.check(runner, pairs, laws, pairs.index[excess.argmax()], budget)
     except OutOfReach as reason:
         reason.samples = runner.real_runs
         raise
-
-
-def _runner(subject: UserFunction, budget: Budget) -> Runner:
-    return Runner(subject, Outputs(budget.float_bits), _work(budget) // 50)
-
-
-def _work(budget: Budget) -> int:
-    return _WORK * (_PATIENCE if budget.patient else 1)
-
-
-def _measure(runner: Runner, pairs: Pairs, claim: Claim, budget: Budget) -> Measurement:
-    laws = _walk_all(runner, pairs, claim, budget, replays=True)
-    epsilon, delta = claim.for_pairs(pairs.steps)
-
-    def explain(pair: int, direction: int) -> Explanation:
-        a, b = pairs.index[pair, :: -1 if direction else 1]
-        return explanation(laws[a], laws[b], epsilon[pair], delta[pair], runner.outputs)
-
-    found = Measurement.unbounded("exact", "branching", pairs, explain)
-    coarse = np.array(runner.outputs.coarse)
-    figures = np.array(
-        [
-            [Comparison(laws[x], laws[y], coarse).figures(*own) for x, y in ((a, b), (b, a))]
-            for (a, b), *own in zip(pairs.index, epsilon, delta, strict=True)
-        ]
-    )
-    found.epsilon_lower, found.epsilon_upper, found.delta_lower, found.delta_upper = np.moveaxis(
-        figures, -1, 0
-    )
-    worst = (found.epsilon_lower.max(axis=1) - epsilon).argmax()
-    real_runs.check(runner, pairs, laws, pairs.index[worst], budget)
     found.samples = runner.real_runs
     if not runner.returned:
-        raise runner.subject.failure(pairs[0][0], budget.rng(1))
-    settled = found.fails(claim, pairs).any() or found.holds(claim, pairs).all()
-    found.notes = _notes(laws, runner.outputs, bool(settled))
+        raise subject.failure(pairs[0][0], budget.rng(1))
+    found.notes = notes(found, list(laws.values()), audit.context.outputs, audit.is_settled(found))
     return found
 
 
 def score(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -> Floats:
-    """A lower bound on each pair's ε, with no check against real runs. It proves nothing."""
-    runner = _runner(subject, budget)
-    laws = _walk_all(runner, pairs, claim, budget, replays=False)
-    coarse, deltas = np.array(runner.outputs.coarse), claim.for_pairs(pairs.steps)[1]
-    return np.array(
-        [
-            max(Comparison(laws[x], laws[y], coarse).epsilon_lower(d) for x, y in ((a, b), (b, a)))
-            for (a, b), d in zip(pairs.index, deltas, strict=True)
+    """About each pair's ε, with no check against real runs. It proves nothing."""
+    found = _Audit(subject, pairs, claim, budget, replays=False).best()[0]
+    lower, upper = found.epsilon_lower, found.epsilon_upper
+    scores = np.where(np.isnan(lower), upper, lower).max(axis=1)
+    if np.isnan(scores).any():
+        raise OutOfReach("its post-processing is not the same on both inputs")
+    return scores
+
+
+class _Audit:
+    def __init__(
+        self, subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget, replays: bool
+    ) -> None:
+        self._pairs, self._claim, self._budget = pairs, claim, budget
+        self._allowed = _WORK * (_PATIENCE if budget.patient else 1)
+        self._negligible = min(1e-12, claim.delta * 1e-6) or 1e-15
+        self._used = np.unique(pairs.index).tolist()
+        self.context = Context(self._allowed, budget.float_bits)
+        self.runner = Runner(subject, self.context, self._allowed // 15, replays)
+
+    def best(self) -> tuple[Measurement, Laws]:
+        """First with rounding and clipping as post-processing, which is cheap, then in full."""
+        self.runner.rehearse(self._pairs.instances[self._used[0]])
+        context, work, compare = self.context, self.context.work, Comparer(self.context).losses
+        try:
+            laws = self._walk_all(lazy=True)
+            found = self._measured(laws, compare)
+        except OutOfReach:
+            if not context.deferred:
+                raise
+            work.limit = work.done + self._allowed
+            laws = self._walk_all(lazy=False)
+            return self._measured(laws, compare), laws
+        if not context.deferred or _is_tight(found):
+            return found, laws
+        settled = self.is_settled(found)
+        work.limit = work.done + (_WORK_TO_TIGHTEN if settled else self._allowed)
+        try:
+            if can_split(laws):
+                split = Components(context, len(laws), self._negligible)
+                return _tighter(found, self._measured(laws, split.losses)), laws
+            in_full = self._walk_all(lazy=False)
+            return _tighter(found, self._measured(in_full, compare)), in_full
+        except OutOfReach:
+            if not settled:
+                raise
+            self.runner.check_state()
+            return found, laws
+
+    def is_settled(self, found: Measurement) -> bool:
+        judged = self._claim, self._pairs
+        return bool(found.fails(*judged).any() or found.holds(*judged).all())
+
+    def _walk_all(self, lazy: bool) -> Laws:
+        work, used, laws = self.context.work, self._used, {}
+        start, allowed = work.done, work.limit - work.done
+        for done, which in enumerate(used):
+            self._budget.progress("walking the draws", done, len(used))
+            left = work.limit - work.done
+            if left <= 0 or work.done - start > allowed * max(_TRIAL, 1.1 * done / len(used)):
+                raise OutOfReach(
+                    f"its draws on {len(used):,} inputs have too many outcomes to walk; "
+                    "try fewer or smaller inputs"
+                )
+            share = left / (len(used) - done)
+            self.runner.use(self._pairs.instances[which])
+            walk = Walk(self.context, self.runner.run, lazy)
+            laws[which] = walk.law(share, max(share, min(left, allowed * _TRIAL)), self._negligible)
+            self.runner.check_state()
+        return laws
+
+    def _measured(self, laws: Laws, losses: Callable[[Law, Law], Losses]) -> Measurement:
+        pairs, work = self._pairs, self.context.work
+        epsilon, delta = self._claim.for_pairs(pairs.steps)
+
+        def explain(pair: int, direction: int) -> Explanation:
+            work.limit = math.inf
+            a, b = (laws[each] for each in pairs.index[pair, :: -1 if direction else 1])
+            forward = losses(a, b)
+            figures(forward, epsilon[pair], delta[pair])  # which refines it as before
+            return explanation(forward, losses(b, a), epsilon[pair], delta[pair])
+
+        found = Measurement.unbounded("exact", "branching", pairs, explain)
+        table = [
+            [figures(losses(laws[x], laws[y]), *own) for x, y in ((a, b), (b, a))]
+            for (a, b), *own in zip(pairs.index, epsilon, delta, strict=True)
         ]
+        found.epsilon_lower, found.epsilon_upper, found.delta_lower, found.delta_upper = (
+            np.moveaxis(np.array(table), -1, 0)
+        )
+        loose = any(law.post_processed or law.log_unexplored > -math.inf for law in laws.values())
+        if loose and not (found.epsilon_lower == math.inf).any():
+            found.epsilon_upper[found.epsilon_upper == math.inf] = math.nan
+        return found
+
+
+def _is_tight(found: Measurement) -> bool:
+    with suppress(ValueError), np.errstate(invalid="ignore"):
+        return bool(found.epsilon_upper.max() <= found.epsilon_lower.max() + _TIGHT)
+    return False
+
+
+def _tighter(first: Measurement, second: Measurement) -> Measurement:
+    older = np.isnan(second.epsilon_lower) | (first.epsilon_lower > second.epsilon_lower)
+    return replace(
+        second,
+        epsilon_lower=np.fmax(first.epsilon_lower, second.epsilon_lower),
+        epsilon_upper=np.fmin(first.epsilon_upper, second.epsilon_upper),
+        delta_lower=np.fmax(first.delta_lower, second.delta_lower),
+        delta_upper=np.fmin(first.delta_upper, second.delta_upper),
+        explain=lambda *side: (first if older[side] else second).explain(*side),
     )
-
-
-def _walk_all(
-    runner: Runner, pairs: Pairs, claim: Claim, budget: Budget, replays: bool
-) -> dict[int, Law]:
-    work = _work(budget)
-    used = np.unique(pairs.index).tolist()
-    negligible = min(1e-12, claim.delta * 1e-6) or 1e-15
-    runner.rehearse(pairs.instances[used[0]])
-    laws = {}
-    for done, which in enumerate(used):
-        budget.progress("walking the draws", done, len(used))
-        left = work - runner.work
-        if left <= 0 or runner.work > work * max(_TRIAL, 1.1 * done / len(used)):
-            raise OutOfReach(
-                f"its draws on {len(used):,} inputs have too many outcomes to walk; "
-                "try fewer or smaller inputs"
-            )
-        share = left / (len(used) - done)
-        walk = Walk(runner, pairs.instances[which], replays)
-        laws[which] = walk.law(share, max(share, min(left, work * _TRIAL)), negligible)
-    return laws
-
-
-def _notes(laws: dict[int, Law], outputs: Outputs, settled: bool) -> list[str]:
-    notes = []
-    if (unexplored := max(law.log_unexplored for law in laws.values())) > -math.inf:
-        power = math.ceil(unexplored / math.log(10))
-        notes.append(
-            f"Paths with probability at most 1e{power} in all were not walked, and the bounds "
-            "allow for them. So a claim with δ = 0 cannot be verified, but one with a larger δ can."
-        )
-    elif not settled and len(outputs.texts) < len(outputs.coarse):
-        notes.append(
-            "The claim turns on a detail that a caller can read: the last digits of a float, the "
-            "order in which a set iterates, a numpy type (1 against numpy.int64(1)), the array "
-            "behind a slice, a container's default, an added attribute or an exception's message. "
-            "Round floats, sort sets, and return plain copies, as int(), dict() and .tolist() "
-            "make. --float-bits counts the digits as a leak."
-        )
-    elif not settled:
-        notes.append(
-            "The claim turns on rounding error, as when a draw can fall past cumulative weights "
-            "that should sum to 1, a weight is tiny, or a count is millions of times its noise."
-        )
-    return notes

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
+import math
 import sys
-from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, NoReturn
+from collections.abc import Callable, Hashable
+from typing import Any, NamedTuple, NoReturn
 
-from .intervals import Distribution, Interval
-from .options import Options, TooWide
+from ..noise.distributions import Distribution
+from ..noise.forms import Affine, Direction, Draw, Interval, Region
+from ..noise.points import Point
+from ..noise.terms import Term, Terms
+from ..noise.work import Work
+from .options import Options, Table, TooWide
 
 # A choice, and the rank of the outcome taken.
 Step = tuple[Options, int]
@@ -34,23 +38,53 @@ class Stop(BaseException):
         return "the function kept a draw from an earlier call; use --method sampling"
 
 
-@dataclass(eq=False, slots=True)
-class Variable:
-    """A continuous draw."""
+class Fork(Table):
+    """A choice that earlier draws decide. Its values are (answer, the interval that it leaves).
 
-    path: Path
-    interval: Interval
+    Its chances only order the walk, unless every interval is of one draw.
+    """
+
+
+class Rejection(NamedTuple):
+    """A round of a loop that came back to where it began, so that the run would only repeat."""
+
+    depth: int  # the choices before the round
+    order: int  # of its start, among those of the run
+    region: Region  # of the round's own draws
+    log_chance: float
+    doubt: float
+
+
+_EITHER = Fork([(True, None), (False, None)], [0.0, 0.0])
 
 
 class Path:
-    def __init__(self, plan: list[Step], tables: dict[Any, Any]) -> None:
-        """Runs that share `tables` get the very same options for the same choice."""
-        self.plan, self.tables = plan, tables
+    def __init__(
+        self,
+        plan: list[Step],
+        tables: dict[Any, Any],
+        terms: Terms | None = None,
+        lazy: bool = False,
+    ) -> None:
+        """Runs that share `tables` get the very same options for the same choice.
+
+        A `lazy` path keeps rounding, clipping and the like as terms, and does not branch on them.
+        """
+        self.plan, self.tables, self.lazy = plan, tables, lazy
+        self.terms = terms or Terms(Work(math.inf))
         self.steps: list[Step] = []
         self.draws: list[tuple[Any, Any]] = []  # what each was drawn from, and what it gave
-        self.variables: list[Variable] = []
+        self.variables: list[Term] = []  # the draws that are symbols
+        self.derived: dict[Draw, Draw] = {}  # by the draw that each is a function of
+        self.region: dict[Direction, Interval] = {}
+        # Terms that are not affine, each with the truth that it was given. None: it may raise.
+        self.conditions: dict[tuple[Term, bool], bool | None] = {}
+        self.known: dict[Hashable, Any] = {}  # what terms were found to be, on this path
+        self.turns: set[Hashable] = set()  # each comparison in the code, with its answer
         self.refusal: str | None = None
-        self.stopped = False
+        self.rejection: Rejection | None = None
+        self.stopped = self.impossible = self.deferred = self.over = False
+        self.log_chance = 0.0  # of the discrete choices
         self.doubt = 0.0  # as an `Interval` has, for the discrete choices
         self.work = 0  # of the stand-ins, which the hooks do not count
 
@@ -94,16 +128,52 @@ class Path:
             except TooWide:
                 self.refuse("one draw has too many outcomes to walk; try smaller inputs")
         value = self.choose(options) if options.width > 1 else options.value(0)
+        self.log_chance += options.log_mass(self.steps[-1][1] if options.width > 1 else 0)
         self.draws.append((key, value))
         return value
 
-    def continuous(self, distribution: Distribution) -> Variable | float:
-        if distribution not in self.tables:
-            self.tables[distribution] = Interval(distribution, distribution.low, distribution.high)
-        variable = Variable(self, self.tables[distribution])
+    def continuous(self, distribution: Distribution) -> Any:
+        variable = self.terms.draw(len(self.variables), distribution)
         self.variables.append(variable)
         self.draws.append((distribution, variable))
         return variable
+
+    def interval(self, direction: Direction) -> Interval:
+        return self.region.get(direction) or direction.whole
+
+    def is_negative(self, term: Term, strict: bool = True) -> bool:
+        """Branches on whether an affine term is below 0 or, if not `strict`, at most 0."""
+        form = self.terms.form(term)
+        if type(form) is not Affine:
+            return form < 0 if strict else form <= 0  # type: ignore[operator]
+        parts = self.interval(form.direction).cut(form, strict)
+        if None in parts:
+            return parts[1] is None
+        if (fork := self.tables.get(parts)) is None:
+            logs = [each.log_mass for each in parts]  # type: ignore[union-attr]
+            if not all(map(math.isfinite, logs)):
+                self.refuse("a draw is compared with a constant too far into its tail")
+            fork = self.tables[parts] = Fork(list(zip((True, False), parts, strict=True)), logs)
+        answer, self.region[form.direction] = self.choose(fork)
+        return answer
+
+    def assume_negative(self, term: Term, strict: bool) -> None:
+        """For a choice that was already made among several. It ends a path that cannot be."""
+        form = self.terms.form(term)
+        if type(form) is not Affine:
+            self.impossible = not self.is_negative(term, strict)
+        elif part := self.interval(form.direction).cut(form, strict)[0]:
+            self.region[form.direction] = part
+        else:
+            self.impossible = True
+        if self.impossible:
+            self.stop()
+
+    def suppose(self, term: Term) -> bool:
+        """Branches on a term that is not affine, whose chances are therefore unknown."""
+        if (term, True) not in self.conditions:
+            self.conditions[term, True] = self.choose(_EITHER)[0]
+        return bool(self.conditions[term, True])
 
     def finished(self) -> bool:
         """Whether the run made every choice that was planned for it."""
@@ -119,17 +189,17 @@ class Unfollowed(Path):
 
 
 class Replay(Path):
-    """The same run with a plain float for each continuous draw, taken from its last interval."""
+    """The same run with a plain number for each symbol."""
 
-    def __init__(self, original: Path) -> None:
-        super().__init__([], original.tables)
-        self._left = original.draws[::-1]
+    def __init__(self, original: Path, point: Point) -> None:
+        super().__init__([], original.tables, original.terms, original.lazy)
+        self._left, self._point = original.draws[::-1], point
 
     def discrete(self, make: Callable[..., Options], *parameters: Any) -> int:
         return self._next((make, parameters))
 
-    def continuous(self, distribution: Distribution) -> float:
-        return self._next(distribution).interval.point
+    def continuous(self, distribution: Distribution) -> Any:
+        return self._point[self._next(distribution).args[0]]
 
     def finished(self) -> bool:
         return not self._left

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import Counter
 from collections.abc import Mapping
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,9 @@ from neighbors.pairs import Pairs
 
 from ...model.errors import OutOfReach
 from ..measurement import Budget, Floats
+from .law import Law
+from .path import UNSTEADY
 from .runner import Runner
-from .walk import Law
 
 FEWEST_RUNS = 200
 _MOST_RUNS = 4_000
@@ -36,19 +38,56 @@ def check(
     total = _MOST_BATCHED_RUNS if runner.subject.batched else total
     total = min(total, budget.samples - runner.real_runs) if budget.samples else total
     rng = budget.rng(0)
+    if any(law.post_processed or law.view.noisy or not law.view.table for law in laws.values()):
+        _check_noisy(runner, [pairs.instances[each] for each in first], total, cost, rng)
+    else:
+        _check_tables(runner, pairs, laws, first, total, rng)
+    runner.check_state()
+
+
+def _check_tables(
+    runner: Runner, pairs: Pairs, laws: Mapping[int, Law], first: Any, total: int, rng: Any
+) -> None:
     order = list(dict.fromkeys([*map(int, first), *rng.permutation(list(laws)).tolist()]))
     counts = _shared(total // 2, len(order))
     counts[:_FAVOURED] += _shared(total - total // 2, min(_FAVOURED, len(order)))
     for which, count in zip(order, counts.tolist(), strict=True):
         # A batched function is tried at small sizes too.
         for size in _sizes(count, runner.subject.batched):
-            outputs = runner.real(pairs.instances[which], rng, size)
-            if problem := _misfit(
-                laws[which].merged(np.array(runner.outputs.coarse)), Counter(outputs), runner
-            ):
+            rows = runner.real(pairs.instances[which], rng, size, size)
+            seen = Counter(runner.outputs.view(each).number for each in rows)
+            if problem := _misfit(laws[which], seen, runner):
                 runner.check_state()
                 raise OutOfReach(f"real runs {problem}; {_likely_cause(runner)}")
-    runner.check_state()
+
+
+def _check_noisy(runner: Runner, instances: list[Any], total: int, cost: Any, rng: Any) -> None:
+    """A path must hold after many real calls, and a batch must be like single calls."""
+    count = int(min(total // 2, np.clip(_WORK / cost, FEWEST_RUNS // 2, _MOST_RUNS // 2)))
+    before = runner.first_ending(instances[0])
+    singles = runner.real(instances[0], rng, count, 1)
+    if runner.subject.batched:
+        batch = runner.real(instances[0], rng, count, count)
+        if _differ(*([_summary(runner, each) for each in rows] for rows in (singles, batch))):
+            raise OutOfReach(f"real batches are unlike single calls; {_likely_cause(runner)}")
+    if runner.first_ending(instances[0]) != before:
+        raise OutOfReach(UNSTEADY)
+
+
+def _summary(runner: Runner, output: Any) -> list[float]:
+    values = runner.outputs.listed(output)[1]
+    numbers = [float(each) for each in values if isinstance(each, Real)] or [0.0]
+    return [len(values), numbers[0], numbers[-1], values.count("True")]
+
+
+def _differ(first: Any, second: Any) -> bool:
+    """Whether two samples of one size fall unevenly about some quantile of them both."""
+    both, runs = np.nan_to_num([first, second]), len(first)
+    marks = np.sort(both.reshape(2 * runs, -1), axis=0)[:: max(1, 2 * runs // _GROUPS)]
+    shares = (both[:, :, None] <= marks).mean(axis=1).reshape(2, -1)
+    surprise = runs * sum(_divergence(each, shares.mean(axis=0)) for each in shares)
+    # Each of the runs + 1 splits has a chance of at most (2·runs + 1)·e^−surprise.
+    return bool(np.max(surprise) > math.log(2 * (runs + 1) ** 2 * marks.size / _LEVEL))
 
 
 def _shared(total: int, ways: int) -> Any:
@@ -68,13 +107,14 @@ def _likely_cause(runner: Runner) -> str:
 
 def _misfit(law: Law, seen: Counter[int], runner: Runner) -> str | None:
     runs, unexplored = seen.total(), math.exp(law.log_unexplored)
-    counts = np.array([seen.pop(output, 0) for output in law.outputs.tolist()])
-    groups = _groups(law)
+    assert law.view.table
+    outputs, (least, _, log_upper, most) = law.view.table
+    counts = np.array([seen.pop(output, 0) for output in outputs.tolist()])
+    groups = _groups(log_upper)
     # The events: any output that the walk never met, each output, and each group.
     hits = np.concatenate([[seen.total()], counts, groups @ counts])
     lower, upper = (
-        np.concatenate([[0], each, groups @ each])
-        for each in (np.exp(law.log_lower), np.exp(law.log_upper))
+        np.concatenate([[0], each, groups @ each]) for each in (np.exp(least), np.exp(most))
     )
     nearest = np.clip(hits / runs, lower * (1 - 1e-9), upper * (1 + 1e-9) + unexplored)
     # By Chernoff's bound, each tail of each event has a chance of at most e^−surprise.
@@ -82,17 +122,17 @@ def _misfit(law: Law, seen: Counter[int], runner: Runner) -> str | None:
     if surprise.max() <= math.log(2 * len(hits) / _LEVEL):
         return None
     if seen and surprise.argmax() == 0:
-        return f"gave {runner.outputs.texts[next(iter(seen))]}, which no path of its draws gives"
+        return f"gave {runner.outputs.text(next(iter(seen)))}, which no path of its draws gives"
     return "do not fit the probabilities of its draws"
 
 
-def _groups(law: Law) -> Floats:
+def _groups(log_chances: Floats) -> Floats:
     """Unions of outputs, which show a misfit that is spread over many rare ones.
 
     They are the first k outputs, in the order in which they were met and by probability.
     """
-    orders = np.arange(len(law.outputs)), np.argsort(np.argsort(law.log_upper))
-    cuts = np.arange(1, _GROUPS)[:, None] * len(law.outputs) / _GROUPS
+    orders = np.arange(len(log_chances)), np.argsort(np.argsort(log_chances))
+    cuts = np.arange(1, _GROUPS)[:, None] * len(log_chances) / _GROUPS
     return np.vstack([places < cuts for places in orders]).astype(float)
 
 

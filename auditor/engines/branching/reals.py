@@ -1,4 +1,4 @@
-"""Stand-ins for continuous draws, which have no value until they are compared with a constant.
+"""Stand-ins for noisy numbers, each of which holds a term in place of a value.
 
 A stand-in reports the real type as its `__class__`, so that `isinstance` answers as it
 would in a real run. Code here tells them apart with `type`.
@@ -6,22 +6,36 @@ would in a real run. Code here tells them apart with `type`.
 
 from __future__ import annotations
 
+import dis
+import functools
 import math
+import operator
+import sys
 from collections.abc import Callable
 from fractions import Fraction
+from types import CodeType, FrameType
 from typing import Any, NoReturn
 
 import numpy as np
 
-from .path import Path, Variable
+from ..noise.terms import MEANING, OTHER, REAL, Term
+from . import sources
+from .operations import apply, decide, is_finite, truth
+from .path import Path
 
-# numpy's functions, each with ours, which takes a stand-in first. `arrays` fills this in.
-FOLLOWED: dict[Any, Callable[..., Any]] = {}
-_ADVICE = "an exact audit follows one only while it is shifted, scaled, rounded or compared"
+# How numpy's protocols are answered. `functions` fills this in.
+PROTOCOLS: dict[str, Callable[..., Any]] = {}
+# The types that a number may have in a real run. After max(0, x) there are two.
+Kinds = type | frozenset[type]
+
+_KINDS = frozenset({bool, int, float, np.bool_, np.int64, np.float64})
+_PLAIN = _KINDS | {Fraction}
+_WORK_PER_OPERATION = 8
+_LATER = "do that outside the function, after the noisy value is returned"
 
 
-def unfollowed(use: str) -> str:
-    return f"a continuous draw is {use}; {_ADVICE} with constants"
+def unfollowed(use: str, advice: str = _LATER) -> str:
+    return f"a noisy value is {use}, which an exact audit cannot follow; {advice}"
 
 
 class StandIn:
@@ -30,200 +44,227 @@ class StandIn:
     __slots__ = ()
     _path: Path
 
-    def refuse(self, use: str) -> NoReturn:
-        self._path.refuse(unfollowed(use))
+    def refuse(self, use: str, advice: str = _LATER) -> NoReturn:
+        self._path.refuse(unfollowed(use, advice))
 
     def __getattr__(self, name: str) -> Any:
         # numpy probes for protocols, and a real draw lacks most names too.
         if name.startswith("__array") or not hasattr(self.__class__, name):
             raise AttributeError(f"{type(self).__name__} has no attribute {name!r}")
-        self.refuse(f"asked for .{name}")
+        return PROTOCOLS["attribute"](self, name)
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
-        (out,) = options.pop("out", (None,))[:1]
-        if method != "__call__" or options or ufunc not in FOLLOWED:
-            self.refuse(f"passed to numpy's {ufunc.__name__}")
-        result = FOLLOWED[ufunc](self, *inputs)
-        if out is None:
-            return result
-        if type(out) is np.ndarray and out.dtype.kind == "f" and isinstance(result, StandIn):
-            self.refuse("written into a plain array (write a = a + noise for a += noise)")
-        out[...] = result
-        return out
+        return self._path.aside(0, PROTOCOLS["ufunc"], self, ufunc, method, inputs, options)
 
     def __array_function__(self, function: Any, types: Any, args: Any, kwargs: Any) -> Any:
-        if function not in FOLLOWED or kwargs.get("out") is not None:
-            self.refuse(f"passed to numpy's {function.__name__}")
-        return FOLLOWED[function](self, *args, **kwargs)
+        return self._path.aside(0, PROTOCOLS["function"], self, function, args, kwargs)
+
+    def __repr__(self) -> str:
+        if not self._path.over:
+            self.refuse("turned into text", "return the number, and print or format it outside")
+        return "…"
+
+    def __format__(self, specification: str) -> str:
+        return repr(self)
+
+    def __float__(self) -> float:
+        self.refuse(
+            "turned into a plain float, as by a float array or a library",
+            "keep it in a list or in the array that the draw gave, and use numpy's functions on it",
+        )
+
+    def __reduce_ex__(self, protocol: Any = None) -> NoReturn:
+        self.refuse("pickled")
+
+    __reduce__ = __getstate__ = __reduce_ex__
 
 
-def _refusing(use: str) -> Callable[..., NoReturn]:
-    return lambda self, *args, **kwargs: self.refuse(use)
+def number(path: Path, value: Any, kinds: Kinds) -> Any:
+    """A term as its stand-in, or a constant with the type that it has in a real run."""
+    if type(value) is Term:
+        return StandInNumber(path, value, kinds)
+    return kinds(value) if isinstance(kinds, type) else value
 
 
-for _use, _names in {
-    "turned into a float, as the math module and float arrays do": "float complex index",
-    "turned into text": "repr str format bytes",
-    "hashed": "hash",
-    "pickled": "reduce reduce_ex getstate",
-    "used in a power, a remainder or as a divisor": "pow rpow mod rmod divmod rdivmod rtruediv "
-    "rfloordiv",
-}.items():
-    for _name in _names.split():
-        setattr(StandIn, f"__{_name}__", _refusing(_use))
+def either(*kinds: Kinds) -> Kinds:
+    members = frozenset().union(*[{each} if isinstance(each, type) else each for each in kinds])
+    return members if len(members) > 1 else next(iter(members))
 
 
-def _binary(ufunc: Any, reflected: bool = False) -> Callable[[Any], Any]:
-    """Makes an operator from a method that takes a plain number."""
-
-    def decorate(method: Any) -> Any:
-        def operate(self: StandInFloat, other: Any) -> Any:
-            kind = type(other)
-            if kind is float or kind is int or kind is bool or kind is Fraction:
-                if abs(other) > 2**53 and kind is int:
-                    self.refuse("combined with an integer too large for a float")
-                return method(self, other)
-            if other is self and ufunc in (np.less, np.greater):  # as ndarray.searchsorted asks
-                return self._truth(False)
-            if kind is StandInFloat:
-                self.refuse("combined or compared with another draw")
-            if kind is np.float64 or issubclass(kind, np.integer | np.bool_):
-                return operate(self.as_numpy(), other.item())
-            if kind is np.ndarray or issubclass(kind, StandIn):
-                return ufunc(other, self) if reflected else ufunc(self, other)
-            return self.refuse(f"combined with a {kind.__name__}")
-
-        return operate
-
-    return decorate
+@functools.cache
+def _result(op: Any, *operands: Kinds) -> Kinds:
+    """The type of a result, by trying the operation on each type that its operands may have."""
+    for place, kinds in enumerate(operands):
+        if not isinstance(kinds, type):
+            before, after = operands[:place], operands[place + 1 :]
+            return either(*[_result(op, *before, each, *after) for each in kinds])
+    with np.errstate(all="ignore"):
+        return type(op(*[kind(1) for kind in operands]))  # type: ignore[operator]
 
 
-def affine(
-    draw: Variable | float, scale: float, shift: float, numpy: bool, reach: float = 0
-) -> Any:
-    """scale·draw + shift. `numpy` says whether a real run holds a numpy.float64 or a float."""
-    if isinstance(draw, Variable):
-        if not math.isfinite(scale):
-            draw.path.refuse(unfollowed("scaled by infinity or NaN"))
-        if scale and math.isfinite(shift):
-            return StandInFloat(draw, scale, shift, numpy, max(reach, abs(shift / scale)))
-        draw = draw.interval.point
-    value = shift + scale * draw
-    return np.float64(value) if numpy else value
+def operate(op: Any, *operands: Any, kinds: Kinds | None = None) -> Any:
+    """An operation on plain numbers and stand-ins for them, of which there is at least one."""
+    draw = next(each for each in operands if type(each) is StandInNumber)
+    return draw._path.aside(_WORK_PER_OPERATION, _operate, draw, op, operands, kinds)
 
 
-class StandInFloat(StandIn):
-    __slots__ = ("_numpy", "_path", "_reach", "_scale", "_shift", "_variable")
+def _operate(draw: StandInNumber, op: Any, operands: Any, kinds: Kinds | None) -> Any:
+    path, values, types = draw._path, [], list[Any]()
+    for each in operands:
+        is_term, kind = type(each) is StandInNumber, type(each)
+        if not (is_term or kind in _PLAIN or issubclass(kind, np.integer)):
+            draw.refuse(f"combined with a {kind.__name__}", "convert that with float() first")
+        if kind is int and abs(each) > 2**53:
+            draw.refuse("combined with an integer too large for a float", "clip that integer")
+        if is_term and each._path is not path:
+            path.refuse("the function kept a draw from an earlier call; make each call stand alone")
+        values.append(each._term if is_term else each)
+        types.append(each._kinds if is_term else kind)
+    kinds = kinds or _result(op, *types)
+    if not _KINDS.issuperset([kinds] if isinstance(kinds, type) else kinds):
+        draw.refuse("combined with a narrow number type", "use int64 or float64")
+    if op in _DIVISIONS and kinds in (int, float) and values[1] == 0:
+        op(kinds(1), values[1])
+    value = apply(path, op, *values)
+    if op in _COMPARISONS:
+        value = truth(path, value)
+        path.turns.add((*_site(), value))
+    elif type(value) is Term and value.sort is OTHER and _may_raise(path, op, values, kinds):
+        if any(_is_guarded(frame.f_code, frame.f_lasti) for frame in _users_frames()):
+            draw.refuse(
+                f"given to {op.__name__}, which may raise, inside a `try` or `with`",
+                "move that line out of the block, or use numpy's function",
+            )
+        path.conditions[value, False] = None
+    return number(path, value, kinds)
 
-    def __init__(
-        self, variable: Variable, scale: float, shift: float, numpy: bool, reach: float
-    ) -> None:
-        self._path, self._variable = variable.path, variable
-        self._scale, self._shift, self._numpy, self._reach = scale, shift, numpy, reach
+
+def _may_raise(path: Path, op: Any, values: list[Any], kinds: Kinds) -> bool:
+    if op in _DIVISIONS or op is operator.pow:
+        is_numpy = isinstance(kinds, type) and issubclass(kinds, np.generic)
+        return not is_numpy and (op is operator.pow or _may_be_zero(path, values[1]))
+    if op in (int, round, math.floor, math.ceil):
+        return not is_finite(values[0])
+    return getattr(op, "__module__", None) == "math" and op not in (math.fabs, math.copysign)
+
+
+def _may_be_zero(path: Path, value: Any) -> bool:
+    return type(value) is Term and (value.sort is not REAL or path.terms.form(value) == 0)
+
+
+def _users_frames() -> Any:
+    frame: FrameType | None = sys._getframe(1)
+    while frame and frame.f_globals.get("__name__") != f"{__package__}.runner":
+        if not str(frame.f_globals.get("__name__")).startswith(sources.OURS):
+            yield frame
+        frame = frame.f_back
+
+
+def _site() -> tuple[Any, ...]:
+    frame = next(_users_frames(), None)
+    return (id(frame.f_code), frame.f_lasti) if frame else ()
+
+
+@functools.lru_cache(maxsize=1024)
+def _is_guarded(code: CodeType, offset: int) -> bool:
+    entries = dis.Bytecode(code).exception_entries  # type: ignore[attr-defined]
+    return any(each.start <= offset < each.end for each in entries)
+
+
+_DIVISIONS = (operator.truediv, operator.floordiv, operator.mod)
+_COMPARISONS = (operator.lt, operator.le, operator.gt, operator.ge, operator.eq, operator.ne)
+
+
+def _binary(op: Any, reflected: bool = False) -> Callable[[Any, Any], Any]:
+    def method(self: StandInNumber, other: Any) -> Any:
+        operands, kind = (other, self) if reflected else (self, other), type(other)
+        if kind is not StandInNumber and (kind is np.ndarray or issubclass(kind, StandIn)):
+            return (MEANING.get(op) or _UFUNCS[op])(*operands)
+        if op in (operator.eq, operator.ne) and (other is None or kind is str):
+            return op is operator.ne
+        return operate(op, *operands)
+
+    return method
+
+
+_UFUNCS = {
+    operator.mod: np.remainder,
+    operator.pow: np.power,
+    operator.and_: np.bitwise_and,
+    operator.or_: np.bitwise_or,
+    operator.xor: np.bitwise_xor,
+}
+
+
+class StandInNumber(StandIn):
+    __slots__ = ("_kinds", "_path", "_term")
+
+    def __init__(self, path: Path, term: Term, kinds: Kinds) -> None:
+        self._path, self._term, self._kinds = path, term, kinds
 
     @property  # type: ignore[misc]
     def __class__(self) -> type:
-        return np.float64 if self._numpy else float
+        if not isinstance(self._kinds, type):
+            self.refuse("asked for its type, which depends on its value", "convert it with float()")
+        return self._kinds
 
-    def as_numpy(self, numpy: bool = True) -> StandInFloat:
-        return StandInFloat(self._variable, self._scale, self._shift, numpy, self._reach)
-
-    def below(self, mark: float) -> bool:
-        """Branches on whether this is below the mark. A tie has probability 0."""
-        if not math.isfinite(mark):
-            return mark > 0
-        try:
-            cut = self._variable.interval.cut(self._scale, self._shift, self._reach, mark)
-        except OverflowError:
-            self.refuse("compared with a constant too far into its tail")
-        if cut is True or cut is False:
-            return cut
-        answer, self._variable.interval = self._path.choose(cut)
-        return answer
-
-    def _truth(self, answer: bool) -> Any:
-        return np.bool_(answer) if self._numpy else answer
-
-    def _with(self, scale: float, shift: float) -> Any:
-        return affine(self._variable, scale, shift, self._numpy, self._reach)
-
-    def _plus(self, other: float) -> Any:
-        return self._with(self._scale, self._shift + other)
-
-    def _times(self, other: float) -> Any:
-        if other == 0:  # The sign of a zero can be seen.
-            return self.__class__(-1.0 if self.below(0) else 1.0) * other
-        return self._with(self._scale * other, self._shift * other)
-
-    def _over(self, other: float) -> Any:
-        if other == 0 or math.isinf(other):
-            self.refuse("divided by zero or infinity")
-        return self._with(self._scale / other, self._shift / other)
-
-    def _less(self, other: float) -> Any:
-        return self._truth(self.below(other))
-
-    def _more(self, other: float) -> Any:
-        return self._truth(not math.isnan(other) and not self.below(other))
-
-    __add__ = __radd__ = _binary(np.add)(_plus)
-    __sub__ = _binary(np.subtract)(lambda self, other: self._plus(-other))
-    __rsub__ = _binary(np.subtract, True)(lambda self, other: (-self)._plus(other))
-    __mul__ = __rmul__ = _binary(np.multiply)(_times)
-    __truediv__ = _binary(np.true_divide)(_over)
-    __floordiv__ = _binary(np.floor_divide)(
-        lambda self, other: self.__class__(math.floor(self._over(other)))
-    )
-    __lt__ = _binary(np.less)(_less)
-    __le__ = _binary(np.less_equal)(_less)
-    __gt__ = _binary(np.greater)(_more)
-    __ge__ = _binary(np.greater_equal)(_more)
-    __eq__ = _binary(np.equal)(lambda self, other: self._truth(False))
-    __ne__ = _binary(np.not_equal)(lambda self, other: self._truth(True))
-    __hash__ = StandIn.__hash__
+    def plain(self, use: str) -> Any:
+        """Its value, where branching leaves only one."""
+        path = self._path
+        value = path.aside(_WORK_PER_OPERATION, decide, path, self._term)
+        if type(value) is Term:
+            self.refuse(use)
+        return number(path, value, self._kinds)
 
     def __bool__(self) -> bool:
-        return True
+        return self._path.aside(_WORK_PER_OPERATION, truth, self._path, self._term)
 
-    def __neg__(self) -> Any:
-        return self._with(-self._scale, -self._shift)
+    def __int__(self) -> int:
+        whole = operate(int, self)
+        return whole.plain("made a plain int") if type(whole) is StandInNumber else whole
+
+    def __float__(self) -> float:
+        if self._term.sort is not REAL:
+            return float(self.plain("turned into a plain float"))
+        return super().__float__()
+
+    def __index__(self) -> int:
+        if self._kinds in (float, np.float64):
+            self.refuse("used as an index", "round it with int() first")
+        return operator.index(self.plain("used as an index"))
+
+    def __hash__(self) -> int:
+        return hash(self.plain("used as a key, or put in a set"))
+
+    def __round__(self, digits: int | None = None) -> Any:
+        if digits is None:
+            return operate(round, self)
+        return operate(round, self, digits)
 
     def __pos__(self) -> Any:
         return self
 
-    __copy__ = __pos__
-
-    def __deepcopy__(self, memo: Any) -> Any:
+    def __copy__(self, memo: Any = None) -> Any:
         return self
 
-    def __abs__(self) -> Any:
-        return -self if self.below(0) else self
+    __deepcopy__ = __copy__
 
-    def __floor__(self) -> int:
-        """Steps that double, and then halve, find the integer in a few comparisons."""
-        low = high = math.floor(self._shift + self._scale * self._variable.interval.point)
-        step = 1
-        while self.below(low):
-            low, high, step = low - step, low, 2 * step
-        while not self.below(high):
-            low, high, step = high, high + step, 2 * step
-        while high - low > 1:
-            middle = (low + high) // 2
-            low, high = (low, middle) if self.below(middle) else (middle, high)
-        return low
 
-    def __ceil__(self) -> int:
-        return math.floor(self) + 1
-
-    def __int__(self) -> int:
-        return math.ceil(self) if self.below(0) else math.floor(self)
-
-    __trunc__ = __int__
-
-    def __round__(self, digits: int | None = None) -> Any:
-        if digits is None:
-            return math.floor(self + 0.5)
-        unit = 10.0 ** abs(digits)
-        scaled: Any = self * unit if digits >= 0 else self / unit
-        whole = np.rint(scaled)
-        return self.__class__(whole / unit if digits >= 0 else whole * unit)
+for _name, _op in {
+    "neg": operator.neg,
+    "abs": abs,
+    "floor": math.floor,
+    "ceil": math.ceil,
+    "trunc": int,
+    "invert": operator.invert,
+}.items():
+    setattr(
+        StandInNumber,
+        f"__{_name}__",
+        functools.partialmethod(lambda self, op: operate(op, self), _op),
+    )
+for _op in (operator.add, operator.sub, operator.mul, *_DIVISIONS[:2], *_UFUNCS):
+    setattr(StandInNumber, f"__{_op.__name__.rstrip('_')}__", _binary(_op))
+    setattr(StandInNumber, f"__r{_op.__name__.rstrip('_')}__", _binary(_op, reflected=True))
+for _op in _COMPARISONS:
+    setattr(StandInNumber, f"__{_op.__name__}__", _binary(_op))

@@ -6,20 +6,87 @@ arguments. So a replacement must act as the original does when it is given no st
 
 from __future__ import annotations
 
+import math
 import sys
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
+import numpy as np
+
+from . import functions
+from .arrays import StandInArray, holds_stand_ins
 from .generator import StandInGenerator
 from .legacy import StandInRandomState
 from .python_random import StandInRandom
-from .reals import StandIn, StandInFloat
+from .reals import StandIn, StandInNumber, either, operate
 
 
-def _float(*args: Any, **kwargs: Any) -> Any:
-    if len(args) == 1 and not kwargs and type(args[0]) is StandInFloat:
-        return args[0].as_numpy(False)
-    return float(*args, **kwargs)
+def _on_numbers(original: Any, kind: type | None, /, *args: Any, **kwargs: Any) -> Any:
+    """For functions that must return a plain number, or that would ask a stand-in for one."""
+    args = tuple([each.item() if _is_scalar_array(each) else each for each in args])
+    if kwargs or StandInNumber not in map(type, args):
+        return original(*args, **kwargs)
+    return operate(original, *args, kinds=kind)
+
+
+def _is_scalar_array(value: Any) -> bool:
+    return type(value) is StandInArray and not value.ndim
+
+
+def _extreme(original: Any, /, *args: Any, **kwargs: Any) -> Any:
+    """One choice among n, where Python would make n − 1 comparisons."""
+    if not args or kwargs.keys() - {"key"}:
+        return original(*args, **kwargs)
+    items, key = list(args[0]) if len(args) == 1 else list(args), kwargs.get("key")
+    values = items if key is None else [key(each) for each in items]
+    kinds = [each._kinds for each in values if type(each) is StandInNumber]
+    plain = [each for each in values if type(each) is not StandInNumber]
+    if (
+        key is None
+        and len(values) == 2
+        and len(set(kinds)) == 1
+        and {*map(type, plain)} <= _NUMBERS
+    ):
+        return operate(original, *values, kinds=either(*kinds, *map(type, plain)))
+    if len(values) > 2 and kinds and {*kinds, *map(type, plain)} <= _FLOATS:
+        if key is None and not plain and len(set(kinds)) == 1:
+            best = _lifted(np.max if original is max else np.min, values)
+            return best if kinds[0] is np.float64 else _on_numbers(float, float, best)
+        if all(each == each for each in plain):
+            return items[_lifted(np.argmax if original is max else np.argmin, values)]
+    return items[original(range(len(items)), key=values.__getitem__)] if items else original(items)
+
+
+_FLOATS = frozenset({float, np.float64})
+_NUMBERS = _FLOATS | {int, np.int64}
+
+
+def _first_stand_in(value: Any) -> StandIn:
+    while not issubclass(type(value), StandIn):
+        value = next(filter(holds_stand_ins, value.flat if type(value) is np.ndarray else value))
+    return value
+
+
+def _lifted(original: Any, /, *args: Any, **kwargs: Any) -> Any:
+    """numpy asks a stand-in what to do, but not one that is inside a list."""
+    if not holds_stand_ins(args):
+        return original(*args, **kwargs)
+    draw = _first_stand_in(args)
+    if type(original) is np.ufunc:
+        return draw.__array_ufunc__(original, "__call__", *args, **kwargs)
+    return draw.__array_function__(original, (), args, kwargs)
+
+
+def _array(original: Any, /, *args: Any, **kwargs: Any) -> Any:
+    dtype = args[1] if len(args) > 1 else kwargs.get("dtype")
+    is_usual = 0 < len(args) <= 2 and not kwargs.keys() - {"dtype"}
+    if not is_usual or dtype is object or not holds_stand_ins(args[0]):
+        return original(*args, **kwargs)
+    if type(args[0]) is np.ndarray and dtype is None:
+        return original(*args)
+    array = functions.as_array(_first_stand_in(args[0]), args[0])
+    return array.astype(array.dtype if dtype is None else dtype, copy=original is np.array)
 
 
 def real_type(*args: Any, **kwargs: Any) -> Any:
@@ -32,4 +99,16 @@ def real_type(*args: Any, **kwargs: Any) -> Any:
     return args[0].__class__ if len(args) == 1 and issubclass(kind, StandIn) else kind
 
 
-REDIRECTED: dict[Any, Callable[..., Any]] = {float: _float, type: real_type}
+_MATH = """exp expm1 log log1p log2 log10 sqrt pow fabs copysign hypot tanh erf erfc sin cos atan"""
+_UFUNCS = "absolute exp log sqrt maximum minimum rint floor ceil sign add subtract multiply divide"
+
+REDIRECTED: dict[Any, Callable[..., Any]] = {
+    type: real_type,
+    **{each: partial(_on_numbers, each, each) for each in (float, int, np.float64, np.int64)},
+    **{each: partial(_on_numbers, each, bool) for each in (math.isnan, math.isinf, math.isfinite)},
+    **{getattr(math, n): partial(_on_numbers, getattr(math, n), float) for n in _MATH.split()},
+    **{each: partial(_extreme, each) for each in (max, min)},
+    **{each: partial(_array, each) for each in (np.array, np.asarray, np.asanyarray)},
+    **{each: partial(_lifted, each) for each in functions.FOLLOWED},
+    **{getattr(np, name): partial(_lifted, getattr(np, name)) for name in _UFUNCS.split()},
+}

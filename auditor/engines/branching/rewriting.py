@@ -10,7 +10,9 @@ from collections.abc import Callable, Iterator, Mapping
 from types import CodeType
 from typing import Any
 
-from bytecode import Bytecode, Instr
+from bytecode import Bytecode, Instr, Label
+
+from .loops import Head, at_head, heads
 
 # For each type of callable, a function like `dict.get`: of a callable twice, it gives what to call.
 Lookups = Mapping[type, Callable[[Any, Any], Any]]
@@ -31,7 +33,7 @@ CURRENT = _Current()
 
 
 def rewritten(code: CodeType) -> CodeType:
-    """`f(x)` becomes `CURRENT.lookups[type(f)](f, f)(x)`, in nested code too."""
+    """`f(x)` becomes `CURRENT.lookups[type(f)](f, f)(x)`, and loops report their rounds."""
     # Code objects that differ only in their file are equal.
     return _rewritten(code, code.co_filename)
 
@@ -40,8 +42,16 @@ def rewritten(code: CodeType) -> CodeType:
 def _rewritten(code: CodeType, file: str) -> CodeType:
     steps = Bytecode.from_code(code)
     old, new = list(steps), list[Any]()
+    loops, rounds = heads(old), dict[Any, Any]()
     for step in old:
+        if isinstance(step, Label) and step in loops:
+            rounds[step] = Label()
+            new += [step, *_reporting(loops[step], True), rounds[step]]
+            new += _reporting(loops[step], False)
+            continue
         if isinstance(step, Instr):
+            if step.has_jump():
+                step.arg = rounds.get(step.arg, step.arg)
             if isinstance(step.arg, CodeType):
                 step.arg = rewritten(step.arg)
             if (depth := _depth_of_callable(step)) is not None:
@@ -54,6 +64,12 @@ def _rewritten(code: CodeType, file: str) -> CodeType:
         new.append(step)
     steps[:] = new
     return steps.to_code()
+
+
+def _reporting(head: Head, entering: bool) -> list[Instr]:
+    arguments = [("LOAD_CONST", head), ("LOAD_CONST", entering)]
+    steps = [("LOAD_CONST", at_head), *_looking_up(1), *arguments, *_call(2), ("POP_TOP",)]
+    return [Instr(*each) for each in steps]
 
 
 def _depth_of_callable(step: Any) -> int | None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import copy
 import pickle
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -19,37 +19,46 @@ from ...subjects.isolation import snapshot
 from ...subjects.outputs.attributes import is_native, own_attributes
 from ...subjects.outputs.lazy import Endless, Raised, Yielded, read_to_end
 from ...subjects.user_function import UserFunction
+from .arrays import StandInArray
 from .calling import Calling
-from .outputs import Outputs
+from .context import Context
+from .outputs import Ending
 from .path import UNSTEADY, Path, Replay, Stop, Unfollowed
 from .reals import StandIn, unfollowed
+from .replaying import agree, expectation
 from .watch import blame, hooks_work
 
 # Work is counted in calls, of Python or native functions. These are the charges for the rest.
 _WORK_PER_RUN = 60
 _BYTES_COPIED_PER_WORK = 100
 _WATCHED_VALUES_PER_WORK = 10
+_WORK_PER_LEAF = 6
+# Of an input's paths, so many are run twice, and then each that answers a comparison in a new way.
+_REPLAYS, _REPLAYS_OF_SYMBOLS = 4, 32
 
 
 class Runner:
     """`use` an input, and then run the function on it."""
 
-    def __init__(self, subject: UserFunction, outputs: Outputs, longest_call: int) -> None:
+    def __init__(
+        self, subject: UserFunction, context: Context, longest_call: int, replays: bool = True
+    ) -> None:
         if not hooks_work():
             raise OutOfReach(
                 "this Python does not report every call of a function; use Python 3.11"
             )
-        self.subject, self.outputs, self._longest_call = subject, outputs, longest_call
-        self.work = self._unchecked_work = 0
+        self.subject, self._context, self.outputs = subject, context, context.outputs
+        self._longest_call, self._replays, self._unchecked_work = longest_call, replays, 0
         self.real_runs = 0  # with real draws, as opposed to stand-ins
         self.returned = False  # some run did not raise
         self._calling = Calling(subject)
         self._generator, self._watch = self._calling.streams.rng, self._calling.watch
-        outputs.is_fresh = self._watch.surroundings.is_fresh
+        self.outputs.is_fresh = self._watch.surroundings.is_fresh
 
     def use(self, instance: Instance) -> None:
         self._call = self._calls(self._watched, instance, self._generator, 1)
-        self._work_per_run = _WORK_PER_RUN
+        self._work_per_run, self._runs = _WORK_PER_RUN, 0
+        self._turns: set[Hashable] = set()
         with contextlib.suppress(Exception):
             self._work_per_run += len(pickle.dumps(instance)) // _BYTES_COPIED_PER_WORK
 
@@ -60,34 +69,79 @@ class Runner:
         self._follow(Unfollowed())
         self.check_state()
 
-    def run(self, path: Path) -> int | None:
-        """The number of the path's output, or None if the path was paused."""
-        output = self._follow(path)
-        if path.stopped:
+    def run(self, path: Path) -> Ending | None:
+        """None if the path was paused, or cannot be."""
+        try:
+            result = self._follow(path)
+            ending = None if path.stopped else self._ending(path, result)
+        finally:
+            self._context.deferred |= path.deferred
+        if ending is None:
             return None
         if not path.finished():
             raise OutOfReach(UNSTEADY)
         if self._watch.tests_types and path.draws:
             raise OutOfReach(self._watch.tests_types)
-        return self._number(output)
-
-    def replay(self, path: Path, number: int) -> None:
-        """Checks that plain numbers in place of the path's draws give the same output."""
-        replay = Replay(path)
-        output = self._follow(replay)
-        if replay.stopped or not replay.finished() or self._number(output) != number:
+        self._runs += 1
+        early = self._runs <= (_REPLAYS_OF_SYMBOLS if path.variables else _REPLAYS)
+        if self._runs == 1:
             self.check_state()
-            used = unfollowed("used in a way whose result differs for a real float")
+        if self._replays and (early or not path.turns <= self._turns):
+            self._replay(path, result, ending)
+        path.over = True
+        return ending
+
+    def _ending(self, path: Path, result: Any) -> Ending | None:
+        """Reading an output may decide what is left open in it, and so branch."""
+        ending, work = None, path.work
+        with contextlib.suppress(Stop), np.errstate(all="ignore"):
+            ending = self.outputs.ending(self._rows(result, 1)[0], result)
+        if path.refusal:
+            raise OutOfReach(path.refusal)
+        self._charge(path.work - work + _WORK_PER_LEAF * len(ending.state.leaves if ending else ()))
+        return ending
+
+    def _replay(self, path: Path, result: Any, ending: Ending) -> None:
+        """Checks that plain numbers in place of the path's draws give the same output."""
+        shape, values = self.outputs.listed(self._rows(result, 1)[0])
+        if not (expected := expectation(path, values)):
+            return
+        self._turns |= path.turns
+        replay = Replay(path, expected[0])
+        real = self._follow(replay)
+        if same := not replay.stopped and replay.finished():
+            row = self._rows(real, 1)[0]
+            if path.variables:
+                same = agree(
+                    None if path.deferred else shape, expected[1], self.outputs.listed(row)
+                )
+            else:
+                same = self.outputs.ending(row, real) == ending
+        if not same:
+            self.check_state()
+            used = unfollowed(
+                "used in a way whose result differs for a real float",
+                "look for a test of its type, or for an array that is changed in place",
+            )
             raise OutOfReach(used if path.variables else UNSTEADY)
 
-    def real(self, instance: Instance, rng: np.random.Generator, count: int) -> list[int]:
-        """The coarse numbers of `count` real outputs. A batched function makes them in one call."""
+    def first_ending(self, instance: Instance) -> tuple[Any, ...]:
+        self.use(instance)
+        path = Path([], {}, self._context.terms, lazy=True)
+        with contextlib.suppress(OutOfReach):
+            return self.run(path), *path.region.values(), path.log_chance
+        return ()
+
+    def real(
+        self, instance: Instance, rng: np.random.Generator, count: int, size: int
+    ) -> list[Any]:
+        """`count` real outputs, which a batched function makes `size` at a time."""
         self.real_runs += count
-        size = count if self.subject.batched else 1
+        size = size if self.subject.batched else 1
         call = self._calls(self._outcome, instance, rng, size)
-        rows = (row for _ in range(count // size) for row in self._rows(call(), size))
         with self._calling.for_real(rng):
-            return [self.outputs.coarse_number(row) for row in rows]
+            self.outputs.begin()
+            return [row for _ in range(count // size) for row in self._rows(call(), size)]
 
     def check_state(self, generators: bool = True) -> None:
         self._unchecked_work = 0
@@ -113,6 +167,7 @@ class Runner:
         return None
 
     def _follow(self, path: Path) -> Any:
+        self.outputs.begin()
         result = self._attempt(path)
         if error := _error_of(result):
             blame(path, error)
@@ -124,12 +179,8 @@ class Runner:
         self.returned |= not error or (type(result) is Yielded and bool(result.items))
         return result
 
-    def _number(self, result: Any) -> int:
-        """The state is that of a whole batch of one, which may hold more than its row."""
-        return self.outputs.number(self._rows(result, 1)[0], self.outputs.state(result))
-
     def _charge(self, work: int) -> None:
-        self.work += work
+        self._context.work.done += work
         self._unchecked_work += work
         # After every run, unless there is so much to compare that it would take most of the time.
         if self._unchecked_work * _WATCHED_VALUES_PER_WORK >= self._watch.surroundings.size:
@@ -141,8 +192,12 @@ class Runner:
             if size > 1:
                 name = type(error).__name__
                 raise OutOfReach(f"a batch raised {name}, so single calls say little about it")
-        if not self.subject.batched or isinstance(result, StandIn | Raised):
+        if not self.subject.batched or type(result) is Raised:
             return [result]
+        if type(result) is StandInArray and result.shape[:1] == (size,):
+            return list(result)
+        if issubclass(type(result), StandIn):
+            raise OutOfReach("a batch of one is no array of one output")
         return self.subject.checked_batch(result, size)
 
     def _outcome(self, /, *args: Any, **kwargs: Any) -> Any:

@@ -109,7 +109,7 @@ class StandInSeed(StandIn):
     def __class__(self) -> type:
         return int
 
-    def refuse(self, use: str = "") -> NoReturn:
+    def refuse(self, use: str = "", advice: str = "") -> NoReturn:
         self._path.refuse(
             f"the function uses {self._name} for more than seeding a generator, and what it "
             f"derives is correlated with it; call default_rng({self._name}) once, and spawn from it"

@@ -28,6 +28,7 @@ from ...subjects.outputs.state import State
 from . import sources
 from .caches import LRU_CACHE
 from .places import placed
+from .redirection import Redirection
 
 _ATOMS = frozenset({type(None), bool, int, float, complex, str, bytes, range, types.CodeType})
 # Python and networkx write these for themselves.
@@ -41,11 +42,9 @@ _LARGEST = 3_000_000
 class Surroundings:
     """Only what running code names is looked into, so the rest of a notebook does not matter."""
 
-    def __init__(
-        self, on_function: Callable[[types.FunctionType], None], on_source: Callable[[Any], None]
-    ) -> None:
+    def __init__(self, redirection: Redirection, on_source: Callable[[Any], None]) -> None:
         """These are told of the user's functions, and of generators and caches, before any use."""
-        self._on_function, self._on_source = on_function, on_source
+        self._redirection, self._on_source = redirection, on_source
         self.on_cached_property: Callable[[dict[str, Any], str, str], None] = lambda *found: None
         self.reaches_bits = False  # and so may set a numpy generator back
         self._places: dict[str, str] = {}  # where each name was met
@@ -200,9 +199,9 @@ class Surroundings:
             self._on_source(value)
         elif kind is types.FunctionType:
             self._place = self._places[name] = _place_in(value.__code__) or self._place
-            self._hold(name, lambda: _function_parts(value))
+            self._hold(name, lambda: _function_parts(value, self._redirection))
             if sources.is_users(value.__globals__):
-                self._on_function(value)
+                self._redirection.add(value)
         elif issubclass(kind, Iterator) and is_native(kind) and not hasattr(kind, "write"):
             self.objection = _kept(f"the iterator {name}")
         else:
@@ -314,9 +313,10 @@ def _same_parts(before: list[Any], now: list[Any]) -> bool:
     )
 
 
-def _function_parts(function: types.FunctionType) -> list[Any]:
+def _function_parts(function: types.FunctionType, redirection: Redirection) -> list[Any]:
     held = function.__closure__, function.__defaults__, function.__kwdefaults__
-    return [function.__code__, *held, *_entries(vars(function))]
+    code = redirection.original(function.__code__) or function.__code__
+    return [code, *held, *_entries(vars(function))]
 
 
 def _belongs_to_library(value: Any) -> bool:

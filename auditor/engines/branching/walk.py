@@ -1,24 +1,22 @@
-"""Walks the tree of one input's draws, likeliest part first, and sums the law of its outputs."""
+"""Walks the tree of one input's draws, likeliest part first, and gathers the law of its outputs."""
 
 from __future__ import annotations
 
 import heapq
 import itertools
 import math
-from collections import defaultdict
-from dataclasses import dataclass
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
-
-from neighbors.instances import Instance
 
 from ...model.errors import OutOfReach
 from ..laws import log_sum
-from ..measurement import Floats
-from .path import Path, Step
-from .runner import Runner
+from .context import Context
+from .law import Law
+from .outputs import Ending
+from .path import Fork, Path, Step
+from .repeats import Repeats
 
 # With more probability than this unexplored, the bounds are not worth having.
 _USEFUL = 1e-3
@@ -27,41 +25,6 @@ _FIRST_LOOK = 30_000
 _FEWEST_TO_JUDGE = 32  # runs
 # A wider choice may have many outcomes that are too rare to need walking.
 _NARROW = 64
-# Paths of discrete draws that are run twice. Every path with a continuous draw is.
-_REPLAYS = 4
-# A logarithm is known to a few units in its last place, which shows when it is huge.
-_LOG_ERROR, _HUGE_LOG = 1e-15, 1e3
-# Less doubt than this is within the tolerance of a tie.
-_LEAST_DOUBT = 1e-10
-
-
-@dataclass(frozen=True)
-class Law:
-    """Each output's probability is at least `log_lower`, and at most `log_upper` plus its share
-    of the unexplored mass. That mass may also go to outputs that were never seen.
-
-    `log_doubt` is of how far the function's own rounding may have moved each probability.
-    """
-
-    outputs: NDArray[np.intp]
-    log_lower: Floats
-    log_upper: Floats
-    log_doubt: Floats
-    log_unexplored: float
-    work_per_run: float
-
-    def merged(self, into: Any) -> Law:
-        """The law of `into[output]`."""
-        outputs, places = np.unique(into[self.outputs], return_inverse=True)
-        logs = [self.log_lower, self.log_upper, self.log_doubt]
-        lower, upper, doubt = (summed(each, places, len(outputs)) for each in logs)
-        return Law(outputs, lower, upper, doubt, self.log_unexplored, self.work_per_run)
-
-
-def summed(logs: Floats, places: Any, count: int) -> Floats:
-    total = np.full(count, -np.inf)
-    np.logaddexp.at(total, places, logs)
-    return total
 
 
 class _Branch(NamedTuple):
@@ -76,16 +39,16 @@ class _Branch(NamedTuple):
 
 
 class Walk:
-    def __init__(self, runner: Runner, instance: Instance, replays: bool) -> None:
-        self._runner, self._instance, self._replays = runner, instance, replays
+    def __init__(self, context: Context, run: Callable[[Path], Ending | None], lazy: bool) -> None:
+        """`run` gives None for a path that was paused or rejected, or that cannot be."""
+        self._context, self._follow, self._lazy = context, run, lazy
+        self._law = Law(context)
+        self._repeats = Repeats(context.integrals)
         self._tables: dict[Any, Any] = {}
         self._frontier: list[_Branch] = []
         self._order = itertools.count()
-        self._sure: dict[int, list[float]] = defaultdict(list)
-        self._possible: dict[int, list[float]] = defaultdict(list)
-        self._doubtful: dict[int, list[float]] = defaultdict(list)
-        self._unwalkable: list[float] = []
-        self._runs, self._start = 0, runner.work
+        self._unwalkable: list[_Branch] = []
+        self._runs, self._start = 0, context.work.done
         self._last_look = 0, 1.0  # the work done, and the mass unexplored
 
     def law(self, share: float, allowance: float, negligible: float) -> Law:
@@ -93,9 +56,7 @@ class Walk:
 
         A tree may have no end, so once little is unexplored only part of its `share` is spent.
         """
-        self._runner.use(self._instance)
         self._run([], 0.0)
-        self._runner.check_state()
         limit, look = allowance, min(_FIRST_LOOK, allowance / 4)
         waiting = self._waiting()
         while self._frontier and self._work < limit:
@@ -104,7 +65,8 @@ class Walk:
                 continue
             look = self._work * 9 / 8
             waited, waiting = waiting, self._waiting()
-            if waiting < waited and waiting < self._runs * (share / self._work - 1):
+            paused = self._work > allowance / 64 and any(not each.rank for each in self._frontier)
+            if not paused and waiting < min(waited, self._runs * (share / self._work - 1)):
                 continue  # The end is in sight, and only the whole tree allows a pure verdict.
             unexplored = math.exp(self._log_unexplored())
             if unexplored <= negligible:
@@ -114,30 +76,44 @@ class Walk:
                 limit = min(limit, max(2 * self._work, share / 4))
             elif self._hopeless(unexplored, allowance):
                 break
-        self._runner.check_state()
-        if (unexplored := math.exp(self._log_unexplored())) > _USEFUL:
+        log_unexplored = self._log_unexplored()
+        self._repeats.settle()
+        if math.exp(log_unexplored) <= _USEFUL:
+            logs = [self._log_mass(each) for each in (*self._frontier, *self._unwalkable)]
+            log_unexplored = float(log_sum(np.array(logs)))
+        if (unexplored := math.exp(log_unexplored)) > _USEFUL:
             raise OutOfReach(
                 f"its draws have too many outcomes to walk ({self._runs:,} paths of one input "
                 f"cover {max(1 - unexplored, 0):.2%} of the probability); try smaller or fewer "
                 "inputs"
             )
-        outputs = sorted(self._possible)
-        return Law(
-            np.array(outputs, dtype=np.intp),
-            np.array([_total(self._sure[each], -1) for each in outputs]),
-            np.array([_total(self._possible[each], +1) for each in outputs]),
-            np.array([_total(self._doubtful[each], +1) for each in outputs]),
-            self._log_unexplored(),
-            self._work / self._runs,
-        )
+        self._law.log_unexplored, self._law.work_per_run = log_unexplored, self._work / self._runs
+        return self._law
 
     @property
     def _work(self) -> int:
-        return self._runner.work - self._start
+        return self._context.work.done - self._start
 
     def _log_unexplored(self) -> float:
-        logs = [-branch.priority for branch in self._frontier] + self._unwalkable
+        """A guess, where a path compares draws with each other."""
+        logs = [-branch.priority for branch in (*self._frontier, *self._unwalkable)]
         return float(log_sum(np.array(logs)))
+
+    def _log_mass(self, branch: _Branch) -> float:
+        """An upper bound, for which a choice that leaves no interval counts as certain."""
+        options, rank = branch.steps[branch.depth][0], branch.rank
+        steps, region = branch.steps[: branch.depth], {}
+        log_chance = self._repeats.factor(steps)[0]
+        if type(options) is not Fork:
+            log_chance += options.log_rest(rank)
+        elif rank:
+            steps.append((options, rank))
+        for options, rank in steps:
+            if type(options) is not Fork:
+                log_chance += options.log_mass(rank)
+            elif interval := options.value(rank)[1]:
+                region[interval.direction] = interval
+        return self._context.integrals.bounds(tuple(region.values()), log_chance).upper
 
     def _widths(self) -> list[float]:
         """Each outcome of a choice that was already met needs a run of its own."""
@@ -170,35 +146,22 @@ class Walk:
     def _postpone(self, steps: list[Step], depth: int, rank: int, log_above: float) -> None:
         options = steps[depth][0]
         log_rest = log_above + options.log_rest(rank)
+        branch = _Branch(-log_rest, next(self._order), steps, depth, rank, log_above)
         if rank < options.width:
-            branch = _Branch(-log_rest, next(self._order), steps, depth, rank, log_above)
             heapq.heappush(self._frontier, branch)
         elif log_rest > -math.inf:
-            self._unwalkable.append(log_rest)
+            self._unwalkable.append(branch)
 
     def _run(self, plan: list[Step], log_mass: float) -> None:
-        path = Path(plan, self._tables)
-        output = self._runner.run(path)
+        path = Path(plan, self._tables, self._context.terms, self._lazy)
+        ending = self._follow(path)
         self._runs += 1
+        paused = ending is None and not (path.impossible or path.rejection)
         for depth in range(len(plan), len(path.steps)):
-            paused_here = output is None and depth == len(path.steps) - 1
+            paused_here = paused and depth == len(path.steps) - 1
             self._postpone(path.steps, depth, 0 if paused_here else 1, log_mass)
             log_mass += path.steps[depth][0].log_mass(0)
-        if output is not None:
-            self._possible[output].append(log_mass)
-            doubt = path.doubt + sum(variable.interval.doubt for variable in path.variables)
-            if doubt > _LEAST_DOUBT:
-                self._doubtful[output].append(log_mass + math.log(doubt))
-            if not any(variable.interval.sliver for variable in path.variables):
-                self._sure[output].append(log_mass)
-                if self._replays and (path.variables or self._runs <= _REPLAYS):
-                    self._runner.replay(path, output)
-
-
-def _total(logs: list[float], direction: int) -> float:
-    """ln Σ exp, rounded down or up."""
-    if not logs:
-        return -math.inf
-    top = max(logs)
-    total = top + math.log(math.fsum(math.exp(each - top) for each in logs))
-    return total * (1 - direction * _LOG_ERROR) if total < -_HUGE_LOG else total
+        if ending is not None:
+            self._repeats.add(path, self._law.add(path, ending))
+        elif path.rejection:
+            self._repeats.reject(path, path.rejection)

@@ -63,7 +63,7 @@ class Watch:
         """`found` is told of each generator and `lru_cache` that the function can reach."""
         self._is_constant = is_constant
         self._redirection = Redirection()
-        self.surroundings = Surroundings(self._redirection.add, found)
+        self.surroundings = Surroundings(self._redirection, found)
         self.events = 0  # of the last call
         self.tests_types = ""  # an objection, if code may see the type of a stand-in
         self._catches = False  # some code may catch errors, so the slower hook is needed too

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import itertools
+from collections.abc import Iterator
 from typing import Any, NamedTuple
 
 RAISES = "raises "
@@ -22,3 +24,20 @@ class Shape(NamedTuple):
 
 
 FLOAT, INT, BOOL, STR = (Shape("leaf", name) for name in ("float", "int", "bool", "str"))
+
+
+def cell_paths(shape: Shape, path: str) -> Iterator[str]:
+    """Where each value lies, such as `output[0]['b']`."""
+    if shape.kind in ("leaf", "unread"):
+        yield path
+    elif shape.kind == "array":
+        for index in itertools.product(*map(range, shape.keys)):
+            yield f"{path}[{', '.join(map(str, index))}]"
+    else:
+        keys = shape.keys or range(len(shape.parts))
+        dotted = shape.kind in ("object", "annotated")
+        paths = [f"{path}.{key}" if dotted else f"{path}[{key}]" for key in keys]
+        for part, own in zip(
+            shape.parts, [path] * (shape.kind == "annotated") + paths, strict=True
+        ):
+            yield from cell_paths(part, own)

@@ -1,0 +1,17 @@
+"""The cost of an exact audit, which is counted and never timed."""
+
+from __future__ import annotations
+
+from ...model.errors import OutOfReach
+
+
+class Work:
+    """In calls of Python or native functions. Other work is charged as so many calls."""
+
+    def __init__(self, limit: float) -> None:
+        self.limit, self.done = limit, 0
+
+    def spend(self, amount: int) -> None:
+        self.done += amount
+        if self.done > self.limit:
+            raise OutOfReach("its noise takes too long to follow; try fewer or smaller inputs")
