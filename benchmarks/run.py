@@ -9,7 +9,7 @@ import os
 import platform
 import sys
 
-SECTIONS = ["exact", "drawing", "solving", "start_up", "parallel", "black_box"]
+SECTIONS = ["exact", "noise", "drawing", "solving", "start_up", "parallel", "black_box"]
 
 
 def shown(value):

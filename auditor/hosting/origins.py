@@ -13,14 +13,14 @@ from typing import Any
 from . import siblings
 
 MAIN = ("__main__", "__mp_main__")
+_STANDARD = os.path.join(sysconfig.get_path("stdlib"), "")
 
 
 @cache
 def is_users_path(path: str) -> bool:
-    standard = os.path.join(sysconfig.get_path("stdlib"), "")
     for spelt in (os.path.abspath(path), os.path.realpath(path)):
         installed = not {"site-packages", "dist-packages"}.isdisjoint(spelt.split(os.sep))
-        if installed or os.path.join(spelt, "").startswith(standard):
+        if installed or os.path.join(spelt, "").startswith(_STANDARD):
             return False
     return not siblings.is_ours(path)
 

@@ -89,12 +89,17 @@ def test_sparse_vector_that_never_stops():
     def svt6(queries, rng):
         return rng.laplace(queries, 20) >= rng.laplace(1, 20)
 
-    assert_exact(measured(svt6, patterns(10)[-1:], epsilon=0.1), 0.4200315445)
+    assert_exact(measured(svt6, patterns(10)[4:5], epsilon=0.1), 0.4200315445)
 
 
 def test_sparse_vector_with_fresh_answers():
     mechanism = sparse_vector(1, (30, 120), 2, lambda _, rng, query: query + rng.laplace(0, 60))
     assert_exact(measured(mechanism, patterns(10), epsilon=0.1), 0.0805, 5e-5)
+
+
+def test_two_released_hits_lose_most_at_their_centres():
+    mechanism = sparse_vector(1, (20, 40), 2, lambda noisy, rng, query: noisy)
+    assert_exact(measured(mechanism, [([1] * 5, [2, 2, 2, 0, 0])], epsilon=0.1), 5 / 40, 1e-6)
 
 
 def gaussian_sparse_vector(queries, rng):

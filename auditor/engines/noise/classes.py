@@ -21,7 +21,7 @@ from .losses import Loss, Table
 from .masses import ONE, ZERO, Mass, total
 from .phrases import in_words, sum_in_words
 from .products import Factor, Product
-from .shifts import Mixture, Part, pure_bound
+from .shifts import Mixture, Part, Shifts
 from .trees import Empty, Node, Piece, Tangled, piece
 
 Sides = tuple[Sequence[Case], Sequence[Case]]
@@ -39,6 +39,7 @@ class Classes:
     def __init__(self, integrals: Integrals) -> None:
         self._integrals, self._work = integrals, integrals.work
         self._lines: dict[Any, Line] = {}
+        self._shifts = Shifts(self._work)
 
     def loss(self, sides: Sides, name: Callable[[int], str], form: Callable[[], str]) -> Loss:
         """`name` gives words for a noisy number by its place, and `form` for the whole class."""
@@ -118,7 +119,7 @@ class Classes:
     def _factor(
         self, places: Places, a: Mixture, b: Mixture, coordinate: Callable[[int], str]
     ) -> Factor:
-        cap = cache(partial(pure_bound, a, b, self._work))
+        cap = cache(partial(self._shifts.pure_bound, a, b))
         if len(places) == 1:
             try:
                 return self._on_a_line(a, b, cap, partial(coordinate, places[0]))

@@ -6,7 +6,7 @@ Each of these is made once for an audit, so that they compare and hash by identi
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -158,6 +158,17 @@ class Interval:
 
 # The draws for which a run takes one path. No two of its intervals share a direction.
 Region = tuple[Interval, ...]
+
+
+def renamed(rows: Iterable[tuple[int, Direction]]) -> Hashable:
+    """The same for two lists of rows, each a kind and its draws, that differ in names alone."""
+    rows, seen, shared = list(rows), set[Draw](), dict[Draw, int]()
+    for _, direction in rows:
+        for draw in direction.draws:
+            if draw in seen:
+                shared.setdefault(draw, len(shared) + 1)
+            seen.add(draw)
+    return tuple(sorted([(kind, *[shared.get(d, 0) for d in each.draws]) for kind, each in rows]))
 
 
 def inside(low: float, high: float, share: float = 0.4375) -> float:

@@ -8,7 +8,6 @@ from __future__ import annotations
 import functools
 import itertools
 import math
-from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from typing import Any, NamedTuple
 
@@ -16,7 +15,7 @@ import numpy as np
 
 from ..laws import log_sum
 from ..measurement import Floats
-from .forms import Interval, Region
+from .forms import Interval, Region, renamed
 from .grids import Grid, graded
 from .losses import less
 from .masses import LOG_ERROR, ZERO, Mass
@@ -91,13 +90,8 @@ class Integrals:
             return self.mass(singles, log_chance, doubt).unsure()
 
     def _remembered(self, region: Region) -> Mass:
-        """Regions that differ only in which draws they name once each have one mass."""
         self.work.spend(len(region))
-        uses = Counter([draw for each in region for draw in each.direction.draws])
-        names = {draw: draw.place if count > 1 else () for draw, count in uses.items()}
-        key = tuple(
-            sorted([(self._kind(e), *map(names.__getitem__, e.direction.draws)) for e in region])
-        )
+        key = renamed([(self._kind(each), each.direction) for each in region])
         if key not in self._regions:
             self.work.spend(_WORK_PER_INTERVAL * len(region))
             self._regions[key] = None

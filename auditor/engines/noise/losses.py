@@ -19,6 +19,7 @@ from ..measurement import Floats
 
 # A lower bound rests on disjoint events, with a column for each. These are its rows, as logs.
 LEAST_A, MOST_B, FOUND_A, FOUND_B = range(4)
+_SURELY_LESS = 1e-9
 
 
 class Upper(NamedTuple):
@@ -127,10 +128,14 @@ class Union(Loss):
         return np.hstack([each.lower() for each in self._members])
 
     def peak(self, enough: float) -> Event:
-        peaks = [each.peak(enough) for each in self._members]
+        peaks, best = [], -math.inf
+        for member in sorted(self._members, key=lambda each: -each.pure):
+            if member.pure >= best - _SURELY_LESS:
+                peaks.append(member.peak(enough))
+                best = max(best, peaks[-1].loss)
         loss = np.array([math.inf if each.unbounded else each.loss for each in peaks])
-        best = [peaks[place] for place in np.flatnonzero(near_best(loss))]
-        return max(best, key=lambda each: each.chances[LEAST_A])
+        tied = [peaks[place] for place in np.flatnonzero(near_best(loss))]
+        return max(tied, key=lambda each: each.chances[LEAST_A])
 
     def refine(self, loss: float, costly: bool) -> bool:
         return any([each.refine(loss, costly) for each in self._members])  # noqa: C419

@@ -18,7 +18,7 @@ def in_words(name: Callable[[], str], origin: Any, unit: Any, spans: Any) -> Wor
     origin, unit, subject = float(origin), float(unit), name()
     ends = [(origin + unit * low, origin + unit * high) for low, high in spans.ends]
     digits = 6 + max(0, math.ceil(math.log10(max(abs(origin), unit) / unit)))
-    phrases = [_span_in_words(*each, digits) for each in ends[:_MOST_NAMED]]
+    phrases = [span_in_words(*each, digits) for each in ends[:_MOST_NAMED]]
     if more := len(ends) - len(phrases):
         phrases.append(f"in {more:,} more ranges")
     x, a, b = spans.line.curves(_POINTS)
@@ -32,7 +32,7 @@ def in_words(name: Callable[[], str], origin: Any, unit: Any, spans: Any) -> Wor
     return Words(f"{subject} is {' or '.join(phrases)}", densities)
 
 
-def _span_in_words(low: float, high: float, digits: int) -> str:
+def span_in_words(low: float, high: float, digits: int) -> str:
     if math.isinf(low):
         return "any number" if math.isinf(high) else f"below {high:.{digits}g}"
     if math.isinf(high):

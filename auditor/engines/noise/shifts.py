@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .elimination import Echelon
-from .forms import Affine, Direction, Draw, End, Region
+from .forms import Affine, Direction, Draw, End, Region, renamed
 from .masses import Mass
 from .work import Work
 
@@ -36,18 +36,39 @@ Mixture = Sequence[tuple[Mass, Part]]
 _Limits = dict[Direction, tuple[End, End]]
 
 
-def pure_bound(a: Mixture, b: Mixture, work: Work) -> float:
-    """On ln(a / b) for every event. No path of b is the partner of two."""
-    partners = defaultdict(list)
-    for entry in reversed(b):
-        partners[_outline(entry[1])].append(entry)
-    worst = -math.inf
-    for weight, part in a:
-        if worst == math.inf or not (left := partners[_outline(part)]):
-            return math.inf
-        others, partner = left.pop()
-        worst = max(worst, weight.upper - others.lower + _cost(part, partner, work))
-    return worst
+class Shifts:
+    """Remembers each program that it has solved, as many paths ask the same of their draws."""
+
+    def __init__(self, work: Work) -> None:
+        self._work = work
+        self._kinds: dict[Hashable, int] = {}
+        self._costs: dict[Hashable, float] = {}
+
+    def pure_bound(self, a: Mixture, b: Mixture) -> float:
+        """On ln(a / b) for every event. No path of b is the partner of two."""
+        partners = defaultdict(list)
+        for entry in reversed(b):
+            partners[_outline(entry[1])].append(entry)
+        worst = -math.inf
+        for weight, part in a:
+            if worst == math.inf or not (left := partners[_outline(part)]):
+                return math.inf
+            others, partner = left.pop()
+            worst = max(worst, weight.upper - others.lower + self._cost(part, partner))
+        return worst
+
+    def _cost(self, a: Part, b: Part) -> float:
+        limits = _limits(a, b)
+        cut = {each.direction.draws[0] for each in a.region if each.direction.single}
+
+        def kind(direction: Direction) -> int:
+            laws = [(each.distribution, each in cut) for each in direction.draws]
+            key = limits[direction], direction.weights, *laws
+            return self._kinds.setdefault(key, len(self._kinds))
+
+        if (key := renamed([(kind(each), each) for each in limits])) not in self._costs:
+            self._costs[key] = _least_cost(limits, cut, self._work)
+        return self._costs[key]
 
 
 def _outline(part: Part) -> Hashable:
@@ -55,7 +76,7 @@ def _outline(part: Part) -> Hashable:
     return frozenset(bounded), tuple([(form.direction, form.scale) for form in part.forms])
 
 
-def _cost(a: Part, b: Part, work: Work) -> float:
+def _limits(a: Part, b: Part) -> _Limits:
     limits: _Limits = {}
 
     def limit(direction: Direction, low: End, high: End) -> None:
@@ -71,8 +92,11 @@ def _cost(a: Part, b: Part, work: Work) -> float:
     for form, other in zip(a.forms, b.forms, strict=True):
         needed = (form.constant - other.constant) / form.scale
         limit(form.direction, needed, needed)
+    return limits
+
+
+def _least_cost(limits: _Limits, cut: set[Draw], work: Work) -> float:
     draws = list(dict.fromkeys(draw for direction in limits for draw in direction.draws))
-    cut = {direction.draws[0] for direction in own if direction.single}
     ranges = [_range(draw, draw in cut) for draw in draws]
     if all(low <= 0 <= high for low, high in limits.values()):
         return 0.0
