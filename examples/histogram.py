@@ -8,4 +8,4 @@ def histogram(counts, rng, size, epsilon):
 
 
 if __name__ == "__main__":
-    print(auditor.assert_private(histogram, "vectors", epsilon=1, samples=50_000))
+    print(auditor.assert_private(histogram, "vectors", epsilon=1))

@@ -9,7 +9,7 @@ MINE = """
 from noise import SCALE
 
 def count(data, rng, size, epsilon):
-    return len(data) + rng.laplace(0, SCALE / epsilon, size)
+    return (len(data) + rng.laplace(0, SCALE / epsilon, size)).astype("float32")  # so, sampled
 
 def respond(bit, rng, truth=0.7):
     return bit if rng.random() < truth else 1 - bit

@@ -18,7 +18,6 @@ class Part(NamedTuple):
     run: Callable  # (bit, rng)
     law: Callable  # (bit) -> {output: probability}
     words: str
-    continuous: bool = False
 
 
 def one_of(rng, *choices):
@@ -72,7 +71,6 @@ def clamped(draw, noise, words):
         lambda bit, rng: (round(min(max(bit + draw(rng), 0), 2)),),
         lambda bit: numbered(np.diff([0, *noise.cdf([0.5 - bit, 1.5 - bit]), 1])),
         words,
-        continuous=True,
     )
 
 
@@ -155,8 +153,7 @@ def random_part(rng, depth):
         noises = response, binomial, weighted_choice, geometric, laplace, gaussian
         return one_of(rng, *noises)(rng)
     first, second = random_part(rng, depth - 1), random_part(rng, 0)
-    joined = one_of(rng, in_turn, in_turn, either, either, total, leaking)(rng, first, second)
-    return joined._replace(continuous=first.continuous or second.continuous)
+    return one_of(rng, in_turn, in_turn, either, either, total, leaking)(rng, first, second)
 
 
 # Containers. Each keeps all of the tuple, so the loss stays the same.
@@ -243,10 +240,6 @@ class Known:
         # As text or a member, a float would be another matter than its value.
         plain = container in ("tuple", "dict", "dataclass", "iterator", "one dict again")
         return cls(part, container, bare if plain and one_of(rng, True, False) else NOTHING_BARE)
-
-    @property
-    def continuous(self):
-        return self.part.continuous or self.bare.draw is not None
 
     def function(self):
         run, contain, draw = self.part.run, CONTAINERS[self.container], self.bare.draw

@@ -12,7 +12,6 @@ from random_mechanisms import Known
 import auditor
 from auditor.builtin import Builtin
 from auditor.engines import choice, merged
-from auditor.model.errors import OutOfReach
 
 SEEDS = range(24)
 SLACK = 1e-7
@@ -23,7 +22,6 @@ CLAIMS = [(1, 0), (3, 0.03), (0.3, 0), (1, 1e-3), (0.99, 0), (0.3, 0.03), (0.99,
 class Engine(NamedTuple):
     options: dict
     subject: Callable = Known.function  # or None, for a mechanism that has no such form
-    may_refuse: Callable = lambda known: False
     # So that an engine cannot pass by saying nothing.
     reaches: frozenset = frozenset({"verified", "violated"})
 
@@ -34,9 +32,7 @@ def built_in(hiding):
 
 ENGINES = {
     "auto": Engine({"samples": 4000}),
-    "exact": Engine(
-        {"method": "exact", "samples": 1000}, may_refuse=lambda known: known.continuous
-    ),
+    "exact": Engine({"method": "exact", "samples": 1000}),
     "sampling": Engine({"method": "sampling", "samples": 3000}, reaches={"violated"}),
     "enumeration": Engine({"method": "exact"}, built_in(hiding=True)),
     "likelihood": Engine({"method": "likelihood", "samples": 20_000}, built_in(hiding=False)),
@@ -87,12 +83,7 @@ def trials(engine, seeds=SEEDS):
             continue
         epsilon, delta = claim_near_the_truth(known, seed)
         claim = {"epsilon": 1, "claim": (epsilon, delta), "confidence": 1 - 1e-6}
-        try:
-            result = auditor.audit(subject, [(0, 1)], seed=seed, **claim, **engine.options)
-        except OutOfReach:
-            if not engine.may_refuse(known):
-                raise
-            continue
+        result = auditor.audit(subject, [(0, 1)], seed=seed, **claim, **engine.options)
         where = f"seed {seed} ({known.part.words}; as {known.container})"
         yield result.verdict, [f"{where}: {each}" for each in faults(known, result)]
 

@@ -11,7 +11,7 @@ EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
     [
         ("randomised_response", None, "verified"),
         ("sparse_vector", None, "violated"),
-        ("histogram", None, "not-refuted"),
+        ("histogram", None, "verified"),
         ("with_diffprivlib", "diffprivlib", "not-refuted"),
         ("with_opendp", "opendp", "not-refuted"),
     ],
