@@ -1,4 +1,4 @@
-"""Notices a function that says nothing of its input, and so keeps any claim."""
+"""Notices a function that passes because it says nothing of its input, or raises instead."""
 
 from __future__ import annotations
 
@@ -10,11 +10,13 @@ from neighbors.instances import Instance
 
 from ..engines.measurement import Budget, block_rng
 from ..model.claim import ABSOLUTE_TOLERANCE
+from ..subjects.breakage import place_of_error
+from ..subjects.isolation import seeded, snapshot
 from ..subjects.user_function import BatchRaised, UserFunction
 from .verdict import Findings
 
 _STREAM = 0x4E4F  # keeps these seeds apart from those of the engines
-_MOST_INPUTS, _RUNS = 32, 256
+_MOST_INPUTS, _RUNS, _TRIES = 32, 256, 64
 _ONLY_NONE = (
     "The function returned None on every run that was checked, which keeps any claim. If it "
     "changes its input in place, or prints or stores its answer, return that instead."
@@ -23,21 +25,26 @@ _UNMOVED = (
     "No pair moves the output by more than δ, so any ε would be verified. If the function uses "
     "its input, these pairs do not reach that code; give some that do."
 )
+_RAISES = (
+    "Some runs raise {}, which counts as an output. If that is a fault, mend it and audit again: "
+    "what those runs should return was not audited."
+)
 
 
 def silence_notes(findings: Findings, budget: Budget) -> list[str]:
     """It makes a few runs of its own, so that no engine has to look out for this."""
     subject, inputs = findings.setup.subject, findings.setup.pairs.instances
-    if (
-        not isinstance(subject, UserFunction)
-        or (findings.found.epsilon_lower > ABSOLUTE_TOLERANCE).any()
-    ):
+    if not isinstance(subject, UserFunction):
         return []
-    tried = inputs[:: -(-len(inputs) // _MOST_INPUTS)]
-    (silent,) = budget.workers.map(_gives_only_none, subject, [(tried, budget.seed)])
-    if silent:
+    tasks = [(inputs[:: -(-len(inputs) // _MOST_INPUTS)], budget.seed)]
+    moved = (findings.found.epsilon_lower > ABSOLUTE_TOLERANCE).any()
+    if not moved and all(budget.workers.map(_gives_only_none, subject, tasks)):
         return [_ONLY_NONE]
-    return [_UNMOVED] if findings.verdict == "verified" and _is_unmoved(findings) else []
+    if findings.verdict != "verified":  # Sampling counts the exceptions that it meets.
+        return []
+    (raised,) = budget.workers.map(_first_exception, subject, tasks)
+    notes = [_RAISES.format(raised)] if raised else []
+    return [*notes, _UNMOVED] if not moved and _is_unmoved(findings) else notes
 
 
 def _is_unmoved(findings: Findings) -> bool:
@@ -54,3 +61,16 @@ def _gives_only_none(subject: UserFunction, task: tuple[list[Instance], int]) ->
                 return False
         return True
     return False
+
+
+def _first_exception(subject: UserFunction, task: tuple[list[Instance], int]) -> str | None:
+    """Its type and place. Its message could show the input."""
+    inputs, rng = task[0], block_rng(task[1], _STREAM)
+    with seeded(subject.function, rng):
+        for call in [subject.caller(each, rng, 1) for each in inputs] * (_TRIES // len(inputs)):
+            try:
+                snapshot(call())
+            except (Exception, SystemExit) as error:
+                name, place = subject.raised(error).name, place_of_error(error)
+                return f"{name} at {place}" if place else name
+    return None

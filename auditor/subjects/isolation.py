@@ -15,7 +15,7 @@ import numpy as np
 
 from neighbors.errors import InputError
 
-from .outputs.lazy import Raised, read_to_end
+from .outputs.lazy import Raised, read_to_end, refuse_async
 
 IMMUTABLE = frozenset(
     {type(None), bool, int, float, complex, str, bytes, range}
@@ -42,6 +42,7 @@ def snapshot(output: Any, raised: Callable[[BaseException], Raised] | None = Non
         return output.copy()
     if isinstance(output, Iterator):
         return read_to_end(output, snapshot, raised)
+    refuse_async(output)
     with suppress(Exception):
         return _with_attributes(copy.deepcopy(output), output)
     with suppress(Exception):

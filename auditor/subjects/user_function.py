@@ -15,7 +15,7 @@ from neighbors.instances import Instance
 from ..model.errors import AuditError, on_one_line
 from .breakage import refuse_if_broken, users_traceback
 from .isolation import IMMUTABLE, copier, seeded, snapshot
-from .outputs.lazy import Endless, Raised, Yielded
+from .outputs.lazy import NoValue, Raised, Yielded
 from .seeds import fresh_seed
 from .signatures import read_signature
 from .subject import Subject
@@ -60,7 +60,7 @@ class UserFunction(Subject):
         with seeded(self.function, rng):
             try:
                 outputs = snapshot(call())
-            except Endless:
+            except NoValue:
                 raise
             except (Exception, SystemExit) as error:
                 refuse_if_broken(self.name, error)
@@ -100,7 +100,7 @@ class UserFunction(Subject):
 
     def raised(self, error: BaseException) -> Raised:
         """An exception is an output, unless it shows that the code or its set-up is broken."""
-        if isinstance(error, Endless):
+        if isinstance(error, NoValue):
             raise error
         refuse_if_broken(self.name, error)
         return Raised(type(error).__name__)

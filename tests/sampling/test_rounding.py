@@ -85,6 +85,14 @@ def test_nor_as_a_key(form):
     assert not sampled(function, [(7, 8), (41, 42)], samples=10_000).violated
 
 
+class Estimate:
+    def __init__(self, value):
+        self._value = value
+
+    def __repr__(self):
+        return f"Estimate({self._value}, level=0.95)"
+
+
 @pytest.mark.parametrize(
     "contain",
     [
@@ -92,11 +100,13 @@ def test_nor_as_a_key(form):
         lambda x: {x * 1e15},
         lambda x: pd.Interval(x, 1e6),
         lambda x: slice(x),
+        lambda x: ValueError(-x),
+        Estimate,
         lambda x: np.array([(x, 1)], dtype="f8,i4")[0],
     ],
 )
 @pytest.mark.parametrize(("epsilon", "violated"), [(1, False), (3, True)])
-def test_nor_in_a_set_or_a_native_record(contain, epsilon, violated):
+def test_nor_in_a_set_a_native_record_or_a_repr(contain, epsilon, violated):
     def function(count, rng, size):
         return list(map(contain, (released("tenths", epsilon)(count, rng, size) + 0.7).tolist()))
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from opcode import opmap
-from types import GeneratorType
+from types import AsyncGeneratorType, CoroutineType, GeneratorType
 from typing import Any
 
 from ...model.errors import AuditError
@@ -22,7 +22,11 @@ class Raised:
     error: BaseException | None = field(default=None, compare=False)
 
 
-class Endless(AuditError):
+class NoValue(AuditError):
+    """A lazy output cannot be read to its end."""
+
+
+class Endless(NoValue):
     """An iterator did not end."""
 
 
@@ -36,6 +40,18 @@ class Yielded:
 
 class Listening:
     """Marks a generator that takes values by `send`. What it would do with them is unknown."""
+
+
+def refuse_async(output: Any) -> None:
+    """Its body has not run, so there is nothing to audit."""
+    if type(output) is CoroutineType:
+        output.close()
+    elif type(output) is not AsyncGeneratorType:
+        return
+    raise NoValue(
+        f"the function returned {output.__name__}(), which is async and has not run; wrap it in a "
+        "function that calls asyncio.run"
+    )
 
 
 def read_to_end(

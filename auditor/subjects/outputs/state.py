@@ -23,7 +23,7 @@ import numpy as np
 from ...model.errors import AuditError
 from . import classes, tables
 from .attributes import is_native, native_members, own_attributes
-from .lazy import Listening, Raised, Yielded
+from .lazy import Listening, Raised, Yielded, refuse_async
 
 _ATOMS = frozenset({type(None), bool, int, str, bytes, np.bool_, np.int64})
 _DICT_VIEWS = [
@@ -51,6 +51,7 @@ class State:
         self._behind: dict[int, tuple[Any, Any]] = {}
 
     def of(self, output: Any) -> Hashable:
+        refuse_async(output)
         try:
             key = self(output)
             hidden = [self._cells(base) for base, read in self._behind.values() if not read.all()]

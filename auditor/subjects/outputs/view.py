@@ -25,6 +25,7 @@ from .lazy import Raised, Yielded
 from .shapes import BOOL, FLOAT, INT, RAISES, STR, Shape
 
 _ADDRESS = re.compile(r"0x[0-9a-fA-F]{6,}")
+_FLOAT_TEXT = re.compile(r"(?<![\w.])-?\d+(?:\.\d*(?:e[-+]?\d+)?|e[-+]\d+)(?![\w.])")
 _ARRAY_NAMES = {"b": "bool", "i": "int", "u": "int", "f": "float"}
 _USUAL_TYPES = (np.dtype(bool), np.dtype(np.int64), np.dtype(float))
 _LIBRARIES = {"numpy", "pandas", "networkx", "scipy", *sys.stdlib_module_names}
@@ -122,8 +123,15 @@ class View(ABC):
             if fields := (self.annotated and _numbers_in(value)) or _fields(value):
                 return self._keyed("object", name, fields.items(), values, depth)
             if (text := repr(value)) != object.__repr__(value):
-                return self._leaf(_ADDRESS.sub("0x", text), Shape("leaf", name), values)
+                return self._shown(_ADDRESS.sub("0x", text), name, values, depth)
         return self._leaf(name, Shape("unread", name), values)
+
+    def _shown(self, text: str, name: str, values: list[Any], depth: int) -> Shape:
+        """Floats in a `repr` are read as numbers, as their last digits may be rounding error."""
+        if not self.annotated or not (floats := _FLOAT_TEXT.findall(text)):
+            return self._leaf(text, Shape("leaf", name), values)
+        parts = {"repr": _FLOAT_TEXT.sub("_", text), "floats": list(map(float, floats))}
+        return self._keyed("object", name, parts.items(), values, depth)
 
     def _leaf(self, text: str, shape: Shape, values: list[Any]) -> Shape:
         values.append(self.label(text))
@@ -175,11 +183,9 @@ class View(ABC):
 
 
 def _numbers_in(value: Any) -> dict[str, Any]:
-    """Of native types whose `repr` would show every digit."""
+    """Of native types whose `repr` would not show how many bits a float has."""
     if isinstance(value, np.void) and value.dtype.names:
         return {name: value[name] for name in value.dtype.names}
-    if isinstance(value, slice):
-        return {"start": value.start, "stop": value.stop, "step": value.step}
     if type(value) is getattr(sys.modules.get("pandas"), "Interval", None):
         return {"left": value.left, "right": value.right, "closed": value.closed}
     return {}
