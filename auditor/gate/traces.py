@@ -62,7 +62,7 @@ class Pristine:
             self.intact = self.intact and not self.wanted and self._unchanged()
 
     def _forget_modules(self) -> None:
-        for name, module in list(sys.modules.items()):
+        for name, module in sys.modules.copy().items():
             if self.modules.get(name) is module:
                 continue
             file = getattr(module, "__dict__", {}).get("__file__") or ""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import dropwhile
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -24,8 +25,11 @@ _by_project: dict[Path, dict[str, _Imported]] = {}
 def kept_current(roots: list[Path]) -> Iterator[None]:
     """Brings the modules of the first root's project up to date, and adds the block's imports."""
     project = roots[0]
-    for other in _by_project.keys() - {project}:
-        _unload_if_in_the_way(other, roots)
+    for root in roots:  # A late import may come from any of them.
+        _by_project.setdefault(root, {})
+    others = _by_project.keys() - {project}
+    for name in {name for other in others for name in _in_the_way(other, roots)}:
+        _unload(name)
     own = {name: _by_project[project][name] for name in _loaded(project)}
     known = _by_project[project] = _shared_with(roots) | own
     before = users_files()
@@ -41,11 +45,13 @@ def kept_current(roots: list[Path]) -> Iterator[None]:
 @contextmanager
 def noting_late_imports() -> Iterator[None]:
     """Adds the projects' modules that a function imports only as it runs."""
-    before = users_files()
+    # By spec, as a name may pass to another project's module in the meantime.
+    before = {name: _spec(name) for name in users_files()}
     try:
         yield
     finally:
-        for name, source in loaded_sources(users_files().keys() - before.keys()).items():
+        new = {name for name in users_files() if before.get(name) is not _spec(name)}
+        for name, source in loaded_sources(new).items():
             folders = Path(source.file).resolve().parents
             known = next((_by_project[each] for each in folders if each in _by_project), {})
             if name not in known or known[name].spec is not _spec(name):
@@ -64,16 +70,18 @@ def _loaded(project: Path) -> dict[str, Path]:
     }
 
 
-def _unload_if_in_the_way(other: Path, roots: list[Path]) -> None:
-    """Otherwise `import helper` would give the helper of a project that was audited earlier."""
-    own = {name: file for name, file in _loaded(other).items() if file.is_relative_to(other)}
-    if all(_file_among(roots, name) in (None, file) for name, file in own.items()):
-        return
-    for name in own:
-        del _by_project[other][name]
-        sys.modules.pop(name, None)
-        parent, _, member = name.rpartition(".")
-        namespace_of(sys.modules.get(parent)).pop(member, None)
+def _in_the_way(other: Path, roots: list[Path]) -> set[str]:
+    """If these stayed, `import helper` would give the helper of a project audited earlier."""
+    loaded = _loaded(other)
+    # Those that finished after a module may hold it.
+    later = set(dropwhile(lambda name: _file_among(roots, name) in (None, loaded[name]), loaded))
+    return later and later | {name for name in loaded if loaded[name].is_relative_to(other)}
+
+
+def _unload(name: str) -> None:
+    sys.modules.pop(name, None)
+    parent, _, member = name.rpartition(".")
+    namespace_of(sys.modules.get(parent)).pop(member, None)
 
 
 def _file_among(roots: list[Path], name: str) -> Path | None:

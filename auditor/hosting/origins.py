@@ -44,7 +44,7 @@ def users_files() -> dict[str, str]:
     """The source file of each of the user's loaded modules, in the order that they finished."""
     return {
         name: own["__file__"]
-        for name, module in list(sys.modules.items())
+        for name, module in sys.modules.copy().items()
         if name not in MAIN
         and str((own := namespace_of(module)).get("__file__")).endswith(".py")
         and is_users(own)

@@ -149,7 +149,7 @@ def _is_plain(value: Any) -> bool:
 
 def _patches() -> Iterator[Place]:
     """Where a library holds a function of the user's, or a mock."""
-    for module, loaded in list(sys.modules.items()):
+    for module, loaded in sys.modules.copy().items():
         own = namespace_of(loaded)
         if module.partition(".")[0] in _NOT_COMPARED or is_users(own):
             continue

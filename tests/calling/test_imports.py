@@ -37,3 +37,18 @@ def test_an_edit_to_a_module_that_two_folders_share_reaches_both():
     assert verdict("a/first.py:f") == "verified"
     write({"common.py": LEAKING})
     assert (verdict("b/second.py:f"), verdict("a/first.py:f")) == ("violated", "violated")
+
+
+AT_THE_TOP = "import helper\ndef f(bit):\n    return helper.release(bit)\n"
+AS_IT_RUNS = "def f(bit):\n    import helper\n    return helper.release(bit)\n"
+
+
+@pytest.mark.parametrize("mechanism", [AT_THE_TOP, AS_IT_RUNS], ids=["top", "late"])
+@pytest.mark.parametrize("helper", ["a/helper.py", "helper.py"])
+def test_a_folders_own_module_wins_wherever_and_whenever_another_was_imported(mechanism, helper):
+    write({"a/first.py": mechanism, helper: HONEST})
+    write({"b/second.py": mechanism, "b/helper.py": LEAKING})
+    targets = ["a/first.py:f", "b/second.py:f", "a/first.py:f"]
+    assert list(map(verdict, targets)) == ["verified", "violated", "verified"]
+    write({helper: LEAKING})
+    assert verdict("a/first.py:f") == "violated"
