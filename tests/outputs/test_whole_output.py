@@ -264,6 +264,13 @@ def test_what_follows_the_last_item_is_covered(stream):
     assert audited(stream).verdict == "not-refuted"
 
 
+@pytest.mark.parametrize(("names", "verdict"), [("aa", "not-refuted"), ("ab", "violated")])
+def test_the_column_names_of_a_polars_frame_are_read(names, verdict):
+    polars = pytest.importorskip("polars")
+    result = audited(lambda bit, rng: polars.DataFrame({names[bit]: [respond(bit, rng)]}))
+    assert result.verdict == verdict
+
+
 def answers_on_request(bit, rng):
     if (yield respond(bit, rng)):
         yield bit

@@ -235,6 +235,8 @@ def _annotations(value: Any, shape: Shape) -> dict[str, Any]:
         found = {"maxlen": value.maxlen}
     elif hasattr(value, "iloc"):
         found = _of_table(value)
+    elif shape.keys == ("__array__()",) and hasattr(value, "columns"):  # such as polars' frames
+        found = {"columns": [each for each in value.columns if isinstance(each, str)]}
     elif _is_graph(value) and value.graph:
         found = {"graph": value.graph}
     if type(value) is np.ndarray or callable(value) or isinstance(value, ModuleType):
