@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -13,7 +14,7 @@ from ..noise.terms import Term
 from . import ordering
 from .operations import apply, decide, force
 from .path import Path
-from .reals import StandIn, StandInNumber, number
+from .reals import StandIn, StandInNumber, is_for_pandas, is_pandas, number
 
 DTYPES = (np.dtype(bool), np.dtype(np.int64), np.dtype(float))
 _PYTHONS = dict(zip(DTYPES, (bool, int, float), strict=True))
@@ -30,7 +31,10 @@ class StandInArray(StandIn, NDArrayOperatorsMixin):
 
     @property  # type: ignore[misc]
     def __class__(self) -> type:
-        return np.ndarray
+        """pandas would keep what it takes for an array, and hand it to native code."""
+        asker = sys._getframe(1)
+        is_kept = is_pandas(asker) and asker.f_code.co_name != "_align_for_op"
+        return StandInArray if is_kept else np.ndarray
 
     shape = property(lambda self: self._cells.shape)
     ndim = property(lambda self: self._cells.ndim)
@@ -59,7 +63,9 @@ class StandInArray(StandIn, NDArrayOperatorsMixin):
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
         wanted = np.dtype(self.dtype if dtype is None else dtype)
-        if wanted.kind == "O" or (dtype is None and wanted.kind == "f"):
+        is_open = wanted.kind == "f" or (wanted.kind == "i" and is_for_pandas())
+        is_open = is_open and Term in map(type, self._cells.flat)
+        if wanted.kind == "O" or (dtype is None and is_open):
             return each_cell(self._path, partial(self._scalar, kind=self.dtype.type), self._cells)
         whole = self.astype(int) if wanted.kind == "i" else self
         values = whole.plain("turned into a plain array") if isinstance(whole, StandIn) else whole
@@ -194,6 +200,12 @@ def holds_stand_ins(value: Any) -> bool:
     if kind is np.ndarray and value.dtype == object:
         return StandInNumber in map(type, value.flat)
     return issubclass(kind, StandIn)
+
+
+def first_stand_in(value: Any) -> Any:
+    while not issubclass(type(value), StandIn):
+        value = next(filter(holds_stand_ins, value.flat if type(value) is np.ndarray else value))
+    return value
 
 
 _ATOMS = frozenset({bool, int, float, str, np.float64, np.int64})

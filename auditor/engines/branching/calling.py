@@ -14,7 +14,9 @@ from .caches import LRU_CACHE, Caches
 from .interception import Interception
 from .loops import at_head
 from .path import Path, Replay, Unfollowed
-from .redirected import REDIRECTED, real_type
+from .redirected import REDIRECTED, of_method, real_type
+from .rewriting import stored
+from .room import making_room
 from .rounds import Rounds
 from .streams import StandInStreams
 from .watch import Watch
@@ -27,10 +29,11 @@ _REWOUND = (
 
 
 class Calling:
-    def __init__(self, subject: UserFunction) -> None:
+    def __init__(self, subject: UserFunction, roomy: bool = False) -> None:
+        """If `roomy`, each new array of floats that the function keeps can hold noise."""
         self.streams, self._function, self._idle = StandInStreams(), subject.function, Unfollowed()
         self.interception = Interception(self.streams)
-        self.watch = Watch(self._found, self._is_constant)
+        self.watch = Watch(self._found, self._is_constant, stores=roomy)
         self.surroundings = self.watch.surroundings
         self._caches = Caches(
             lambda: self.streams.draws + self.interception.uses,
@@ -39,7 +42,10 @@ class Calling:
         )
         self.surroundings.on_cached_property = self._caches.add_property
         self._rounds = Rounds(self.surroundings, self.interception)
-        self._followed = self.interception.targets({**REDIRECTED, at_head: self._rounds.at_head})
+        with_room = making_room(lambda: self._path)
+        self._followed = self.interception.targets(
+            {**REDIRECTED, at_head: self._rounds.at_head, stored: with_room}, of_method
+        )
         # A replay has plain floats, but its generators are still stand-ins.
         self._plain = self.interception.targets({type: real_type})
         self.surroundings.add(subject.name, subject.function)

@@ -26,7 +26,7 @@ from .arrays import (
     unpacked,
 )
 from .operations import apply, force, where
-from .reals import PROTOCOLS, StandIn, StandInNumber, number
+from .reals import NO_ROOM, PROTOCOLS, StandIn, StandInNumber, is_for_pandas, is_table, number
 
 
 class _Unusual(Exception):
@@ -41,6 +41,14 @@ def as_array(draw: StandIn, value: Any) -> Any:
 
 
 def _ufunc(draw: StandIn, ufunc: Any, method: str, inputs: Any, options: Any) -> Any:
+    if any(map(is_table, inputs)):
+        cells = [np.asarray(as_array(draw, x), object) if holds_stand_ins(x) else x for x in inputs]
+        return getattr(ufunc, method)(*cells, **options)
+    if method == "at" and type(inputs[0]) is StandInArray:
+        values = plain(inputs[0], "passed to numpy's at").copy()
+        _on_plain(ufunc.at, "at", (values, *inputs[1:]), options)
+        inputs[0][...] = values
+        return None
     (out, *_) = options.pop("out", [None])
     try:
         if method == "__call__" and not options:
@@ -52,11 +60,11 @@ def _ufunc(draw: StandIn, ufunc: Any, method: str, inputs: Any, options: Any) ->
     except _Unusual:
         result = _on_plain(getattr(ufunc, method), ufunc.__name__, inputs, options)
     if out is None:
-        return result
+        return np.asarray(result) if type(result) is StandInArray and is_for_pandas() else result
     if not np.can_cast(np.result_type(getattr(result, "dtype", result)), out.dtype, "same_kind"):
         draw.refuse("added in place to whole numbers", "make that an array of floats")
     if type(out) is np.ndarray and isinstance(result, StandIn) and out.dtype.kind == "f":
-        draw.refuse("written into a plain array", "write a = a + noise for a += noise")
+        draw.refuse("written into a plain array", NO_ROOM)
     out[...] = result
     return out
 

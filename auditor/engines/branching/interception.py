@@ -83,9 +83,13 @@ class Interception:
     def drew_from_held(self) -> bool:
         return bool(self._unseeded)
 
-    def targets(self, others: Mapping[Any, Any]) -> Targets:
+    def targets(
+        self, others: Mapping[Any, Any], of_method: Callable[[Any], Any] = lambda method: method
+    ) -> Targets:
         """Where calls go: to the sources, now and as more are found, and to these others."""
-        self._all_targets.append(Targets({**others, **self._table}, self._of_method))
+        self._all_targets.append(
+            Targets({**others, **self._table}, partial(self._of_method, of_method))
+        )
         return self._all_targets[-1]
 
     def redirect(self, table: Mapping[Any, Any]) -> None:
@@ -113,14 +117,14 @@ class Interception:
             table[generator.seed] = self._seeding(generator.seed, kind, keyword, generator)
         self.redirect(table)
 
-    def _of_method(self, method: Any) -> Any:
+    def _of_method(self, otherwise: Callable[[Any], Any], method: Any) -> Any:
         """For objects that have no state to watch, and so need not have been found."""
         owner, name = method.__self__, getattr(method.__func__, "__name__", "")
         if type(owner) is random.SystemRandom and name != "seed" and name[0] != "_":
             return getattr(self._system(), name, method)
         if name == "rvs" and scipy_draws.is_distribution(owner):
             return partial(scipy_draws.rvs, self._random_state, method)
-        return method
+        return otherwise(method)
 
     def _system(self) -> Any:
         self.uses += 1

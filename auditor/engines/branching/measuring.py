@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -22,6 +23,7 @@ from .context import Context
 from .figures import explanation, figures
 from .law import Law
 from .notes import notes
+from .reals import NO_ROOM
 from .runner import Runner
 from .walk import Walk
 
@@ -44,16 +46,16 @@ def measure(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -
             f"an exact audit is checked against real runs; allow at least {real_runs.FEWEST_RUNS}"
         )
     audit = _Audit(subject, pairs, claim, budget, replays=True)
-    runner = audit.runner
     try:
         found, laws = audit.best()
+        runner = audit.runner
         has_bits = budget.float_bits and any(law.state.noisy for law in laws.values())
         if has_bits and not found.fails(claim, pairs).any():
             raise OutOfReach("the bits of noisy floats are seen only in real runs")
         excess = np.fmax(found.epsilon_lower, -1).max(axis=1) - claim.for_pairs(pairs.steps)[0]
         real_runs.check(runner, pairs, laws, pairs.index[excess.argmax()], budget)
     except OutOfReach as reason:
-        reason.samples = runner.real_runs
+        reason.samples = audit.runner.real_runs
         raise
     found.samples = runner.real_runs
     if not runner.returned:
@@ -81,9 +83,24 @@ class _Audit:
         self._negligible = min(1e-12, claim.delta * 1e-6) or 1e-15
         self._used = np.unique(pairs.index).tolist()
         self.context = Context(self._allowed, budget.float_bits)
-        self.runner = Runner(subject, self.context, self._allowed // 15, replays)
+        self._runner_with = partial(Runner, subject, self.context, self._allowed // 15, replays)
+        self.runner = self._runner_with(roomy=False)
 
     def best(self) -> tuple[Measurement, Laws]:
+        """Arrays with room for noise are slow, so a function gets them only if it needs them."""
+        try:
+            return self._lazy_then_full()
+        except OutOfReach as reason:
+            if NO_ROOM not in str(reason):
+                raise
+            runs, self.runner = self.runner.real_runs, self._runner_with(roomy=True)
+            self.runner.real_runs = runs
+            try:
+                return self._lazy_then_full()
+            except OutOfReach:
+                raise reason from None
+
+    def _lazy_then_full(self) -> tuple[Measurement, Laws]:
         """First with rounding and clipping as post-processing, which is cheap, then in full."""
         self.runner.rehearse(self._pairs.instances[self._used[0]])
         context, work, compare = self.context, self.context.work, Comparer(self.context).losses

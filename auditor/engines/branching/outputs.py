@@ -182,17 +182,16 @@ class _ExactView(View):
         return super().read(value, values, depth)
 
     def _array(self, array: Any, values: list[Any], depth: int) -> Shape:
-        """Where a real run has an array of floats, a followed one may have one of objects."""
+        """Where a real run has an array of numbers, a followed one may have one of objects."""
         if array.dtype != object or not array.ndim or not set(map(type, array.flat)) <= _NUMBERS:
             return super()._array(array, values, depth)
+        kinds = [each._kinds if type(each) is StandInNumber else type(each) for each in array.flat]
+        is_whole = {*kinds} <= {int, np.int64}
         for each in array.flat:
-            found = (
-                _decided(each._path, each._term, each._kinds)
-                if type(each) is StandInNumber
-                else each
-            )
-            values.append(found if type(found) is Leaf else float(found))
-        return Shape("array", FLOAT.name, array.shape)
+            if type(each) is StandInNumber:
+                each = _decided(each._path, each._term, each._kinds)
+            values.append(each if type(each) is Leaf or is_whole else float(each))
+        return Shape("array", (INT if is_whole else FLOAT).name, array.shape)
 
     def _annotate(
         self, shape: Shape, notes: dict[str, Any], values: list[Any], depth: int

@@ -31,11 +31,31 @@ Kinds = type | frozenset[type]
 _KINDS = frozenset({bool, int, float, np.bool_, np.int64, np.float64})
 _PLAIN = _KINDS | {Fraction}
 _WORK_PER_OPERATION = 8
+NO_ROOM = "keep it in a list or a new array, as from a = a + noise, and use numpy's functions on it"
 _LATER = "do that outside the function, after the noisy value is returned"
 
 
 def unfollowed(use: str, advice: str = _LATER) -> str:
     return f"a noisy value is {use}, which an exact audit cannot follow; {advice}"
+
+
+def is_table(value: Any) -> bool:
+    """Whether this is a frame or a series of pandas."""
+    pandas = sys.modules.get("pandas")
+    return pandas is not None and issubclass(type(value), pandas.Series | pandas.DataFrame)
+
+
+def is_pandas(frame: FrameType) -> bool:
+    return _package(frame) == "pandas"
+
+
+def is_for_pandas() -> bool:
+    """Whether it is pandas that asks, be it through numpy."""
+    return next((x for x in map(_package, _users_frames()) if x != "numpy"), None) == "pandas"
+
+
+def _package(frame: FrameType) -> str:
+    return str(frame.f_globals.get("__name__")).partition(".")[0]
 
 
 class StandIn:
@@ -68,10 +88,7 @@ class StandIn:
         return repr(self)
 
     def __float__(self) -> float:
-        self.refuse(
-            "turned into a plain float, as by a float array or a library",
-            "keep it in a list or in the array that the draw gave, and use numpy's functions on it",
-        )
+        self.refuse("turned into a plain float, as by a float array or a library", NO_ROOM)
 
     def __reduce_ex__(self, protocol: Any = None) -> NoReturn:
         self.refuse("pickled")
@@ -180,6 +197,8 @@ def _binary(op: Any, reflected: bool = False) -> Callable[[Any, Any], Any]:
         operands, kind = (other, self) if reflected else (self, other), type(other)
         if kind is not StandInNumber and (kind is np.ndarray or issubclass(kind, StandIn)):
             return (MEANING.get(op) or _UFUNCS[op])(*operands)
+        if kind not in _PLAIN and is_table(other):
+            return NotImplemented
         if op in (operator.eq, operator.ne) and (other is None or kind is str):
             return op is operator.ne
         return operate(op, *operands)
@@ -206,6 +225,8 @@ class StandInNumber(StandIn):
     def __class__(self) -> type:
         if not isinstance(self._kinds, type):
             self.refuse("asked for its type, which depends on its value", "convert it with float()")
+        if self._kinds in (np.float64, np.int64) and is_pandas(sys._getframe(1)):
+            return float if self._kinds is np.float64 else int  # or pandas would convert it
         return self._kinds
 
     def plain(self, use: str) -> Any:

@@ -14,12 +14,12 @@ from typing import Any
 
 import numpy as np
 
-from . import functions
-from .arrays import StandInArray, holds_stand_ins
+from . import columns, functions
+from .arrays import StandInArray, first_stand_in, holds_stand_ins
 from .generator import StandInGenerator
 from .legacy import StandInRandomState
 from .python_random import StandInRandom
-from .reals import StandIn, StandInNumber, either, operate
+from .reals import StandIn, StandInNumber, either, is_table, operate
 
 
 def _on_numbers(original: Any, kind: type | None, /, *args: Any, **kwargs: Any) -> Any:
@@ -62,20 +62,23 @@ _FLOATS = frozenset({float, np.float64})
 _NUMBERS = _FLOATS | {int, np.int64}
 
 
-def _first_stand_in(value: Any) -> StandIn:
-    while not issubclass(type(value), StandIn):
-        value = next(filter(holds_stand_ins, value.flat if type(value) is np.ndarray else value))
-    return value
-
-
 def _lifted(original: Any, /, *args: Any, **kwargs: Any) -> Any:
     """numpy asks a stand-in what to do, but not one that is inside a list."""
+    if original in _CELL_BY_CELL and not kwargs and args and columns.is_noisy(args[0]):
+        table, *rest = args
+        if all(type(each) in _NUMBERS for each in rest):
+            function = partial(_with_last, original, rest)
+            return columns.cell_by_cell(function, function, table)
     if not holds_stand_ins(args):
         return original(*args, **kwargs)
-    draw = _first_stand_in(args)
+    draw = first_stand_in(args)
     if type(original) is np.ufunc:
         return draw.__array_ufunc__(original, "__call__", *args, **kwargs)
     return draw.__array_function__(original, (), args, kwargs)
+
+
+def _with_last(function: Any, rest: list[Any], first: Any) -> Any:
+    return function(first, *rest)
 
 
 def _array(original: Any, /, *args: Any, **kwargs: Any) -> Any:
@@ -85,8 +88,14 @@ def _array(original: Any, /, *args: Any, **kwargs: Any) -> Any:
         return original(*args, **kwargs)
     if type(args[0]) is np.ndarray and dtype is None:
         return original(*args)
-    array = functions.as_array(_first_stand_in(args[0]), args[0])
+    array = functions.as_array(first_stand_in(args[0]), args[0])
     return array.astype(array.dtype if dtype is None else dtype, copy=original is np.array)
+
+
+def of_method(method: Any) -> Any:
+    is_followed = getattr(method.__func__, "__name__", "") in columns.FOLLOWED
+    is_pandas = is_followed and str(method.__func__.__module__).startswith("pandas.")
+    return partial(columns.call, method) if is_pandas and is_table(method.__self__) else method
 
 
 def real_type(*args: Any, **kwargs: Any) -> Any:
@@ -101,6 +110,8 @@ def real_type(*args: Any, **kwargs: Any) -> Any:
 
 _MATH = """exp expm1 log log1p log2 log10 sqrt pow fabs copysign hypot tanh erf erfc sin cos atan"""
 _UFUNCS = "absolute exp log sqrt maximum minimum rint floor ceil sign add subtract multiply divide"
+
+_CELL_BY_CELL = {np.round, np.around, *[getattr(np, name) for name in _UFUNCS.split()]}
 
 REDIRECTED: dict[Any, Callable[..., Any]] = {
     type: real_type,

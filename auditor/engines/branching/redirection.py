@@ -59,7 +59,8 @@ def _hashed_by_identity(kind: Any) -> bool:
 class Redirection:
     """The functions that were added run rewritten code inside `call`, and their own outside it."""
 
-    def __init__(self) -> None:
+    def __init__(self, stores: bool = False) -> None:
+        self._stores = stores
         self._swaps: list[tuple[FunctionType, CodeType, CodeType]] = []
         self._originals: dict[int, CodeType] = {}
         self._swapped = False
@@ -71,7 +72,7 @@ class Redirection:
             return
         # Code that cannot be rewritten still runs, and a stand-in refuses what it cannot answer.
         with suppress(Exception):
-            copy = rewritten(code)
+            copy = rewritten(code, self._stores)
             self._pair(code, copy)
             self._swaps.append((function, code, copy))
             if self._swapped:
@@ -101,4 +102,4 @@ class Redirection:
         for each in copy.co_consts:
             if isinstance(each, CodeType):
                 # Constants that nothing loads are dropped, so places do not match.
-                self._pair(next(one for one in inner if rewritten(one) == each), each)
+                self._pair(next(one for one in inner if rewritten(one, self._stores) == each), each)

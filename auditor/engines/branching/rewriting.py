@@ -20,6 +20,7 @@ Lookups = Mapping[type, Callable[[Any, Any], Any]]
 _VERSION = sys.version_info[:2]
 # Elsewhere code is left as it is, and what it calls is judged by the watch alone.
 SUPPORTED = _VERSION <= (3, 13)
+_STORES = frozenset({"STORE_FAST", "STORE_DEREF", "STORE_ATTR"})
 _UNCHANGED: Lookups = defaultdict(lambda: lambda called, default: default)
 
 
@@ -32,14 +33,19 @@ class _Current(threading.local):
 CURRENT = _Current()
 
 
-def rewritten(code: CodeType) -> CodeType:
+def stored(value: Any) -> Any:
+    """Code that is rewritten with `stores` keeps this in place of the value."""
+    return value
+
+
+def rewritten(code: CodeType, stores: bool = False) -> CodeType:
     """`f(x)` becomes `CURRENT.lookups[type(f)](f, f)(x)`, and loops report their rounds."""
     # Code objects that differ only in their file are equal.
-    return _rewritten(code, code.co_filename)
+    return _rewritten(code, code.co_filename, stores)
 
 
 @functools.lru_cache(4096)
-def _rewritten(code: CodeType, file: str) -> CodeType:
+def _rewritten(code: CodeType, file: str, stores: bool) -> CodeType:
     steps = Bytecode.from_code(code)
     old, new = list(steps), list[Any]()
     loops, rounds = heads(old), dict[Any, Any]()
@@ -53,7 +59,7 @@ def _rewritten(code: CodeType, file: str) -> CodeType:
             if step.has_jump():
                 step.arg = rounds.get(step.arg, step.arg)
             if isinstance(step.arg, CodeType):
-                step.arg = rewritten(step.arg)
+                step.arg = rewritten(step.arg, stores)
             if (depth := _depth_of_callable(step)) is not None:
                 # The names of keywords must stay next to their call.
                 names = [new.pop()] if getattr(new[-1], "name", "") == "KW_NAMES" else []
@@ -61,6 +67,8 @@ def _rewritten(code: CodeType, file: str) -> CodeType:
             elif plain := _as_attribute(step):
                 new += [Instr(*each, location=step.location) for each in plain]
                 continue
+            elif stores and step.name in _STORES:
+                new += [Instr(*each, location=step.location) for each in _storing(step.name)]
         new.append(step)
     steps[:] = new
     return steps.to_code()
@@ -70,6 +78,11 @@ def _reporting(head: Head, entering: bool) -> list[Instr]:
     arguments = [("LOAD_CONST", head), ("LOAD_CONST", entering)]
     steps = [("LOAD_CONST", at_head), *_looking_up(1), *arguments, *_call(2), ("POP_TOP",)]
     return [Instr(*each) for each in steps]
+
+
+def _storing(name: str) -> list[Any]:
+    to_top = [("SWAP", 2)] if name == "STORE_ATTR" else []
+    return [*to_top, ("LOAD_CONST", stored), *_looking_up(1), ("SWAP", 2), *_call(1), *to_top]
 
 
 def _depth_of_callable(step: Any) -> int | None:

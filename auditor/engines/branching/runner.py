@@ -41,7 +41,12 @@ class Runner:
     """`use` an input, and then run the function on it."""
 
     def __init__(
-        self, subject: UserFunction, context: Context, longest_call: int, replays: bool = True
+        self,
+        subject: UserFunction,
+        context: Context,
+        longest_call: int,
+        replays: bool = True,
+        roomy: bool = False,
     ) -> None:
         if not hooks_work():
             raise OutOfReach(
@@ -51,7 +56,7 @@ class Runner:
         self._longest_call, self._replays, self._unchecked_work = longest_call, replays, 0
         self.real_runs = 0  # with real draws, as opposed to stand-ins
         self.returned = False  # some run did not raise
-        self._calling = Calling(subject)
+        self._calling = Calling(subject, roomy)
         self._generator, self._watch = self._calling.streams.rng, self._calling.watch
         self.outputs.is_fresh = self._watch.surroundings.is_fresh
 

@@ -15,7 +15,9 @@ import numpy as np
 from ...subjects.outputs.attributes import HEAP_TYPE, is_native
 
 # Their Python code is watched as it runs, but their private caches and native code are trusted.
-_PACKAGES = frozenset({"numpy", "scipy", "pandas", "networkx", "pydantic", "pydantic_core"})
+_PACKAGES = frozenset(
+    {"numpy", "scipy", "pandas", "pyarrow", "networkx", "pydantic", "pydantic_core"}
+)
 # These keep seeds of their own, in native code.
 _DISTRUSTED = ("scipy.sparse.linalg", "scipy.linalg._interpolative")
 _PURE_STANDARD = frozenset(

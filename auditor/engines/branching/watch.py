@@ -18,6 +18,7 @@ import numpy as np
 
 from ...subjects.breakage import place_of_error
 from . import scipy_draws, sources
+from .columns import nan_objection
 from .path import Path
 from .places import place_of, placed
 from .reals import unfollowed
@@ -39,6 +40,11 @@ _MUTED = {
     (f"{__package__}.generator", "really"),
     (f"{__package__}.places", "place_of"),
 }
+# Functions of trusted libraries, each with what it may be objected to for.
+_CHECKED: dict[tuple[str, str], Callable[[FrameType], str | None]] = {
+    ("pandas.core.dtypes.missing", "_isna"): lambda frame: nan_objection(frame.f_locals["obj"]),
+    ("pyarrow.compute", "random"): lambda frame: sources.native("pyarrow.compute.random"),
+}
 _TYPE_NAMES = frozenset({"float", "float64", "ndarray", "Generator", "RandomState", "Random"})
 _TESTS_TYPES = "the function tests a type() in a way that a stand-in fails; use isinstance"
 _TOO_LONG = "one call of the function takes too long to repeat for every path; try smaller inputs"
@@ -49,9 +55,11 @@ class _Role(enum.Enum):
     LIBRARY = enum.auto()
     USERS = enum.auto()
     MUTED = enum.auto()
+    CHECKED = enum.auto()
 
 
-_MUTE = _Role.MUTED  # Looking up a member is slow, and the hook runs on every call.
+# Looking up a member is slow, and the hook runs on every call.
+_MUTE, _CHECK = _Role.MUTED, _Role.CHECKED
 
 
 class Watch:
@@ -59,10 +67,11 @@ class Watch:
         self,
         found: Callable[[Any], None] = lambda value: None,
         is_constant: Callable[[Any], bool] = lambda generator: False,
+        stores: bool = False,
     ) -> None:
         """`found` is told of each generator and `lru_cache` that the function can reach."""
         self._is_constant = is_constant
-        self._redirection = Redirection()
+        self._redirection = Redirection(stores)
         self.surroundings = Surroundings(self._redirection, found)
         self.events = 0  # of the last call
         self.tests_types = ""  # an objection, if code may see the type of a stand-in
@@ -112,6 +121,8 @@ class Watch:
                 self.events += role is not ours
                 if role is _MUTE:
                     self._muted = frame, ("return",)
+                elif role is _CHECK:
+                    path.refusal = path.refusal or _CHECKED[_name_of(frame)](frame)
                 elif self.events + path.work > limit:
                     self._place = self._place or place_of(frame)
                     path.refuse(_TOO_LONG)
@@ -143,9 +154,11 @@ class Watch:
             self.surroundings.add_imports()
 
     def _admit(self, frame: FrameType) -> _Role:
-        code, module = frame.f_code, str(frame.f_globals.get("__name__"))
-        if (module, code.co_name) in _MUTED:
+        code, (module, _) = frame.f_code, _name_of(frame)
+        if _name_of(frame) in _MUTED:
             role = _Role.MUTED
+        elif _name_of(frame) in _CHECKED:
+            role = _Role.CHECKED
         elif module.startswith(sources.OURS):
             role = _Role.OURS
         elif not sources.is_users(frame.f_globals) or scipy_draws.is_generated(frame):
@@ -212,6 +225,10 @@ def blame(path: Path, error: BaseException) -> None:
     if named or (path.variables and isinstance(error, TypeError)):
         reason = unfollowed(f"used in a way that raises {type(error).__name__}")
         path.refusal = placed(place_of_error(error), reason)
+
+
+def _name_of(frame: FrameType) -> tuple[str, str]:
+    return str(frame.f_globals.get("__name__")), frame.f_code.co_name
 
 
 def _tests_types(code: CodeType, redirected: bool) -> bool:
