@@ -68,7 +68,8 @@ class Redirection:
     def add(self, function: FunctionType) -> None:
         """It may be found in the middle of a run."""
         code = function.__code__
-        if not SUPPORTED or any(each is CURRENT for each in code.co_consts):
+        is_copy = id(code) in self._originals or any(each is CURRENT for each in code.co_consts)
+        if is_copy or not SUPPORTED:
             return
         # Code that cannot be rewritten still runs, and a stand-in refuses what it cannot answer.
         with suppress(Exception):
