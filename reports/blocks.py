@@ -63,6 +63,7 @@ class Figure:
     svg: str
     legend: Sequence[Key]
     caption: str
+    alternative: str  # for a reader who cannot see the plot
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from . import attack, wording
+from . import attack, densities, wording
 from .attack import finite
 from .chances import claim_for
 from .plotting import Chart, Role, Trace, bar
@@ -23,6 +23,7 @@ def of(audit: Json) -> list[Chart]:
     profile = audit.get("profile") or {}
     charts = [
         *map(_ledger, (audit.get("statement") or {}).get("plots") or []),
+        densities.chart(profile.get("densities") or {}),
         _delta_curve(profile, claim, wording.sampled(audit)),
         _loss_distribution(profile, claim, wording.sampled(audit)),
         _trade_off(audit, claim),

@@ -19,10 +19,23 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 Role = Literal["measured", "bound", "guide"]
+Form = Literal[
+    "line",
+    "curve",  # a line with a colour of its own
+    "series",  # a curve with markers
+    "band",
+    "bars",
+    "outline",
+    "infinite",  # a bar beyond the end of the axis
+    "point",
+    "rule",
+    "spans",  # shading of full height, between each two points, which may be infinite
+]
 
 _WIDTH, _HEIGHT, _TEXT = 250, 160, 9.5  # in points
 _CHARACTER = 0.64 * _TEXT  # the width of a digit
 _MOST_MARKERS = 25
+_SHADE = 0.4  # the opacity of spans
 _COLOURS = {
     "measured": [svg.BLUE, "#0f766e", "#7e3fa0", svg.INK],
     "bound": [svg.ORANGE, "#8a6100", "#a3245f"],
@@ -67,10 +80,8 @@ _STYLE = {
 
 @dataclass(frozen=True)
 class Trace:
-    """A `series` is a line with markers, and `infinite` is a bar beyond the end of the axis."""
-
     name: str
-    form: Literal["line", "series", "band", "bars", "outline", "infinite", "point", "rule"]
+    form: Form
     role: Role
     points: tuple[tuple[float, float], ...]
     variant: int = 0  # tells traces of one role apart, by dashes and markers as well as colour
@@ -101,6 +112,7 @@ class Chart:
     log_x: bool = False
     log_y: bool = False
     linear_below: float | None = None  # makes y a log scale that also has a place for 0
+    summary: str = ""  # what the plot shows, for a reader who cannot see it
 
 
 # The cache lets HTML and PDF share one drawing.
@@ -108,7 +120,12 @@ class Chart:
 def figure(chart: Chart) -> Figure:
     named = [trace for trace in chart.traces if trace.name and trace.points]
     legend = [Key(_swatch(trace), trace.name) for trace in named]
-    return Figure(chart.title, chart.x_label, chart.y_label, _draw(chart), legend, chart.caption)
+    alternative = ". ".join(
+        filter(None, [f"{chart.y_label} against {chart.x_label}", chart.summary])
+    )
+    return Figure(
+        chart.title, chart.x_label, chart.y_label, _draw(chart), legend, chart.caption, alternative
+    )
 
 
 def bar(left: float, right: float, top: float) -> list[tuple[float, float]]:
@@ -147,7 +164,7 @@ def _scale(
     axes: Axes, chart: Chart, traces: Sequence[Trace]
 ) -> tuple[dict[float, str], dict[float, str]]:
     """Sets the limits and ticks of both axes, and gives the ticks with their labels."""
-    xs = [x for trace in traces if trace.form != "infinite" for x, _ in trace.points]
+    xs = [x for trace in traces if trace.form not in ("infinite", "spans") for x, _ in trace.points]
     ys = [y for trace in traces if trace.form != "rule" for _, y in trace.points]
     if chart.log_x:
         axes.set_xscale("log")
@@ -227,6 +244,11 @@ def _add(axes: Axes, trace: Trace, last_tick: float) -> None:
             axes.bar(last_tick, y, (high - low) / 20, color=svg.WHITE, edgecolor=svg.INK, lw=1.2)
         case "rule":
             axes.axvline(x[0], color=trace.colour, linestyle=dashes, linewidth=1.5)
+        case "spans":
+            # The edge keeps a very narrow span in sight.
+            for start, end in zip(x[::2], x[1::2], strict=True):
+                ends = max(start, low), min(end, high)
+                axes.axvspan(*ends, color=trace.colour, alpha=_SHADE, linewidth=0.8, zorder=0)
         case _:
             axes.plot(
                 x,
@@ -244,6 +266,8 @@ def _add(axes: Axes, trace: Trace, last_tick: float) -> None:
 
 
 def _swatch(trace: Trace) -> str:
+    if trace.form == "spans":
+        return svg.swatch(element("rect", width=20, height=12, fill=trace.colour, opacity=_SHADE))
     if trace.form in ("bars", "outline", "infinite"):
         fill, edge = (svg.WHITE, svg.INK) if trace.form == "infinite" else (trace.colour, "none")
         return svg.swatch(element("rect", x=7, y=1, width=6, height=10, fill=fill, stroke=edge))

@@ -287,6 +287,7 @@ def everywhere(text):
     audit["witness"] |= words | {"a": graph(3, [(0, 1)], **labelled), "b": graph(3, [], **labelled)}
     audit["smallest"] |= words | {"a": [{text: text, "n": 1}], "b": [{text: "other", "n": 1}]}
     audit["directions"][0]["name"] = text
+    audit["profile"]["densities"] = {"label": text, "x": [0, 1], "a": [1, 0], "b": [0, 1]}
     audit |= {"parameters": {text: text}, "notes": [text]}
     known = randomised_response("known", 2, outcome="passed", expected_failure=text)
     audits = [audit, known, crashed("crashed", text), statement("lemma", text)]

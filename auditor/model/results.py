@@ -68,10 +68,13 @@ def redacted(result: Result) -> Result:
 
 
 def redacted_audit(audit: Audit) -> Audit:
+    # A density is centred on the true answer.
+    profile = audit.profile and audit.profile.model_copy(update={"densities": None})
     return audit.model_copy(
         update={
             "witness": _bare(audit.witness),
             "smallest": _bare(audit.smallest),
+            "profile": profile,
             "notes": [],
             "error": audit.error and "The audit could not be done. The cause is left out.",
             "traceback": None,

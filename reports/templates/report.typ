@@ -90,7 +90,7 @@
 #let plot(figure) = together({
   block(above: 0pt, below: 7pt, text(weight: "bold", typed(figure.title)))
   aside(figure.y_label)
-  block(above: 3pt, below: 2pt, picture(figure.svg, width: 100%))
+  block(above: 3pt, below: 2pt, picture(figure.svg, width: 100%, alt: figure.alternative))
   align(center, aside(figure.x_label))
   legend(figure.legend)
   aside(figure.caption)
