@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,8 @@ _WHOLE = 2.0 ** (53 - DROPPED_BITS)  # up to here, rounding keeps whole numbers 
 def cleaned(raw: Any, float_bits: bool) -> Floats:
     """Finite cells. Without `float_bits`, numbers that differ only by rounding become equal."""
     cells = np.array(raw, dtype=np.float64, order="C")
+    if isinstance(raw, np.ndarray) and raw.dtype.kind == "b":
+        return cells
     size = np.abs(cells)
     if not size.max(initial=0) < INFINITE:
         labelled = (cells >= LABELS) & (cells < 2 * LABELS)
@@ -44,8 +47,8 @@ def cleaned(raw: Any, float_bits: bool) -> Floats:
         numbers = np.fmin(np.clip(cells, -INFINITE, INFINITE), NAN)
         cells = np.where(labelled, cells, numbers) if labelled.any() else numbers
     if not float_bits:
-        np.putmask(cells, size < RESIDUE, 0)
         bits = cells.view(np.int64)
+        bits *= ~(size < RESIDUE)
         bits += 1 << (DROPPED_BITS - 1)
         bits &= -1 << DROPPED_BITS
     return cells
@@ -64,7 +67,7 @@ class Batch:
     def __len__(self) -> int:
         return len(self.raw)
 
-    @property
+    @cached_property
     def runs(self) -> int:
         return int(self.weights.sum())
 
@@ -81,7 +84,9 @@ class Batch:
         if max(positions) < 0:
             return np.full(len(self), ABSENT)
         if len(positions) == 1:
-            return cleaned(self.raw[:, positions[0]], self.float_bits)
+            if (place := positions[0]) not in self.computed:
+                self.computed[place] = cleaned(self.raw[:, place], self.float_bits)
+            return self.computed[place]
         places = self.by_shape(positions)
         cells = np.where(places < 0, ABSENT, self.raw[np.arange(len(self)), places])
         return cleaned(cells, self.float_bits)
@@ -111,6 +116,13 @@ class Batch:
         return replace(
             self, shape_of=self.shape_of[rows], raw=self.raw[rows], weights=self.weights[rows]
         )
+
+    def thinned(self, most: int) -> tuple[Ints, Ints]:
+        """At most so many rows, with weights in which a common output keeps its share."""
+        if len(self) <= most:
+            return np.arange(len(self)), self.weights
+        evenly = np.linspace(0, self.runs, most, endpoint=False)
+        return np.unique(self.weights.cumsum().searchsorted(evenly, "right"), return_counts=True)
 
     def compact(self) -> Batch:
         """The same outputs with equal rows merged, in an order that ignores their values."""
@@ -142,7 +154,43 @@ def read(outputs: Any, float_bits: bool, annotated: bool = True) -> Batch:
     if len(types) == 1 and types <= {bool, np.bool_, str, np.str_, bytes}:
         counted = Counter(outputs)
         return _of_any_shape(list(counted), list(counted.values()), reader, float_bits)
+    if len(types) == 1 and (records := _of_records(outputs, reader, float_bits)):
+        return records
     return _of_any_shape(outputs, [1] * len(outputs), reader, float_bits)
+
+
+def _of_records(outputs: Any, reader: Reader, float_bits: bool) -> Batch | None:
+    """Dicts, lists, tuples or arrays of numbers that are all built alike, read by column."""
+    first, kind = outputs[0], type(outputs[0])
+    if kind is np.ndarray:
+        alike = len({(each.shape, each.dtype) for each in outputs}) == 1
+        if not (alike and first.dtype == float and first.ndim and 0 < first.size < MOST_CELLS):
+            return None
+        raw = np.array(outputs).reshape(len(outputs), -1)
+        return _of_one_shape(reader.read(first, []), raw, reader, float_bits)
+    if kind not in (dict, list, tuple) or not 0 < len(first) < MOST_CELLS:
+        return None
+    if set(map(len, outputs)) != {len(first)}:
+        return None
+    if kind is dict:
+        keys = list(chain.from_iterable(outputs))
+        if set(map(type, keys)) != {str} or keys != list(first) * len(outputs):
+            return None
+    values = list(chain.from_iterable(map(dict.values, outputs) if kind is dict else outputs))
+    for place in range(len(first)):
+        types = set(map(type, column := values[place :: len(first)]))
+        whole = types <= {int, np.int64} and max(max(column), -int(min(column))) <= _WHOLE
+        if not (whole or types <= {float, np.float64}):
+            return None
+    # One that holds each number's place shows where the reader puts it, and what it adds.
+    places = [type(each)(place) for place, each in enumerate(values[: len(first)])]
+    cells: list[float] = []
+    probe = dict(zip(first, places, strict=True)) if kind is dict else kind(places)
+    shape = reader.read(probe, cells)
+    raw = np.tile(cells, (len(outputs), 1))
+    order = [int(each) for each in cells[: len(first)]]
+    raw[:, : len(first)] = np.array(values, dtype=float).reshape(len(outputs), -1)[:, order]
+    return _of_one_shape(shape, raw, reader, float_bits)
 
 
 def _of_one_shape(shape: Shape, raw: Any, reader: Reader, float_bits: bool) -> Batch:
@@ -155,8 +203,9 @@ def _of_one_shape(shape: Shape, raw: Any, reader: Reader, float_bits: bool) -> B
             places = base ** np.arange(raw.shape[1], dtype=np.int64)
             codes = np.einsum("ij,j->i", raw, places, dtype=np.int64, casting="unsafe")
             codes -= low * places.sum(keepdims=True)  # any overflow cancels
-            codes, weights = np.unique(codes, return_counts=True)
-            raw = codes[:, None] // places % base + low
+            codes, counts = np.unique(codes, return_counts=True)
+            if 2 * len(codes) <= len(raw):
+                raw, weights = codes[:, None] // places % base + low, counts
     return Batch([shape], np.zeros(len(raw), np.intp), raw, weights, reader.texts, float_bits)
 
 

@@ -66,12 +66,22 @@ def _of_sequence(batch: Batch, path: str) -> Iterator[Column]:
         return
     folds: tuple[Operation, ...] = ("last", "sum", "least", "greatest")
     yield from (Column(fold, path) for fold in folds)
+    for at in range(1, min(len(places), _MOST_COLUMNS)):
+        if _move_together(places[at - 1][:1024], places[at][:1024]):
+            yield Column("rise", path, at)
     head = np.concatenate([each[:256] for each in places[:1024]])
     head = head[head != ABSENT]
     values, counts = distinct(head, np.ones(len(head)))
     common = counts >= max(2, min(256, len(batch)) / 4)
     for value in heaviest(values[common], counts[common], _MOST_SOUGHT).tolist():
         yield from (Column("position", path, value), Column("count", path, value))
+
+
+def _move_together(first: Floats, second: Floats) -> bool:
+    """As running totals do. A gap that only rounding varies is of no use."""
+    if max(np.abs(first).max(), np.abs(second).max()) > 1e100:
+        return False
+    return bool(1e-12 < np.var(second - first) / (first.var() + second.var() + 1e-200) < 0.5)
 
 
 def _holds_text(column: Column, batch: Batch) -> bool:

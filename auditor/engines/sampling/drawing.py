@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -125,10 +126,7 @@ def survey(subject: Subject, task: Survey) -> Surveyed:
     parts = [outputs[: max(half, 1)], outputs[half:]] if task.keep else [outputs]
     batches = [task.source.read(part) for part in parts]
     counted = [snapped(each, task.source.snaps) for each in (batches if half else batches[:1])]
-    counts = [
-        np.sum([each.count(batch, batch.weights[None])[0] for batch in counted], axis=0)
-        for each in task.partitions
-    ]
+    counts = [reduce(np.add, map(each.totals, counted)) for each in task.partitions]
     return Surveyed(
         counts,
         Halves(*(batch.compact() for batch in batches)) if task.keep else None,
@@ -176,6 +174,6 @@ def trial(subject: Subject, task: Trial) -> Tried:
             batch = snapped(task.source.read(outputs), task.source.snaps)
             counts[turn, side] = [hits(event, batch) for event in task.events]
             for each, total in zip(task.partitions, cells, strict=True):
-                total[side] += each.count(batch, batch.weights[None])[0]
+                total[side] += each.totals(batch)
             fingerprints.append((side, fingerprint(outputs)))
     return Tried(counts, cells, fingerprints)

@@ -147,8 +147,15 @@ def _finalists(race: Race, contender: Contender) -> list[Finalist]:
             )
             for allowed, share in _CUTS
         ]
+    if contender.modelled and best(contender.modelled, goal, EVEN).merit > safe.merit:
+        # No run has judged these, so the events that runs have judged keep half of their share.
+        modelled = [(best(contender.modelled, goal, each), 0.23) for each in (EVEN, BOLD)]
+        judged = [(choice, share / 2) for choice, share in wanted]
+        cuts = [replace(each, share=each.share / 2) for each in cuts]
+        wanted = modelled + judged if modelled[0][0].merit > leader.merit else judged + modelled
+        tallies = tallies + contender.modelled
     wanted += [
-        (best(tallies, goal, CAUTIOUS, (1 - leader.direction,)), 0.04),
+        (best(tallies, goal, CAUTIOUS, (1 - wanted[0][0].direction,)), 0.04),
         (best(tallies, goal, CAUTIOUS, for_delta=True), 0.03),
         (best(tallies, replace(goal, epsilon=0), CAUTIOUS, for_delta=True), 0.01),
     ]

@@ -20,7 +20,7 @@ from .cells import ABSENT, INFINITE, LABEL_BITS, LABELS, ROOT, label
 
 Operation = Literal[
     "value", "whole", "shape", "has", "length",
-    "last", "sum", "least", "greatest", "position", "count",
+    "last", "sum", "least", "greatest", "position", "count", "rise",
     "text length", "character", "number in text",
     "finest bit", "last bits",
 ]  # fmt: skip
@@ -33,6 +33,14 @@ _NUMBER = re.compile(r"-?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?")
 def require_rising(*sequences: tuple[float, ...]) -> None:
     if any(low >= high for each in sequences for low, high in pairwise(each)):
         raise ValueError("values are not in rising order")
+
+
+def rank(sorted_values: Any, cells: Floats) -> Any:
+    """How many of the values each cell reaches."""
+    if len(sorted_values) > 4 * _FEW:
+        return np.searchsorted(sorted_values, cells, side="right")
+    reached = cells >= np.array(sorted_values)[:, None]
+    return reached.view(np.uint8).sum(axis=0, dtype=np.uint8).astype(np.intp)
 
 
 def find(sorted_values: Any, cells: Floats) -> Any:
@@ -55,7 +63,7 @@ class Column:
 
     operation: Operation
     path: str = ROOT
-    argument: float = 0.0  # the cell to look for, or a place in a text
+    argument: float = 0.0  # the cell to look for, or a place in a sequence or a text
 
     def __call__(self, batch: Batch) -> Floats:
         if self not in batch.computed:
@@ -89,11 +97,18 @@ class Column:
     def _of_entries(self, columns: list[Floats], batch: Batch) -> Floats:
         if self.operation == "count":
             return sum((each == self.argument for each in columns), np.zeros(len(batch)))
+        if self.operation == "rise":
+            if not 0 < (at := int(self.argument)) < len(columns):
+                return np.full(len(batch), ABSENT)
+            before, after = columns[at - 1 : at + 1]
+            rise = np.where(np.maximum(before, after) < LABELS, after - before, np.nan)
+            return cleaned(rise.clip(-INFINITE, INFINITE), batch.float_bits)
         if self.operation == "position":
-            result = np.full(len(batch), ABSENT)
-            for place in reversed(range(len(columns))):
-                np.putmask(result, columns[place] == self.argument, place)
-            return result
+            unseen, place = np.ones(len(batch), dtype=bool), np.zeros(len(batch), dtype=np.int32)
+            for each in columns:
+                unseen &= each != self.argument
+                place += unseen
+            return np.maximum(place, unseen * ABSENT)
         folds: dict[str, tuple[Callable[..., Floats], float]] = {
             "sum": (np.add, 0.0),
             "least": (np.minimum, INFINITE),
@@ -102,7 +117,8 @@ class Column:
         fold, neutral = folds[self.operation]
         result = np.full(len(batch), neutral)
         for each in columns:
-            result = fold(result, np.where(each < LABELS, each, neutral))
+            numbers = each < LABELS
+            result = fold(result, each if numbers.all() else each * numbers + ~numbers * neutral)
         return cleaned(np.clip(result, -INFINITE, INFINITE), batch.float_bits)
 
     def _of_bits(self, cells: Floats) -> Floats:
@@ -169,7 +185,10 @@ def entries(batch: Batch, path: str) -> list[Floats]:
 
 @dataclass(frozen=True)
 class Term:
-    """A weight for each listed cell, and a broken line through the knots for other numbers."""
+    """A weight for each listed cell, and a broken line through the knots for other numbers.
+
+    With `steps`, each height holds from its knot to the next.
+    """
 
     __pydantic_config__ = STRICT
 
@@ -178,6 +197,7 @@ class Term:
     weights: tuple[float, ...] = ()
     knots: tuple[float, ...] = ()
     heights: tuple[float, ...] = ()
+    steps: bool = False
 
     def __post_init__(self) -> None:
         require_rising(self.cells, self.knots)
@@ -186,11 +206,16 @@ class Term:
 
     def __call__(self, batch: Batch) -> Floats:
         cells = self.column(batch)
-        places = find(self.cells, cells)
-        result = np.append(self.weights, 0.0)[places]
-        if self.knots:
-            rest = np.flatnonzero((places == len(self.cells)) & (cells < LABELS))
-            result[rest] = np.interp(cells[rest], self.knots, self.heights)
+        if self.steps and self.knots:
+            result = np.take(self.heights, rank(self.knots[1:], cells))
+        else:
+            result = np.interp(cells, self.knots or [0], self.heights or [0])
+        if cells.max() >= LABELS:
+            result *= cells < LABELS
+        if self.cells:
+            places = find(self.cells, cells)
+            result *= places == len(self.cells)
+            result += np.take([*self.weights, 0.0], places)
         return result
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..measurement import Floats
 from . import models
+from .additive import additive, coarse, implied
 from .batch import Batch, joined
 from .columns import columns
 from .features import Column
@@ -54,6 +55,9 @@ class Sides:
     def tally(self, of: Partition) -> Tally:
         return Tally(of, of.count(self.batch, self.weights), self.runs.copy())
 
+    def margins(self, found: list[Column]) -> list[Tally]:
+        return [self.tally(coarse(each, self.batch)) for each in models.parts(found)]
+
 
 def _drifts(cells: Floats, early: Batch, late: Batch) -> bool:
     """Whether many runs of one half lie past all of the other. `cells` starts with both halves."""
@@ -62,13 +66,11 @@ def _drifts(cells: Floats, early: Batch, late: Batch) -> bool:
     return bool(max(past) > _MOST_PAST)
 
 
-def propose(a: Halves, b: Halves, goal: Goal, fit: bool, drifting: set[str]) -> list[Tally]:
-    """A tally for each column and, with `fit`, for scores that are learned from the columns.
+def _steady_columns(both: Sides, a: Halves, drifting: set[str]) -> list[Column]:
+    """A clock or a counter would tell any two sets of runs apart, and so crowd out a real leak.
 
-    A clock or a counter would tell any two sets of runs apart, and so crowd out a real leak. Its
-    path is added to `drifting`, and it is left out.
+    Its path is added to `drifting`, and it is left out.
     """
-    both = Sides([a.fitting, a.judging], [b.fitting, b.judging])
     found = columns(both.batch, both.signed)
     if both.batch.raw.shape[1] > 1:
         steady = [each for each in found if not _drifts(each(both.batch), a.fitting, a.judging)]
@@ -77,6 +79,27 @@ def propose(a: Halves, b: Halves, goal: Goal, fit: bool, drifting: set[str]) -> 
                 each.path for each in set(found) - set(steady) if each.operation in _OF_ONE_VALUE
             )
             found = steady
+    return found
+
+
+class Margins:
+    """Each column's counts, which go on growing once no more outputs can be kept."""
+
+    def __init__(self, a: Halves, b: Halves, drifting: set[str]) -> None:
+        both = Sides([a.fitting, a.judging], [b.fitting, b.judging])
+        found = _steady_columns(both, a, drifting)
+        self.kept = both.batch
+        self.tallies = both.margins(found) if len(found) > 1 else []
+
+    def modelled(self) -> list[Tally]:
+        score = additive(self.tallies, self.kept) if self.tallies else None
+        return [implied(score, self.kept, self.tallies[0].runs)] if score else []
+
+
+def propose(a: Halves, b: Halves, goal: Goal, fit: bool, drifting: set[str]) -> list[Tally]:
+    """A tally for each column and, with `fit`, for scores that are learned from the columns."""
+    both = Sides([a.fitting, a.judging], [b.fitting, b.judging])
+    found = _steady_columns(both, a, drifting)
     tables = [Column("shape")] * (len(both.batch.shapes) > 1)
     tables += [Column("whole")] * (both.batch.raw.shape[1] > 1 or not found)
     tallies = [both.tally(partition(column, both.batch)) for column in found + tables]
@@ -95,6 +118,8 @@ def propose(a: Halves, b: Halves, goal: Goal, fit: bool, drifting: set[str]) -> 
         learned += models.fitted(
             [each.partition for each in ranked], fitting.batch, fitting.weights
         )
+        if score := additive(fitting.margins(found), fitting.batch):
+            learned.append((score, ()))
     judging = Sides([a.judging], [b.judging])
     return tallies + [
         judging.tally(partition(feature, judging.batch, given)) for feature, given in learned

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import warnings
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,7 @@ from .batch import Batch, Ints
 from .cells import INFINITE, LABELS
 from .events import Condition, Event
 from .features import Column, Feature, Score, Term
-from .partitions import Partition, distinct, heaviest
+from .partitions import Partition
 
 Learned = list[tuple[Feature, Event]]  # a feature, and the conditions under which to look at it
 
@@ -22,7 +21,6 @@ _MOST_ROWS = 30_000
 _MOST_ROWS_FOR_TREE = 12_000
 _MOST_COLUMNS = 24  # except in the straight score, which has few weights to fit
 _MOST_LISTED = 12
-_QUANTILES = (0.002, 0.05, 0.25, 0.5, 0.75, 0.95, 0.998)
 _LEAVES = 12
 _SUMMARIES = ("sum", "last", "least", "greatest", "count")
 
@@ -42,80 +40,46 @@ def table(batch: Batch, weights: Ints) -> Learned:
 
 
 def fitted(partitions: list[Partition], batch: Batch, weights: Ints) -> Learned:
-    """Two logistic regressions and a tree, over columns that come with the most telling first."""
+    """A logistic regression and a tree, over columns that come with the most telling first."""
     columns = [each.feature for each in partitions if isinstance(each.feature, Column)]
-    parts = [each for each in columns if each.operation not in _SUMMARIES] or columns
-    few = _thinned(batch, weights, _MOST_ROWS)
-    learned = _regression([_straight(each, few[0]) for each in parts], *few, strength=1e-3)
-    curved = [_curved(each, few[0]) for each in parts[:_MOST_COLUMNS]]
-    learned += _regression(curved, *few, strength=3)
+    learned = _regression(parts(columns), *_thinned(batch, weights, _MOST_ROWS))
     fewer = _thinned(batch, weights, _MOST_ROWS_FOR_TREE)
     return learned + _tree(partitions[:_MOST_COLUMNS], *fewer)
 
 
+def parts(columns: list[Column]) -> list[Column]:
+    """Those that a score adds up."""
+    return [each for each in columns if each.operation not in _SUMMARIES] or columns
+
+
 def _thinned(batch: Batch, weights: Ints, most: int) -> tuple[Batch, Any, Floats]:
     """At most so many rows, whether each is the first input's, and weights that favour neither."""
-    rows = slice(None, None, -(-len(batch) // most))
-    kept = weights[:, rows]
+    rows, counts = batch.thinned(most)
+    kept = (weights[:, rows] > 0) * counts
     totals = np.maximum(kept.sum(axis=1, keepdims=True), 1)
     return batch.take(rows), kept[0] > 0, (kept / totals).sum(axis=0) * totals.mean()
 
 
-# A term with no weights yet, and the heights at its knots of each curve that it may add up.
-Basis = tuple[Term, Floats]
-
-
-def _blank(column: Column, cells: Floats, knots: Floats) -> Term:
-    listed, placed = tuple(cells.tolist()), tuple(knots.tolist())
-    return Term(column, listed, (0.0,) * len(listed), placed, (0.0,) * len(placed))
-
-
-def _straight(column: Column, batch: Batch) -> Basis:
-    values, mass = distinct(column(batch), batch.weights)
-    ordinary = np.abs(values) < 1e100
-    listed = heaviest(values[~ordinary], mass[~ordinary], _MOST_LISTED // 3)
-    numbers = values[ordinary]
-    if len(numbers) < 2 or not numbers.std() > 0:
-        return _blank(column, listed, np.empty(0)), np.empty((0, 0))
-    span = numbers[-1] - numbers[0]
-    knots = np.array([numbers[0] - span, numbers[-1] + span])
-    return _blank(column, listed, knots), ((knots - numbers.mean()) / numbers.std())[None]
-
-
-def _curved(column: Column, batch: Batch) -> Basis:
-    values, mass = distinct(column(batch), batch.weights)
-    apart = (np.abs(values) >= 1e100) | (mass > mass.sum() / 20) | (len(values) <= _MOST_LISTED)
-    listed = heaviest(values[apart], mass[apart], _MOST_LISTED)
-    numbers, running = values[~apart], np.cumsum(mass[~apart])
-    if len(numbers) < 2:
-        return _blank(column, listed, np.empty(0)), np.empty((0, 0))
-    knots = np.unique(numbers[np.searchsorted(running, running[-1] * np.array(_QUANTILES))])
-    # Ramps, so that the penalty on their weights favours a flat curve.
-    return _blank(column, listed, knots), np.triu(np.ones((len(knots), len(knots))))
-
-
-def _regression(
-    bases: list[Basis], batch: Batch, first: Any, weights: Floats, strength: float
-) -> Learned:
+def _regression(columns: list[Column], batch: Batch, first: Any, weights: Floats) -> Learned:
+    """A straight line, which can cancel noise that several numbers share."""
     from sklearn.linear_model import LogisticRegression
 
-    design = []
-    for term, curves in bases:
-        design += [term.column(batch) == cell for cell in term.cells]
-        design += [replace(term, heights=tuple(curve))(batch) for curve in curves]
-    if not design or first.all() or not first.any():
+    columns = [each for each in columns if np.abs(each(batch)).max() < 1e100]
+    columns = [each for each in columns if each(batch).std() > 0]
+    if len(columns) < 2 or first.all() or not first.any():
         return []
-    model = LogisticRegression(C=1 / strength, solver="newton-cholesky", max_iter=12, tol=1e-6)
+    design = np.array([each(batch) for each in columns])
+    mean, spread = design.mean(axis=1), design.std(axis=1)
+    model = LogisticRegression(C=1000, solver="newton-cholesky", max_iter=12, tol=1e-6)
     with warnings.catch_warnings():
         # A fit that has not converged is still a fixed score, and is judged like any other.
         warnings.simplefilter("ignore")
-        model.fit(np.array(design, dtype=float).T, first, sample_weight=weights)
-    fitted, terms = np.nan_to_num(model.coef_[0]), []
-    for term, curves in bases:
-        listed, mix, fitted = np.split(fitted, np.cumsum([len(term.cells), len(curves)]))
-        heights = tuple((mix @ curves).tolist())
-        terms.append(replace(term, weights=tuple(listed.tolist()), heights=heights))
-    return [(Score(tuple(terms)), ())]
+        model.fit((design.T - mean) / spread, first, sample_weight=weights)
+    low, high = design.min(axis=1), design.max(axis=1)
+    knots = np.array([2 * low - high, 2 * high - low])
+    heights = (knots - mean) / spread * np.nan_to_num(model.coef_[0])
+    lines = zip(columns, knots.T.tolist(), heights.T.tolist(), strict=True)
+    return [(Score(tuple(Term(each, (), (), tuple(x), tuple(y)) for each, x, y in lines)), ())]
 
 
 def _tree(partitions: list[Partition], batch: Batch, first: Any, weights: Floats) -> Learned:

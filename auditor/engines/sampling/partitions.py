@@ -12,7 +12,7 @@ from ..measurement import Floats
 from .batch import Batch, Ints, cleaned
 from .cells import INFINITE, LABELS
 from .events import Condition, Event, holds
-from .features import Column, Feature, Score, find
+from .features import Column, Feature, Score, find, rank
 
 _MOST_ATOMS = 48
 _MOST_LABELS = 512
@@ -38,7 +38,7 @@ class Partition:
 
     def cells(self, batch: Batch) -> Ints:
         values = self.feature(batch)
-        cells = np.searchsorted(self.edges, values, side="right") - 1
+        cells = rank(self.edges[1:], values)
         if (labelled := values >= LABELS).any():
             cells[labelled] = len(self.edges) + find(self.labels, values[labelled])
         return cells
@@ -49,6 +49,17 @@ class Partition:
             weights = weights * holds(self.given, batch)
         cells = self.cells(batch)
         return np.array([np.bincount(cells, each, self.size) for each in weights], dtype=np.int64)
+
+    def totals(self, batch: Batch) -> Ints:
+        """The outputs in each cell. Sorting them is quicker than placing each."""
+        if self.given or batch.runs > len(batch):
+            return self.count(batch, batch.weights[None])[0]
+        if (key := ("sorted", self.feature)) not in batch.computed:
+            batch.computed[key] = np.sort(self.feature(batch))
+        below = batch.computed[key].searchsorted
+        starts = below(np.append(self.edges, LABELS))
+        listed = below(self.labels, "right") - below(self.labels)
+        return np.concatenate([np.diff(starts), listed, [len(batch) - starts[-1] - listed.sum()]])
 
     def event(self, cells: Any) -> Event:
         chosen = np.zeros(self.size, dtype=bool)

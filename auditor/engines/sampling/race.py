@@ -18,7 +18,7 @@ from .drawing import Runner, Survey, shares, survey
 from .events import Event, hits
 from .forecast import BOLD, CAUTIOUS, EVEN, SURE, Goal, Noise, Tally, best, shortlist
 from .independence import History
-from .learning import Halves, propose
+from .learning import Halves, Margins, propose
 from .snapping import Anchors, snapped
 from .tails import ladder
 
@@ -43,6 +43,8 @@ class Contender:
     claim: Claim
     tallies: list[Tally] = field(default_factory=list)
     learned_from: int = 0  # runs
+    margins: Margins | None = None
+    modelled: list[Tally] = field(default_factory=list)  # from the margins, and never counted
     # Forecasts for one step of the pair, so that groups compare with neighbours.
     merit: dict[float, float] = field(default_factory=dict)
 
@@ -130,6 +132,9 @@ class Race:
             room = min(self._room(each, len(inputs)) for each in inputs)
             if not room:
                 self._learn(fit)
+                for each in self.field[: _MOST_TO_FIT * fit]:
+                    a, b = self.outputs(each)
+                    each.margins = each.margins or Margins(a, b, self.drifting)
             step = min(runs, room or runs, self.runner.block_size * -(-_MOST_TASKS // len(inputs)))
             self._survey(inputs, step, keep=room > 0)
             runs -= step
@@ -137,8 +142,10 @@ class Race:
         for each in self.field:
             goal = self.goal(each)
             each.tallies = shortlist(each.tallies, goal)
+            each.modelled = each.margins.modelled() if each.margins else []
             for caution in (CAUTIOUS, EVEN, BOLD):
-                each.merit[caution] = best(each.tallies, goal, caution).forecast / each.steps
+                choice = best(each.tallies + each.modelled, goal, caution)
+                each.merit[caution] = choice.forecast / each.steps
         self.field.sort(key=lambda each: -each.promise)
 
     def _room(self, instance: int, inputs: int) -> int:
@@ -152,10 +159,9 @@ class Race:
     def _survey(self, inputs: list[int], runs: int, keep: bool = True) -> None:
         watching: dict[int, list[tuple[Tally, int]]] = defaultdict(list)
         for contender in self.field:
+            tallies = contender.tallies + (contender.margins.tallies if contender.margins else [])
             for side, instance in enumerate(contender.inputs):
-                watching[instance] += [
-                    (tally, side) for tally in contender.tallies if tally.watched
-                ]
+                watching[instance] += [(tally, side) for tally in tallies if tally.watched]
         sizes = shares(runs, -(-runs // self.runner.block_size))
         blocks = [(instance, size) for size in sizes for instance in inputs]
         tasks = [
@@ -195,7 +201,7 @@ class Race:
         batches = [batch for each in self.pool.values() for batch in (each.fitting, each.judging)]
         if self.anchors.learn(batches):
             for each in self.field:
-                each.tallies, each.learned_from = [], 0
+                each.tallies, each.margins, each.learned_from = [], None, 0
         self.runner.snaps = self.anchors.snaps
 
     def _learn(self, fit: bool) -> None:

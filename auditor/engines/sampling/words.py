@@ -10,7 +10,7 @@ import numpy as np
 
 from ...subjects.outputs.shapes import RAISES
 from .batch import DROPPED_BITS, Batch, cleaned
-from .cells import ABSENT, INFINITE, LABELS, ROOT, cell_text, label, render
+from .cells import INFINITE, LABELS, ROOT, cell_text, label, render
 from .events import Condition, Event
 from .features import Column, Score, Term
 
@@ -29,6 +29,7 @@ _NAMES = {
     "greatest": "the greatest entry of {path}",
     "position": "the position of {argument} in {path}",
     "count": "the count of {argument} in {path}",
+    "rise": "the rise to entry {argument} of {path}",
     "text length": "the length of {path}",
     "character": "character {argument} of {path}",
     "number in text": "number {argument} in the text of {path}",
@@ -121,7 +122,7 @@ class Words:
             if abs(correlation) > 0.6:
                 return f"{'rises' if correlation > 0 else 'falls'} with {name}"
         peak = float(cells[values.argmax()])
-        if peak in term.cells or peak == ABSENT:
+        if peak in term.cells or abs(peak) >= INFINITE or peak.is_integer():
             return f"is highest where {name} is {cell_text(peak, self.texts)}"
         return f"is highest where {name} is near {peak:.3g}"
 
