@@ -131,9 +131,7 @@ def overhead_figures(calls=8192, repeats=60):
         return value + rng.laplace()
 
     def nanoseconds(work):
-        began = time.process_time()
-        work()
-        return (time.process_time() - began) / calls * 1e9
+        return cpu_seconds(work) / calls * 1e9
 
     subject = UserFunction(noisy, "noisy", {}, {})
     works = (
@@ -151,12 +149,50 @@ def overhead_figures(calls=8192, repeats=60):
     )
 
 
+def dict_figures(repeats=3):
+    """A whole audit, search and bounds included, against as many calls in a bare loop."""
+
+    def release(value, rng):
+        return {"count": value + rng.laplace(scale=2), "sum": value + rng.laplace(scale=2)}
+
+    def bare(runs):
+        rng = np.random.default_rng(0)
+        for _ in range(runs):
+            release(0.0, rng)
+
+    def audit(runs):
+        auditor.audit(release, [(0.0, 1.0)], epsilon=1, method="sampling", samples=runs)
+
+    for runs in (200_000, 2_000_000):
+        times = [[cpu_seconds(each, runs) for each in (audit, bare)] for _ in range(repeats)]
+        name = f"auditing {runs:,} calls that return a dict, against a loop"
+        yield name, *np.min(times, axis=0), "s", "under 2x"
+
+
+def cpu_seconds(work, *arguments):
+    began = time.process_time()
+    work(*arguments)
+    return time.process_time() - began
+
+
+def packed_figures():
+    def packed(bit, rng, size):
+        """Randomised response at ε = 2, in bit 5 of a random 62-bit integer."""
+        told = (rng.random(size) < 1 / (1 + math.exp(-2))) == bit
+        return rng.integers(2**62, size=size) & ~32 | told * 32
+
+    found = tightest(packed, [(0, 1)], epsilon=1, samples=200_000)
+    yield "a leak in one bit of an integer, against its true ε", found.epsilon.lower, 2, "ε", "0.9x"
+
+
 def figures():
     yield from standard_figures(BEST, "1.04", PEER_SECONDS)
     yield from standard_figures(PUBLISHED, "1.0")
     yield from vertex_cover_figures()
     yield from false_alarm_figures()
+    yield from packed_figures()
     yield from overhead_figures()
+    yield from dict_figures()
 
 
 if __name__ == "__main__":

@@ -32,12 +32,17 @@ def _is_flat(values: Any) -> bool:
 def snapshot(output: Any, raised: Callable[[BaseException], Raised] | None = None) -> Any:
     """An output as it is now, whatever later calls do to it. An iterator is read to its end."""
     kind = type(output)
+    if kind is dict:
+        # This runs after every call, and a loop is the quickest check of a few values.
+        for each in output.values():
+            if type(each) not in IMMUTABLE:
+                break
+        else:
+            return output.copy()
     if kind in IMMUTABLE:
         return output
     if kind in (list, tuple, set) and _is_flat(output):
         return kind(output)
-    if kind is dict and _is_flat(output.values()):
-        return dict(output)
     if kind is np.ndarray and output.dtype != object:
         return output.copy()
     if isinstance(output, Iterator):

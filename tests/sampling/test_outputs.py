@@ -2,6 +2,7 @@ import dataclasses
 import enum
 import itertools
 import json
+import math
 from collections import namedtuple
 from decimal import Decimal
 
@@ -125,7 +126,8 @@ def test_a_feature_depends_on_one_output_alone(values, float_bits):
 
 @pytest.mark.parametrize("dtype", [bool, np.int8, np.uint64, np.int64])
 def test_merging_rows_of_integers_keeps_the_counts(dtype):
-    rows = np.random.default_rng(0).integers(-2, 3, (500, 4)).astype(dtype)
+    rows = np.random.default_rng(0).integers(-2, 3, (2000, 4)).astype(dtype)
+    rows = rows % 5 if dtype is np.uint64 else rows
     fast, plain = read(rows, False).compact(), read(rows.astype(float), False).compact()
     assert fast.hashes().tolist() == plain.hashes().tolist()
     assert fast.weights.tolist() == plain.weights.tolist()
@@ -146,11 +148,69 @@ def test_positions_in_a_permutation_are_features():
 
 def test_a_learned_score_finds_noise_that_two_entries_share():
     def shared(value, rng, size):
-        return rng.laplace(0, 20, (size, 1)) + np.array([value, 0])
+        return rng.laplace(0, 20, (size, 1)) * np.array([1, -3]) + np.array([value, 0])
 
     found = sampled(shared, samples=20_000)
     assert found.violated
     assert "learned score" in found.witness.event
+
+
+@pytest.mark.parametrize(
+    "build",
+    [
+        lambda x, n: {"sum": x, "count": n, "also": -x},
+        lambda x, n: (np.int64(n), np.float64(x)),
+        lambda x, n: [x, math.nan, -math.inf],
+        lambda x, n: np.array([[x, n], [0, 1]]),
+        lambda x, n: {"a": x, "b": x} if n else {"b": x, "a": x},
+        lambda x, n: {n or False: x, True: x},
+        lambda x, n: [x, n or 0.5],
+        lambda x, n: [x, 2**70 + n],
+    ],
+)
+def test_records_read_together_as_they_do_alone(build):
+    values = [build(each / 7, each % 3) for each in range(1, 9)]
+    together = read(values, False)
+    alone = joined([read([each, None], False).take([0]) for each in values])
+    assert together.hashes().tolist() == alone.hashes().tolist()
+
+
+@pytest.mark.parametrize(
+    ("width", "at", "gather"),
+    [(30, 13, np.array), (62, 0, np.array), (62, 5, list), (100, 40, lambda x: [[n] for n in x])],
+)
+def test_a_leak_in_one_bit_of_an_integer(width, at, gather):
+    def packed(truthful):
+        def mechanism(bit, rng, size):
+            noise = (int.from_bytes(rng.bytes(16), "big") % 2**width for _ in range(size))
+            told = (rng.random(size) < truthful) == bit
+            return gather([n & ~(1 << at) | int(t) << at for n, t in zip(noise, told, strict=True)])
+
+        return mechanism
+
+    found = sampled(packed(0.9))
+    assert found.violated
+    assert found.witness.event.startswith(f"bit {at} of ")
+    assert not sampled(packed(0.73)).violated
+
+
+def test_running_totals_are_read_by_their_steps():
+    def totals(value, rng, size):
+        return (value + rng.laplace(0, 4, (size, 6))).cumsum(axis=1)
+
+    found = sampled(totals, samples=60_000)
+    assert found.violated
+    assert "the rise to entry" in found.witness.event
+
+
+def test_a_leak_that_is_too_thin_for_the_kept_outputs_is_learned_from_counts():
+    def thin(value, rng, size):
+        return value + rng.laplace(0, 30, (size, 16))
+
+    # So little memory keeps a few hundred outputs. The true loss is 16/30.
+    options = {"samples": 300_000, "memory": 1 << 20}
+    assert sampled(thin, epsilon=0.2, **options).violated
+    assert not sampled(thin, epsilon=16 / 30, **options).violated
 
 
 def test_thresholds_reach_into_a_tail():

@@ -119,7 +119,8 @@ def _sparse_fit(curves: Any, precision: Floats, gaps: Floats) -> Floats:
     spread = curves @ precision
     showing = curves @ gaps
     left, variance = showing.copy(), (curves * spread).sum(axis=1) + 1e-9
-    chosen, penalties, factors = [], [], np.empty((0, len(left)))
+    chosen: list[int] = []
+    penalties, factors = [], np.empty((0, len(left)))
     for _ in range(_MOST_CURVES):
         squares = left**2 / np.maximum(variance, 1e-9)
         squares[chosen] = 0

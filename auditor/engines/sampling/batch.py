@@ -32,7 +32,7 @@ Ints = NDArray[np.int64]
 Hashes = NDArray[np.uint64]
 
 DROPPED_BITS = 12
-_WHOLE = 2.0 ** (53 - DROPPED_BITS)  # up to here, rounding keeps whole numbers apart
+WHOLE = 2.0 ** (53 - DROPPED_BITS)  # up to here, rounding keeps whole numbers apart
 
 
 def cleaned(raw: Any, float_bits: bool) -> Floats:
@@ -62,6 +62,8 @@ class Batch:
     weights: Ints  # how many outputs each row stands for
     texts: dict[float, str]
     float_bits: bool
+    # The low 64 bits of each integer that its cell holds only roughly, and 0 for other cells.
+    wide: Hashes | None = None
     computed: dict[Any, Any] = field(default_factory=dict, init=False, repr=False)
 
     def __len__(self) -> int:
@@ -91,6 +93,19 @@ class Batch:
         cells = np.where(places < 0, ABSENT, self.raw[np.arange(len(self)), places])
         return cleaned(cells, self.float_bits)
 
+    def low_bits(self, path: str) -> tuple[Hashes, Any]:
+        """Of the nearest whole number at `path`, and for which rows they are known."""
+        if (key := ("bits", path)) not in self.computed:
+            positions = [each.cells.get(path, -1) for each in self.layouts]
+            cells, places = self.gather(positions), self.by_shape(positions)
+            known = np.abs(cells) <= WHOLE
+            bits = np.rint(cells * known).astype(np.int64).view(np.uint64)
+            if self.wide is not None:
+                wide = self.wide[np.arange(len(self)), places] * (places >= 0)
+                bits, known = np.where(wide > 0, wide, bits), known | (wide > 0)
+            self.computed[key] = bits, known
+        return self.computed[key]
+
     def hashes(self) -> Hashes:
         """A hash of each output, to which padding adds nothing."""
         total = self.by_shape(np.array([each.code for each in self.layouts], dtype=np.uint64))
@@ -110,12 +125,12 @@ class Batch:
             return False
         sizes = np.abs(self.raw[:64].astype(float))
         greatest = np.where(sizes < 2.0**64, sizes, 0).max(axis=0)
-        return bool(np.any((greatest > 0) & (greatest < RESIDUE) | (greatest > _WHOLE)))
+        return bool(np.any((greatest > 0) & (greatest < RESIDUE) | (greatest > WHOLE)))
 
     def take(self, rows: Any) -> Batch:
-        return replace(
-            self, shape_of=self.shape_of[rows], raw=self.raw[rows], weights=self.weights[rows]
-        )
+        wide = None if self.wide is None else self.wide[rows]
+        taken = self.shape_of[rows], self.raw[rows], self.weights[rows]
+        return Batch(self.shapes, *taken, self.texts, self.float_bits, wide)
 
     def thinned(self, most: int) -> tuple[Ints, Ints]:
         """At most so many rows, with weights in which a common output keeps its share."""
@@ -126,7 +141,10 @@ class Batch:
 
     def compact(self) -> Batch:
         """The same outputs with equal rows merged, in an order that ignores their values."""
-        _, first, which = np.unique(self.hashes(), return_index=True, return_inverse=True)
+        hashes = self.hashes()
+        for column in () if self.wide is None else self.wide.T:
+            hashes = np.where(column > 0, _mixed(hashes ^ column), hashes)
+        _, first, which = np.unique(hashes, return_index=True, return_inverse=True)
         return replace(self.take(first), weights=np.bincount(which, self.weights).astype(np.int64))
 
 
@@ -179,7 +197,7 @@ def _of_records(outputs: Any, reader: Reader, float_bits: bool) -> Batch | None:
     values = list(chain.from_iterable(map(dict.values, outputs) if kind is dict else outputs))
     for place in range(len(first)):
         types = set(map(type, column := values[place :: len(first)]))
-        whole = types <= {int, np.int64} and max(max(column), -int(min(column))) <= _WHOLE
+        whole = types <= {int, np.int64} and max(max(column), -int(min(column))) <= WHOLE
         if not (whole or types <= {float, np.float64}):
             return None
     # One that holds each number's place shows where the reader puts it, and what it adds.
@@ -189,12 +207,13 @@ def _of_records(outputs: Any, reader: Reader, float_bits: bool) -> Batch | None:
     shape = reader.read(probe, cells)
     raw = np.tile(cells, (len(outputs), 1))
     order = [int(each) for each in cells[: len(first)]]
-    raw[:, : len(first)] = np.array(values, dtype=float).reshape(len(outputs), -1)[:, order]
+    numbers = np.fromiter(values, float, len(values)).reshape(len(outputs), -1)
+    raw[:, : len(first)] = numbers[:, order]
     return _of_one_shape(shape, raw, reader, float_bits)
 
 
 def _of_one_shape(shape: Shape, raw: Any, reader: Reader, float_bits: bool) -> Batch:
-    weights = np.ones(len(raw), dtype=np.int64)
+    weights, wide = np.ones(len(raw), dtype=np.int64), None
     if raw.dtype.kind != "f" and raw.size:
         low, high = int(raw.min()), int(raw.max())
         base = high - low + 1
@@ -206,7 +225,10 @@ def _of_one_shape(shape: Shape, raw: Any, reader: Reader, float_bits: bool) -> B
             codes, counts = np.unique(codes, return_counts=True)
             if 2 * len(codes) <= len(raw):
                 raw, weights = codes[:, None] // places % base + low, counts
-    return Batch([shape], np.zeros(len(raw), np.intp), raw, weights, reader.texts, float_bits)
+        if max(-low, high) > WHOLE:
+            wide = raw.astype(np.uint64) * (np.abs(raw.astype(float)) > WHOLE)
+    shape_of = np.zeros(len(raw), np.intp)
+    return Batch([shape], shape_of, raw, weights, reader.texts, float_bits, wide)
 
 
 def _of_any_shape(
@@ -220,9 +242,14 @@ def _of_any_shape(
         shape_of.append(shapes.setdefault(read_one(output, cells), len(shapes)))
         rows.append(cells)
     width = max(map(len, rows))
-    raw = np.array([cells + [ABSENT] * (width - len(cells)) for cells in rows], dtype=np.float64)
-    counts = np.array(weights, dtype=np.int64)
-    return Batch(list(shapes), np.array(shape_of), raw, counts, reader.texts, float_bits)
+    rows = [cells + [ABSENT] * (width - len(cells)) for cells in rows]
+    raw, counts = np.array(rows, dtype=np.float64), np.array(weights, dtype=np.int64)
+    wide = None
+    for row, place in np.argwhere((np.abs(raw) > WHOLE) & (np.abs(raw) < INFINITE)).tolist():
+        if type(exact := rows[row][place]) is int:
+            wide = np.zeros(raw.shape, np.uint64) if wide is None else wide
+            wide[row, place] = exact % 2**64
+    return Batch(list(shapes), np.array(shape_of), raw, counts, reader.texts, float_bits, wide)
 
 
 def joined(batches: Sequence[Batch]) -> Batch:
@@ -230,11 +257,15 @@ def joined(batches: Sequence[Batch]) -> Batch:
     shapes: dict[Shape, int] = {}
     shape_of, texts = [], {}
     raw = np.full((sum(map(len, batches)), max(each.raw.shape[1] for each in batches)), ABSENT)
+    wide = np.zeros(raw.shape, np.uint64) if any(b.wide is not None for b in batches) else None
     start = 0
     for each in batches:
         shape_of.append(each.by_shape([shapes.setdefault(s, len(shapes)) for s in each.shapes]))
         raw[start : start + len(each), : each.raw.shape[1]] = each.raw
+        if wide is not None and each.wide is not None:
+            wide[start : start + len(each), : each.raw.shape[1]] = each.wide
         start += len(each)
         texts.update(each.texts)
     weights = np.concatenate([each.weights for each in batches])
-    return Batch(list(shapes), np.concatenate(shape_of), raw, weights, texts, batches[0].float_bits)
+    float_bits = batches[0].float_bits
+    return Batch(list(shapes), np.concatenate(shape_of), raw, weights, texts, float_bits, wide)

@@ -56,10 +56,12 @@ class Reader(View):
         self.texts = {ABSENT: "absent", NAN: "NaN"}
 
     def number(self, value: Any) -> float:
+        """An integer stays one, so that its low bits can be read."""
         try:
-            return float(value)
+            rough = float(value)
         except OverflowError:
             return math.inf if value > 0 else -math.inf
+        return int(value) if isinstance(value, int | np.integer) else rough
 
     def numbers(self, array: Any) -> list[float]:
         return array.tolist()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
@@ -55,6 +56,10 @@ def _candidates(batch: Batch, signed: Floats) -> Iterator[Column]:
         longest = int(length(batch).max(where=length(batch) < LABELS, initial=0))
         yield from (Column("character", value.path, at) for at in range(min(longest, _CHARACTERS)))
         yield from (Column("number in text", value.path, at) for at in range(_NUMBERS_IN_TEXT))
+    for value in islice((each for each in values if _holds_integers(each, batch)), _MOST_TEXTS):
+        cells = np.abs(value(batch))
+        width = int(cells.max(where=cells < LABELS, initial=0)).bit_length()
+        yield from (Column("bit", value.path, at) for at in range(min(width, 64)))
     if batch.float_bits:
         for value in values:
             yield from (Column("finest bit", value.path), Column("last bits", value.path))
@@ -82,6 +87,12 @@ def _move_together(first: Floats, second: Floats) -> bool:
     if max(np.abs(first).max(), np.abs(second).max()) > 1e100:
         return False
     return bool(1e-12 < np.var(second - first) / (first.var() + second.var() + 1e-200) < 0.5)
+
+
+def _holds_integers(column: Column, batch: Batch) -> bool:
+    """Whether it has so many that a table of them would miss a pattern in their bits."""
+    cells = column(batch)
+    return bool((cells == np.rint(cells)).all()) and len(np.unique(cells[cells < LABELS])) > 32
 
 
 def _holds_text(column: Column, batch: Batch) -> bool:

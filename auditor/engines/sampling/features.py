@@ -22,7 +22,7 @@ Operation = Literal[
     "value", "whole", "shape", "has", "length",
     "last", "sum", "least", "greatest", "position", "count", "rise",
     "text length", "character", "number in text",
-    "finest bit", "last bits",
+    "bit", "finest bit", "last bits",
 ]  # fmt: skip
 
 STRICT: Any = {"extra": "forbid", "allow_inf_nan": False}
@@ -63,7 +63,7 @@ class Column:
 
     operation: Operation
     path: str = ROOT
-    argument: float = 0.0  # the cell to look for, or a place in a sequence or a text
+    argument: float = 0.0  # the cell to look for, or a place in a sequence, text or number
 
     def __call__(self, batch: Batch) -> Floats:
         if self not in batch.computed:
@@ -87,6 +87,9 @@ class Column:
                 return batch.by_shape([float(each.lengths.get(path, ABSENT)) for each in layouts])
             case "last":
                 return batch.gather([(each.sequences.get(path) or [-1])[-1] for each in layouts])
+            case "bit":
+                bits, known = batch.low_bits(path)
+                return np.maximum(bits >> np.uint64(int(self.argument) % 64) & 1, ~known * ABSENT)
             case "finest bit" | "last bits":
                 return self._of_bits(Column("value", path)(batch))
             case "text length" | "character" | "number in text":

@@ -96,9 +96,12 @@ def check_same_rates(searched: Any, fresh: Any) -> None:
 
 def fingerprint(outputs: Any) -> Fingerprint:
     head = outputs[:_PRINTED]
-    # As floats or inside lists, equal outputs are not merged, and so keep their order.
-    numeric = isinstance(head, np.ndarray) and head.dtype.kind in "biuf"
-    hashes = read(head.astype(float) if numeric else [[each] for each in head], False).hashes()
+    # As floats or inside containers, equal outputs are not merged, and so keep their order.
+    if isinstance(head, np.ndarray) and head.dtype.kind in "biuf":
+        head = head.astype(float)
+    elif set(map(type, head)) != {dict}:
+        head = [[each] for each in head]
+    hashes = read(head, False).hashes()
     counts = np.unique(hashes, return_counts=True)[1]
     orders = special.gammaln(len(hashes) + 1) - special.gammaln(counts + 1).sum()
     return Fingerprint(digest(hashes.tobytes().hex()), float(orders))

@@ -78,7 +78,7 @@ def _steady_columns(both: Sides, a: Halves, drifting: set[str]) -> list[Column]:
             drifting.update(
                 each.path for each in set(found) - set(steady) if each.operation in _OF_ONE_VALUE
             )
-            found = steady
+            found = [c for c in steady if c.operation != "bit" or c.path not in drifting]
     return found
 
 

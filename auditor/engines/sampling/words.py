@@ -33,6 +33,7 @@ _NAMES = {
     "text length": "the length of {path}",
     "character": "character {argument} of {path}",
     "number in text": "number {argument} in the text of {path}",
+    "bit": "bit {argument} of {path}",
     "finest bit": "the exponent of the lowest set bit of {path}",
     "last bits": "the value of the last three bits of {path}",
 }
