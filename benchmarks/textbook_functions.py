@@ -694,7 +694,7 @@ def debiased_share(bits, epsilon):
 def direct_encoding(item, epsilon, rng, k=4):
     if stats.bernoulli.rvs(math.exp(epsilon) / (math.exp(epsilon) + k - 1), random_state=rng):
         return item
-    return rng.choice([other for other in range(k) if other != item])
+    return int(rng.choice([other for other in range(k) if other != item]))
 
 
 @claim(ITEM)
