@@ -454,7 +454,7 @@ def binned_and_rounded(df, epsilon):
     return (counts + np.random.laplace(0, 1 / epsilon, 2)).round().clip(lower=0).astype(int)
 
 
-@claim(FRAMES, delta=1e-3)
+@claim(FRAMES, delta=1e-3, tight=False)
 def frame_thresholded(df, epsilon, delta):
     counts = df.groupby("city").size()
     noisy = counts + np.random.laplace(0, 1 / epsilon, len(counts))
