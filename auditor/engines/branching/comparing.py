@@ -39,7 +39,8 @@ class Comparer:
         if a.post_processed or b.post_processed:
             return None
         # On a lattice, a noisy number can equal one from another class.
-        on_lattice = any(cases[0].basis.lattice for x in (a, b) for cases in x.view.noisy.values())
+        noisy = [*a.view.noisy.values(), *b.view.noisy.values()]
+        on_lattice = any(case.basis.lattice for cases in noisy for case in cases)
         if on_lattice and len(a.view.classes | b.view.classes) > 1:
             return None
         return Partial(self._union(a.view, b.view, _joined), -np.inf, b.log_unexplored)
@@ -93,7 +94,7 @@ def _once_each(a: _Classes, b: _Classes) -> Iterator[tuple[Key, list[Case], list
     for key, own in a.items():
         cases = [*own, *b.get(key, [])]
         if len(cases) == 2 > len(own) and own[0].picks is not None:
-            path = tuple([(each.picks, each.region, each.basis) for each in cases])
+            path = tuple([(each.picks, each.log_chance, each.region, each.basis) for each in cases])
             if path in counted:
                 continue
             counted.add(path)

@@ -41,7 +41,8 @@ def derived(path: Path, meaning: Any, args: Sequence[Any]) -> Term | None:
         found = _from_zero(path, args[0])
         if found and found[0] is UNIFORM and found[3] == 1:
             _, interval, position, _ = found
-            return _new(path, interval, 3, NORMAL, lambda z: position(math.erfc(-z / 2**0.5) / 2))
+            way = 6 + (position(0) > position(1))
+            return _new(path, interval, way, NORMAL, lambda z: position(math.erfc(-z / 2**0.5) / 2))
     return None
 
 

@@ -67,7 +67,12 @@ def _into_rounding(path: Path, term: Term) -> Term:
     count, args = term.args[place], list(term.args)
     if type(count) is Term or not float(count).is_integer():
         return term
-    by = -float(count) if MEANING.get(term.op, term.op) is np.subtract else float(count)
+    is_taken = MEANING.get(term.op, term.op) is np.subtract
+    by = -float(count) if is_taken else float(count)
+    # A rounded float may be −0, which taking 0 or adding −0 keeps, and no other count does.
+    keeps_sign = place if is_taken else math.copysign(1, by) < 0 and not by
+    if keeps_sign and args[1 - place].op not in _INTEGERS:
+        return term
     args[place], args[1 - place] = type(count)(0), moved(args[1 - place], by)
     return term if args[1 - place] is None else path.terms.make(term.op, *args)
 
@@ -292,4 +297,5 @@ _AT_ONCE: dict[Any, Callable[..., Any]] = {
 }
 _RULES |= _WHOLE_PARTS | _AT_ONCE
 _ROUNDED = frozenset({np.floor, np.ceil, np.rint, math.floor, math.ceil, round})
+_INTEGERS = frozenset({int, np.int64, math.floor, math.ceil, round})
 _CASTS = frozenset({int, np.int64, float, np.float64})

@@ -7,6 +7,7 @@ import sys
 from collections.abc import Callable, Hashable
 from typing import Any, NamedTuple, NoReturn
 
+from ...model.errors import OutOfReach
 from ..noise.distributions import Distribution
 from ..noise.forms import Affine, Direction, Draw, Interval, Region
 from ..noise.points import Point
@@ -100,14 +101,16 @@ class Path:
     def aside(self, work: int, function: Callable[..., Any], *args: Any) -> Any:
         """Calls a function of ours with the profiler off, which more than doubles its speed."""
         self.work += work
-        if not _CHEAP_TO_UNHOOK:
-            return function(*args)
         profiler = sys.getprofile()
-        sys.setprofile(None)
+        if _CHEAP_TO_UNHOOK:
+            sys.setprofile(None)
         try:
             return function(*args)
+        except OutOfReach as reason:
+            self.refuse(str(reason))  # The user's code might catch it.
         finally:
-            sys.setprofile(profiler)
+            if _CHEAP_TO_UNHOOK:
+                sys.setprofile(profiler)
 
     def choose(self, options: Options) -> Any:
         depth, rank = len(self.steps), 0

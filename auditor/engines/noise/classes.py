@@ -29,6 +29,8 @@ Places = tuple[int, ...]
 
 _WORK_PER_PART, _WORK_PER_CASE = 60, 10
 _ILL_CONDITIONED = 1e4
+# In units of the narrowest noise. Beyond these, floats cannot place a piece, or a lattice's points.
+_FARTHEST, _WIDEST_LATTICE = 1e6, 2.0**40
 _INDEPENDENT = 1e-12  # the most that a weight may differ from a product, in logarithm
 _PROJECTION = "the outputs' projection on their change, in deviations of the noise,"
 
@@ -193,8 +195,10 @@ def _as_product(table: dict[tuple[Part, ...], Mass]) -> tuple[Mass, list[Mixture
 
 def _fit_one_line(pieces: list[Piece]) -> bool:
     laws = [each.root.distribution for each in pieces]
+    if len(pieces) > 2 and any(abs(e.root.centre) > _FARTHEST * e.root.width for e in pieces):
+        return False
     if any(each.lattice for each in laws):
-        return all(
+        return max(each.width for each in laws) < _WIDEST_LATTICE and all(
             law.lattice and each.closed and abs(each.root.scale) == 1 and each.root.centre % 1 == 0
             for law, each in zip(laws, pieces, strict=True)
         )

@@ -68,7 +68,7 @@ class Coupled(Loss):
         """Losses are greatest at a's centres, or in the tails: as each moved, or all one way."""
         a, b = ([part.forms for _, part in side] for side in self._sides)
         boxes: list[_Box] = [[_ANYWHERE] * len(a[0])]
-        if len(a[0]) > _MOST_BOXED or len(a) + len(b) > _MOST_PATHS:
+        if not 0 < len(a[0]) <= _MOST_BOXED or len(a) + len(b) > _MOST_PATHS:
             return boxes
         numbers = list(zip(*a, *b, strict=True))
         moved = [own.constant < other.constant for own, other in zip(a[0], b[0], strict=True)]

@@ -15,7 +15,7 @@ from ..laws import log_sum
 Curve = Callable[[Any], Any]
 
 # Tails closer than this, in logarithm, would cancel. The density is integrated instead.
-_NARROW = 0.01
+_NARROW = 0.1
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(5)
 _LOG_2 = math.log(2)
 _MOST_SUMMED = 200
@@ -42,28 +42,28 @@ class Distribution:
     def __lt__(self, other: Distribution) -> bool:
         return (self.name, self.rates) < (other.name, other.rates)
 
-    def log_mass(self, low: Any, high: Any, width: float | None = None) -> Any:
+    def log_mass(self, low: Any, high: Any, width: Any = None) -> Any:
         """Of intervals. `width` is high − low, where that is known to more digits."""
+        within = (low >= self.low) & (high <= self.high)
         low, high = np.maximum(low, self.low), np.minimum(high, self.high)
         middle = max(self.low, 0.5 * self.lattice)
         with np.errstate(all="ignore"):
             upper, lower = np.maximum(low, middle), np.minimum(high, middle)
-            above = self._in_tail(self.log_above, upper, high, high - upper, width, low >= middle)
-            below = self._in_tail(self.log_below, lower, low, lower - low, width, high <= middle)
-            return np.logaddexp(above, below)
+            up, down = high - upper, lower - low
+            if width is not None:
+                up = np.where(within & (low >= middle), width, up)
+                down = np.where(within & (low < middle) & (high <= middle), width, down)
+            above = self._in_tail(self.log_above, upper, high, up)
+            return np.logaddexp(above, self._in_tail(self.log_below, lower, low, down))
 
-    def _in_tail(
-        self, tail: Curve, near: Any, far: Any, span: Any, width: float | None, whole: Any
-    ) -> Any:
-        if width is not None and whole:
-            span = width
+    def _in_tail(self, tail: Curve, near: Any, far: Any, span: Any) -> Any:
         if not np.any(span > 0):
             return np.full(np.shape(span), -np.inf)
-        log_near = tail(near)
-        gap = log_near - tail(far)
+        log_near, is_exponential = tail(near), self.log_linear and self.rates[0] > 0
+        gap = self.rates[0] * span if is_exponential else log_near - tail(far)
         logs = log_near + np.log(-np.expm1(-gap))
         narrow = ~(gap > _NARROW) & (span > 0)
-        if not self.lattice and np.any(narrow):
+        if not is_exponential and np.any(narrow):
             points = np.multiply.outer(_NODES, span / 2) + (near + far) / 2
             summed = log_sum(self.log_density(points).T + np.log(_WEIGHTS / 2)).T
             logs = np.where(narrow, np.log(span) + summed, logs)

@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from .forms import Draw
-from .work import Work
+from .work import Work, work_for_digits
 
 # A row has weights for draws. Its other keys ride along, and record where it came from.
 Row = dict[Any, Any]
@@ -46,7 +46,7 @@ class Echelon:
         return True
 
     def _subtract(self, row: Row, other: Row, times: Fraction) -> None:
-        self._work.spend(_WORK_PER_WEIGHT * len(other))
+        self._work.spend((_WORK_PER_WEIGHT + 4 * work_for_digits(times)) * len(other))
         for key, weight in other.items():
             if left := row.get(key, 0) - times * weight:
                 row[key] = left

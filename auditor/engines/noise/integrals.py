@@ -120,6 +120,8 @@ class Integrals:
         if root not in self._trees:
             self._trees[root] = self._whole(root)
         log, error = self._trees[root]
+        if (error := error + _thinness(root)) >= _USELESS:
+            raise Tangled
         return Mass.of(log, error, _doubt(region, root, log))
 
     def _whole(self, root: Node) -> tuple[float, float]:
@@ -190,6 +192,7 @@ class Integrals:
             return np.where(shared, logs, -np.inf), slice(None)
 
         logs, error = self._converge(integral, grid, size, agreed)
+        error = error + _thinness(root)
         ends = np.pad(error[count + 1 :], 1)
         masses, error = logs[: count + 1], np.max([error[: count + 1], ends[1:], ends[:-1]], axis=0)
         floor = masses.max() - _NEGLIGIBLE
@@ -206,7 +209,11 @@ def between(node: Node, low: Any, high: Any) -> Any:
     """The log-probability that a node's own draw puts it in these intervals."""
     low, high = np.maximum(low, node.low), np.minimum(high, node.high)
     a, b = (node.standard(low), node.standard(high))[:: 1 if node.scale > 0 else -1]
-    return node.distribution.log_mass(a, b)
+    law = node.distribution
+    # Moving a thin interval to the law's own origin may round its width away.
+    a, b = np.maximum(a, law.low), np.minimum(b, law.high)
+    with np.errstate(invalid="ignore"):
+        return law.log_mass(a, b, np.subtract(high, low) / abs(node.scale))
 
 
 def density(node: Node, x: Any) -> Any:
@@ -307,6 +314,18 @@ def _grid(root: Node, marks: Floats, kernel: Node | None = None) -> Grid:
     if len(edges) > _MOST_PANELS or not np.isfinite(high - low):
         raise Tangled
     return Grid(edges)
+
+
+def _thinness(root: Node) -> float:
+    """The relative error that comes of holding the ends of a thin interval as floats."""
+    members = list(nodes(root))
+    extent = max(abs(each.centre) for each in members)
+    errors = [
+        (extent + root.width) / (each.gap[1] - each.gap[0])
+        + (abs(each.low) / (each.high - each.low) if math.isfinite(each.low) else 0)
+        for each in members
+    ]
+    return LOG_ERROR * math.fsum(errors)
 
 
 def _doubt(region: Region, root: Node, log_mass: float) -> float:

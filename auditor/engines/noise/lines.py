@@ -15,6 +15,7 @@ import numpy as np
 
 from .. import laws
 from ..measurement import Floats
+from .distributions import GUMBEL
 from .grids import graded
 from .integrals import Integrals, between, density, landmarks
 from .losses import LEAST_A, Event, Loss, Upper, less, losses_of, near_best
@@ -25,6 +26,7 @@ _FINE = np.linspace(-12, 12, 385)  # in widths
 _FAR = 48 * 1.5 ** np.arange(26)
 _REACH_BY_QUADRATURE = 36
 _MOST_FINE_CENTRES, _MOST_CONVOLVED = 40, 100
+_MOST_CELLS = 1_000_000  # over all pieces
 _SPLIT, _MOST_SPLIT, _NARROW_ENOUGH = 16, 12, 1e-6
 
 
@@ -90,20 +92,24 @@ class Line(Loss):
         return np.concatenate(points)
 
     def _cut(self, points: Floats) -> None:
-        self._edges = np.unique(np.floor(points) + 0.5 if self._lattice else points)
-        self._lows, self._highs = np.append(-np.inf, self._edges), np.append(self._edges, np.inf)
-        self._a, self._b = map(self._evaluate, self._sides)
+        """If this raises, the line is as it was."""
+        edges = np.unique(np.floor(points) + 0.5 if self._lattice else points)
+        if len(edges) * len(self._pieces) > _MOST_CELLS:
+            raise Tangled
+        self._a, self._b = [self._evaluate(each, edges) for each in self._sides]
+        self._edges = edges
+        self._lows, self._highs = np.append(-np.inf, edges), np.append(edges, np.inf)
         for name in ("_ranges", "_lower"):
             vars(self).pop(name, None)
 
-    def _evaluate(self, pieces: Mapping[Piece, Mass]) -> _Side:
-        rows = []
+    def _evaluate(self, pieces: Mapping[Piece, Mass], edges: Floats) -> _Side:
+        rows, lows, highs = [], np.append(-np.inf, edges), np.append(edges, np.inf)
         for piece in pieces:
-            masses, at_edges, error, rough = self._integrals.cells(piece, self._edges)
+            masses, at_edges, error, rough = self._integrals.cells(piece, edges)
             ends = [at_edges, at_edges]
             if self._lattice:
-                ends = [density(piece.root, self._edges + half) for half in (0.5, -0.5)]
-            present = (self._lows >= piece.low) & (self._highs <= piece.high)
+                ends = [density(piece.root, edges + half) for half in (0.5, -0.5)]
+            present = (lows >= piece.low) & (highs <= piece.high)
             left, right = np.append(-np.inf, ends[0]), np.append(ends[1], -np.inf)
             rows.append([*np.where(present, [masses, left, right], -np.inf), error, present, rough])
         *logs, present, rough = np.array(rows).transpose(1, 0, 2)
@@ -182,6 +188,8 @@ class Line(Loss):
             (growth_a, log_a), (growth_b, log_b) = heaviest
             return log_a - log_b if growth_a == growth_b else (growth_a - growth_b) * math.inf
         root, other = self._pieces[0].root, self._pieces[1].root
+        if root.distribution is GUMBEL and root.scale * other.scale < 0:
+            return outwards * root.scale * math.inf  # A long tail meets a short one.
         if not self._shifted:
             return (abs(root.scale) - abs(other.scale)) * math.inf
         moved = outwards * (root.centre - other.centre) / abs(root.scale)
@@ -271,11 +279,9 @@ class Line(Loss):
         cells = cells[np.argsort(-mass[cells], kind="stable")[:_MOST_SPLIT]]
         if count := cells.size:
             added = np.linspace(self._lows[cells], self._highs[cells], _SPLIT + 1)[1:-1]
-            edges = self._edges
             try:
-                self._cut(np.append(edges, added))
+                self._cut(np.append(self._edges, added))
             except Tangled:
-                self._cut(edges)
                 return False
         return bool(count)
 

@@ -6,15 +6,17 @@ import enum
 import heapq
 import math
 import operator
+import sys
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
+from ...model.errors import OutOfReach
 from .distributions import Distribution
 from .forms import Affine, Direction, Draw, Interval
-from .work import Work
+from .work import Work, work_for_digits
 
 # Python's operators give Python's types, and otherwise mean what these do.
 MEANING: dict[Any, Any] = {
@@ -38,6 +40,10 @@ MEANING: dict[Any, Any] = {
 }
 _LINEAR = frozenset({np.add, np.subtract, np.multiply, np.true_divide, np.negative})
 _WORK_PER_TERM, _WORK_PER_WEIGHT = 4, 10
+# Within these, a float holds the ratio of any two weights.
+_LEAST_WEIGHT, _MOST_WEIGHT = 1e-150, 1e150
+_LARGEST = int(sys.float_info.max)
+_EXTREME = "its noise or its constants are too large or too small for floats; rescale them"
 
 
 class Sort(enum.Enum):
@@ -116,6 +122,8 @@ class Terms:
             term = heapq.heappop(waiting)[1]
             share = shares[term]
             self.work.done += _WORK_PER_WEIGHT
+            if long := work_for_digits(share):
+                self.work.spend(long)
             if term.op is None:
                 weights[term.args[0]] = weights.get(term.args[0], 0) + share
                 continue
@@ -124,6 +132,8 @@ class Terms:
                 if type(part) is not Term:
                     if part:
                         added = _exactly(part) * weight
+                        if abs(added) > _LARGEST:
+                            raise OutOfReach(_EXTREME)
                         constant, size = constant + added, max(size, abs(float(added)))
                 elif part in shares:
                     shares[part] += weight
@@ -136,17 +146,27 @@ class Terms:
         self, weights: Mapping[Draw, Any], constant: Fraction, size: float
     ) -> Affine | Fraction:
         draws = tuple(sorted(filter(weights.get, weights), key=operator.attrgetter("place")))
+        if abs(constant) > _LARGEST:
+            raise OutOfReach(_EXTREME)
         if not draws:
             return constant
         scale = Fraction(weights[draws[0]])
         rest = [weights[each] / scale for each in draws[1:]]
         key = draws, *[each.as_integer_ratio() for each in rest]
-        if key not in self._directions:
+        is_new = key not in self._directions
+        sizes = [abs(weights[each]) for each in (draws if is_new else draws[:1])]
+        if not (all(map(_is_moderate, sizes)) and abs(constant) <= sizes[0] * _LARGEST):
+            raise OutOfReach(_EXTREME)
+        if is_new:
             self._directions[key] = Direction(draws, (_ONE, *rest))
         return Affine(self._directions[key], scale, constant, size)
 
 
 _ONE = Fraction(1)
+
+
+def _is_moderate(size: Any) -> bool:
+    return size <= _LARGEST and _LEAST_WEIGHT <= float(size) <= _MOST_WEIGHT
 
 
 def _exactly(number: Any) -> Any:

@@ -69,6 +69,8 @@ def piece(form: Affine, region: Region, origin: Fraction, unit: Fraction) -> Pie
     shift = (form.constant - origin) / unit
     own = next((each for each in region if each.direction is direction), direction.whole)
     low, high = sorted(float(shift + scale * end) for end in (own.low, own.high))
+    if low >= high:
+        raise Tangled  # too thin for floats, though not empty
     graph = _Graph(tuple(each for each in region if each is not own), direction)
     parts = sorted(graph.output, key=lambda part: -len(graph.edges[part[0]]))
     if len(parts) > 2 or (len(parts) == 2 and graph.edges[parts[1][0]]):
@@ -76,10 +78,13 @@ def piece(form: Affine, region: Region, origin: Fraction, unit: Fraction) -> Pie
     weights = [float(scale * weight) for _, weight in parts]
     if len(parts) == 1:
         root = graph.hang(parts[0][0], float(shift), weights[0], within=(low, high))
-        return Piece(root, None, root.low, root.high)
-    root = graph.hang(parts[0][0], float(shift), weights[0])
-    kernel = graph.hang(parts[1][0], 0.0, weights[1])
-    low, high = max(low, root.low + kernel.low), min(high, root.high + kernel.high)
+        kernel, low, high = None, root.low, root.high
+    else:
+        root = graph.hang(parts[0][0], float(shift), weights[0])
+        kernel = graph.hang(parts[1][0], 0.0, weights[1])
+        low, high = max(low, root.low + kernel.low), min(high, root.high + kernel.high)
+    if len(graph.hung) < len(graph.laws):
+        raise Tangled  # Comparisons apart from the output have a mass, which a piece cannot hold.
     if low >= high:
         raise Empty
     return Piece(root, kernel, low, high)
@@ -114,7 +119,7 @@ class _Graph:
         for row in rows:
             self._join(*row)
         self.output = _without(output, merged) if output else []
-        self._hung: set[Draw] = set()
+        self.hung: set[Draw] = set()
 
     def _join(self, parts: Sequence[tuple[Draw, Any]], low: Any, high: Any) -> None:
         if len(parts) != 2:
@@ -131,13 +136,15 @@ class _Graph:
         parent: Draw | None = None,
         within: tuple[float, float] = _ANYWHERE,
     ) -> Node:
-        if draw in self._hung:
+        if draw in self.hung:
             raise Tangled
-        self._hung.add(draw)
+        self.hung.add(draw)
         distribution, spread = self.laws[draw]
         low, high = within
         for ends in [(distribution.low * spread, distribution.high * spread), *self.bounds[draw]]:
             a, b = centre + scale * ends[0], centre + scale * ends[1]
+            if a == b:
+                raise Tangled
             low, high = max(low, min(a, b)), min(high, max(a, b))
         children = []
         for other, weight, others, least, most in self.edges[draw]:
@@ -146,6 +153,8 @@ class _Graph:
             # In the child's units, the row is a bound on a difference. One end is put at 0.
             factor = -scale / weight
             a, b = sorted((least * factor, most * factor))
+            if a == b:
+                raise Tangled
             offset = a if a > -math.inf else b
             between = (a - offset, b - offset)
             child = self.hang(other, centre - offset, others * factor, between, draw)

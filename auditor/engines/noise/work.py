@@ -2,7 +2,17 @@
 
 from __future__ import annotations
 
+from fractions import Fraction
+
 from ...model.errors import OutOfReach
+
+_BITS_PER_WORK = 200
+
+
+def work_for_digits(number: Fraction | int) -> int:
+    """Products of floats make ever longer fractions, and reducing one takes quadratic time."""
+    length = (number.numerator.bit_length() + number.denominator.bit_length()) // _BITS_PER_WORK
+    return length + length * length // 16
 
 
 class Work:

@@ -1,0 +1,117 @@
+"""Regions and scales at the edge of what the integrals and floats can hold."""
+
+import math
+
+import numpy as np
+import pytest
+from branching_support import measured
+from scipy.special import ndtri
+
+from auditor.engines.branching import measuring
+from auditor.model.errors import OutOfReach
+
+
+def two_sided(rng, p=0.5):
+    return rng.geometric(p) - rng.geometric(p)
+
+
+def test_a_comparison_that_cannot_be_integrated_still_counts():
+    def gated(x, rng):
+        passed = 5 * x + rng.standard_cauchy() > rng.standard_cauchy()
+        return 5.0 * passed + rng.laplace()
+
+    assert measured(gated, epsilon=0.01).verdict == "not-refuted"
+    assert measured(gated, epsilon=5).verdict == "verified"
+
+
+def test_a_choice_that_is_no_tree_is_bounded_by_a_shift():
+    found = measured(lambda x, rng: bool(x + rng.laplace() + rng.normal() > rng.logistic()))
+    assert (found.verdict, found.epsilon_upper.max()) == ("verified", pytest.approx(1))
+
+
+def test_a_branch_too_thin_for_floats_is_not_empty():
+    def thin(x, rng):
+        z = rng.laplace()
+        return 5.0 + x + z if abs(z) < 1e-18 else x + rng.laplace()
+
+    assert measured(thin).verdict != "verified"
+
+
+@pytest.mark.parametrize("width", [1e-3, 1e-9, 1e-13])
+def test_bounds_hold_on_a_thin_gap(width):
+    found = measured(lambda x, rng: bool(abs(x + rng.laplace() - rng.gumbel()) < width))
+    wide = measured(lambda x, rng: bool(abs(x + rng.laplace() - rng.gumbel()) < 1e-4))
+    assert found.epsilon_lower.max() - 1e-6 <= wide.epsilon_upper.max()
+    assert wide.epsilon_lower.max() <= found.epsilon_upper.max() + 1e-6
+
+
+def test_narrow_noise_is_not_lost_beside_a_distant_part():
+    def mixed(x, rng):
+        return rng.laplace(1e-7 * x, 1e-12) if rng.random() < 0.5 else rng.laplace(-1e10, 1e3)
+
+    assert measured(mixed).verdict == "violated"
+
+
+@pytest.mark.parametrize("epsilon", [1e-6, 1e-9, 1e-12, 1e-18])
+def test_wide_geometric_noise_keeps_its_claim(epsilon):
+    found = measured(lambda x, rng: x + two_sided(rng, -math.expm1(-epsilon)), epsilon=epsilon)
+    assert found.verdict == "verified"
+    assert found.epsilon_lower.max() < epsilon + 1e-12
+
+
+def test_two_edges_a_rounding_apart_make_a_cell_like_any_other():
+    found = measured(lambda x, rng: x + rng.laplace(0, 0.2) + 0.1 * rng.integers(4), epsilon=5)
+    assert (found.verdict, found.epsilon_lower.max()) == ("verified", pytest.approx(5))
+
+
+@pytest.mark.parametrize(
+    ("mechanism", "verdict"),
+    [
+        (lambda x, rng: np.rint(rng.laplace()) - x, "violated"),
+        (lambda x, rng: -float(x) + np.rint(rng.laplace()), "violated"),
+        (lambda x, rng: x - np.rint(rng.laplace()), "verified"),
+        (lambda x, rng: round(rng.laplace()) - x, "verified"),
+    ],
+)
+def test_the_sign_of_a_rounded_zero_is_seen(mechanism, verdict, monkeypatch):
+    monkeypatch.setattr(measuring, "_WORK", 500_000)
+    assert measured(mechanism).verdict == verdict
+
+
+def test_mirrored_gaussians_are_not_one_draw():
+    with pytest.raises(OutOfReach, match="used again"):
+        measured(lambda x, rng: (x + ndtri(u := rng.random()), x + ndtri(1 - u)))
+
+
+def guarded(x, rng):
+    try:
+        return x + rng.laplace(0, 1e-100) > 1e300
+    except Exception:
+        return None
+
+
+@pytest.mark.parametrize(
+    "mechanism",
+    [
+        lambda x, rng: x + rng.laplace(0, 1e160) * 1e160,
+        lambda x, rng: rng.laplace(0, 1e300 if x else 1e-300),
+        lambda x, rng: x + rng.laplace(0, 1e300) > rng.laplace(0, 1e-300),
+        guarded,
+    ],
+)
+def test_scales_beyond_floats_are_refused(mechanism):
+    with pytest.raises(OutOfReach, match="rescale"):
+        measured(mechanism)
+
+
+def test_long_fractions_are_charged_for(monkeypatch):
+    def smoothed(x, rng, kept):
+        trace = [0.0]
+        for _ in range(60):
+            trace.append(kept * trace[-1] + x + rng.laplace(0, 60))
+        return trace
+
+    monkeypatch.setattr(measuring, "_WORK", 400_000)
+    assert measured(lambda x, rng: smoothed(x, rng, 0.5)).verdict == "verified"
+    with pytest.raises(OutOfReach):
+        measured(lambda x, rng: smoothed(x, rng, 0.9))
