@@ -123,3 +123,9 @@ def test_a_plain_object_is_an_output_only_if_the_call_made_it():
     assert measured(lambda bit, rng: Answer(bit)).verdict == "violated"
     with pytest.raises(OutOfReach, match="Answer"):
         measured(lambda bit: ANSWERS[bit])
+
+
+def test_a_long_line_keeps_a_line_table_that_fits_its_code():
+    source = f"def f(x):\n    y = x\n    return {' ' * 150}abs(y)\n"
+    copy = rewriting.rewritten(compile(source, "long.py", "exec").co_consts[0])
+    assert list(copy.co_lines())[-1][1:] == (len(copy.co_code), 3)

@@ -11,6 +11,7 @@ from types import CodeType
 from typing import Any
 
 from bytecode import Bytecode, Instr, Label
+from bytecode.instr import InstrLocation
 
 from .loops import Head, at_head, heads
 
@@ -56,6 +57,7 @@ def _rewritten(code: CodeType, file: str, stores: bool) -> CodeType:
             new += _reporting(loops[step], False)
             continue
         if isinstance(step, Instr):
+            step.location = _encodable(step.location)
             if step.has_jump():
                 step.arg = rounds.get(step.arg, step.arg)
             if isinstance(step.arg, CodeType):
@@ -72,6 +74,13 @@ def _rewritten(code: CodeType, file: str, stores: bool) -> CodeType:
         new.append(step)
     steps[:] = new
     return steps.to_code()
+
+
+def _encodable(place: Any) -> Any:
+    """`bytecode` may write a column past 127 as a new entry, and Python then overruns its heap."""
+    if place and max(place.col_offset or 0, place.end_col_offset or 0) > 127:
+        return InstrLocation(place.lineno, place.lineno, None, None)
+    return place
 
 
 def _reporting(head: Head, entering: bool) -> list[Instr]:
