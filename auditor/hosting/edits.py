@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import ast
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from importlib.util import resolve_name
 from itertools import dropwhile
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -27,8 +29,7 @@ def kept_current(roots: list[Path]) -> Iterator[None]:
     project = roots[0]
     for root in roots:  # A late import may come from any of them.
         _by_project.setdefault(root, {})
-    others = _by_project.keys() - {project}
-    for name in {name for other in others for name in _in_the_way(other, roots)}:
+    for name in _in_the_way(roots):
         _unload(name)
     own = {name: _by_project[project][name] for name in _loaded(project)}
     known = _by_project[project] = _shared_with(roots) | own
@@ -70,18 +71,27 @@ def _loaded(project: Path) -> dict[str, Path]:
     }
 
 
-def _in_the_way(other: Path, roots: list[Path]) -> set[str]:
+def _in_the_way(roots: list[Path]) -> set[str]:
     """If these stayed, `import helper` would give the helper of a project audited earlier."""
-    loaded = _loaded(other)
-    # Those that finished after a module may hold it.
-    later = set(dropwhile(lambda name: _file_among(roots, name) in (None, loaded[name]), loaded))
-    return later and later | {name for name in loaded if loaded[name].is_relative_to(other)}
+    found = set()
+    for other in _by_project.keys() - {roots[0]}:
+        loaded = _loaded(other)
+        taken = {name for name in loaded if _file_among(roots, name) not in (None, loaded[name])}
+        if taken:
+            found |= taken | {name for name in loaded if loaded[name].is_relative_to(other)}
+    # Those that finished after a module may hold it, whichever project they belong to.
+    later = dropwhile(lambda name: name not in found, users_files())
+    return {name for project in _by_project for name in _loaded(project)}.intersection(later)
 
 
 def _unload(name: str) -> None:
     sys.modules.pop(name, None)
     parent, _, member = name.rpartition(".")
     namespace_of(sys.modules.get(parent)).pop(member, None)
+    # An emptied package with no __init__.py would go on looking in the other project's folder.
+    is_bare = parent and not namespace_of(sys.modules.get(parent)).get("__file__")
+    if is_bare and not any(each.startswith(f"{parent}.") for each in sys.modules.copy()):
+        _unload(parent)
 
 
 def _file_among(roots: list[Path], name: str) -> Path | None:
@@ -103,14 +113,62 @@ def _shared_with(roots: list[Path]) -> dict[str, _Imported]:
 
 def _refresh(known: dict[str, _Imported]) -> None:
     now = loaded_sources({name for name, each in known.items() if _spec(name) is each.spec})
-    names = [name for name in known if name in now]
-    while names and now[names[0]] == known[names[0]].source:
-        del names[0]
     # A module finishes after those that it imports, so the later ones may hold stale values.
-    for name in names:
+    stale = list(dropwhile(lambda name: now[name] == known[name].source, now))
+    if not stale:
+        return
+    later = list(dropwhile(lambda name: name != stale[0], users_files()))
+    order = _imported_first(stale, now, known)
+    for name in order:
         _run_again(name, now[name])
-    for name in names:
+    for name in order:
         known[name] = known[name]._replace(source=now[name])
+    # They follow what they have just imported, and the modules of other projects follow them.
+    for name in order + [each for each in later if each not in order]:
+        if name in sys.modules:
+            sys.modules[name] = sys.modules.pop(name)
+
+
+def _imported_first(
+    names: list[str], now: dict[str, Source], known: dict[str, _Imported]
+) -> list[str]:
+    """Their order, changed where an edit added an import of a later one."""
+    waiting, order = set(names), []
+
+    def place(name: str) -> None:
+        waiting.remove(name)
+        imports, earlier = _imports(name, now[name]), set(names[: names.index(name)])
+        # An old import of a later module closes a cycle, as does one of its own package.
+        added = imports - _imports(name, known[name].source)
+        needed = (imports & earlier) | {each for each in added if not name.startswith(f"{each}.")}
+        for other in names:
+            if other in waiting and other in needed:
+                place(other)
+        order.append(name)
+
+    for name in names:
+        if name in waiting:
+            place(name)
+    return order
+
+
+def _imports(name: str, source: Source) -> set[str]:
+    """The names that may be modules which this text imports outside its functions."""
+    found: set[str] = set()
+    package = namespace_of(sys.modules[name]).get("__package__")
+    nodes: list[ast.AST] = []
+    with suppress(SyntaxError):  # Running it gives the error.
+        nodes.append(ast.parse(source.text))
+    for node in nodes:
+        if isinstance(node, ast.Import):
+            found |= {each.name for each in node.names}
+        elif isinstance(node, ast.ImportFrom):
+            with suppress(ImportError):
+                base = resolve_name("." * node.level + (node.module or ""), package)
+                found |= {base, *(f"{base}.{each.name}" for each in node.names)}
+        elif not isinstance(node, ast.FunctionDef | ast.AsyncFunctionDef):
+            nodes += ast.iter_child_nodes(node)
+    return found
 
 
 def _run_again(name: str, source: Source) -> None:

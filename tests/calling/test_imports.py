@@ -52,3 +52,43 @@ def test_a_folders_own_module_wins_wherever_and_whenever_another_was_imported(me
     assert list(map(verdict, targets)) == ["verified", "violated", "verified"]
     write({helper: LEAKING})
     assert verdict("a/first.py:f") == "violated"
+
+
+def passing_on(module):
+    return f"from {module} import release\ndef f(bit):\n    return release(bit)\n"
+
+
+@pytest.mark.parametrize("loaded_before", [False, True])
+def test_an_edit_reaches_a_module_that_an_earlier_edit_made_import_it(loaded_before):
+    write({"first.py": f"{HONEST}f = release\n", "helper.py": HONEST})
+    assert verdict("first.py:f") == "verified"
+    if loaded_before:
+        assert verdict("helper.py:release") == "verified"
+    write({"first.py": passing_on("helper")})
+    assert verdict("first.py:f") == "verified"
+    write({"helper.py": LEAKING})
+    assert verdict("first.py:f") == "violated"
+
+
+def test_a_function_may_move_to_a_module_that_was_loaded_later():
+    write({"moved/__init__.py": "", "moved/first.py": HONEST, "moved/helper.py": "f = abs\n"})
+    assert verdict("moved.first:release") == "verified"
+    assert verdict("moved.helper:f") == "violated"
+    write({"moved/first.py": passing_on(".helper"), "moved/helper.py": LEAKING})
+    assert verdict("moved.first:release") == "violated"
+
+
+def test_a_shared_module_that_was_imported_late_holds_no_stale_helper():
+    late, common = AS_IT_RUNS.replace("helper", "common"), passing_on("helper")
+    write({"a/first.py": late, "b/second.py": late, "common.py": common})
+    write({"a/helper.py": HONEST, "b/helper.py": LEAKING})
+    assert (verdict("a/first.py:f"), verdict("b/second.py:f")) == ("verified", "violated")
+    write({"b/helper.py": HONEST})
+    assert verdict("b/second.py:f") == "verified"
+
+
+def test_a_package_wins_over_an_earlier_folder_of_its_name():
+    write({"a/first.py": passing_on("tools.helper"), "a/tools/helper.py": HONEST})
+    write({"b/second.py": passing_on("tools.helper"), "b/tools/helper.py": LEAKING})
+    write({"b/tools/__init__.py": ""})
+    assert (verdict("a/first.py:f"), verdict("b/second.py:f")) == ("verified", "violated")
