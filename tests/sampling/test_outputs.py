@@ -14,6 +14,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sampled import sampled
 
+import auditor
 from auditor.engines.sampling.batch import joined, read
 from auditor.engines.sampling.columns import columns
 from auditor.engines.sampling.features import Column
@@ -283,3 +284,12 @@ def test_members_and_large_numbers_read_well():
     words = sampled(lambda bit, rng: {"b", int(rng.integers(3))} if bit else {"a"}).witness.event
     assert words.endswith(("is present", "is absent"))
     assert sampled(lambda bit: 10**12 + bit).witness.event.startswith("the output is 100000000000")
+
+
+@pytest.mark.parametrize("pair", [(0, 1), (1, 0)])
+def test_a_leak_in_the_order_of_keys_is_said_to_be_one(pair):
+    def function(bit, rng):
+        return {key: rng.laplace() for key in ("ba" if bit else "ab")}
+
+    result = auditor.audit(function, [pair], epsilon=1, method="sampling", samples=2000)
+    assert "keys out of alphabetical order" in result.witness.event

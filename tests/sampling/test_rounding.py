@@ -101,6 +101,7 @@ class Estimate:
         lambda x: pd.Interval(x, 1e6),
         lambda x: slice(x),
         lambda x: ValueError(-x),
+        lambda x: ValueError(f"The total is {x}."),
         Estimate,
         lambda x: np.array([(x, 1)], dtype="f8,i4")[0],
     ],

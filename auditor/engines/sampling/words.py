@@ -10,12 +10,13 @@ import numpy as np
 
 from ...subjects.outputs.shapes import RAISES
 from .batch import DROPPED_BITS, Batch, cleaned
-from .cells import INFINITE, LABELS, ROOT, cell_text, label, render
+from .cells import ABSENT, INFINITE, LABELS, ROOT, cell_text, label, render
 from .events import Condition, Event
 from .features import Column, Score, Term
 
 _MOST_LISTED = 4
 _LONGEST = 120
+_KEY_ORDER = ".keys()"  # a view has this part only where the keys are not in alphabetical order
 _CHARACTERS = {label(repr(chr(code))): repr(chr(code)) for code in range(256)}
 _NAMES = {
     "value": "{path}",
@@ -61,6 +62,8 @@ class Words:
         if feature.operation == "has" and len(ranges) == 1:
             has = [ranges[0][0] <= each < ranges[0][1] for each in (0, 1)]
             states = [word for word, held in zip(("absent", "present"), has, strict=True) if held]
+            if len(states) == 1 and feature.path.endswith(_KEY_ORDER):
+                return _key_order(feature.path, alphabetical=has[0])
             if states:
                 return f"{_path(feature.path)} is {' or '.join(states)}"
         name = self._name(feature)
@@ -86,6 +89,8 @@ class Words:
             integers = shape.kind == "array" and np.all(np.abs(row) < 2**53)
             if integers and (own := self.describe(row.astype(np.intp))):
                 return own
+        if cell == ABSENT and column.path.endswith(_KEY_ORDER):
+            return _key_order(column.path, alphabetical=True)
         if self.texts.get(cell, "").startswith(RAISES):
             return f"the call {self.texts[cell]}"
         return f"{self._name(column)} is {self._label(column, cell)}"
@@ -141,6 +146,11 @@ def _merged(event: Event) -> list[Condition]:
             Condition(each.feature, (low, high)) if low < high else each
         )
     return list(merged.values())
+
+
+def _key_order(path: str, alphabetical: bool) -> str:
+    mapping = _path(path.removesuffix(_KEY_ORDER))
+    return f"{mapping} has {'no ' * alphabetical}keys out of alphabetical order"
 
 
 def _path(path: str) -> str:

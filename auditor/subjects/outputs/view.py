@@ -25,7 +25,7 @@ from .lazy import Raised, Yielded
 from .shapes import BOOL, FLOAT, INT, RAISES, STR, Shape
 
 _ADDRESS = re.compile(r"0x[0-9a-fA-F]{6,}")
-_FLOAT_TEXT = re.compile(r"(?<![\w.])-?\d+(?:\.\d*(?:e[-+]?\d+)?|e[-+]\d+)(?![\w.])")
+_FLOAT_TEXT = re.compile(r"(?<![\w.])-?\d+(?:\.\d*(?:e[-+]?\d+)?|e[-+]\d+)(?!\.?\w)")
 _ARRAY_NAMES = {"b": "bool", "i": "int", "u": "int", "f": "float"}
 _USUAL_TYPES = (np.dtype(bool), np.dtype(np.int64), np.dtype(float))
 _LIBRARIES = {"numpy", "pandas", "networkx", "scipy", *sys.stdlib_module_names}
