@@ -90,7 +90,7 @@ SOURCES = {
     "generator in a ufunc": (lambda: IN_A_UFUNC(), "numpy generator"),
     "copied generator": (lambda: copy.deepcopy(GENERATOR).random(), "numpy generator|system"),
     "rewound generator": (rewound, "bits behind"),
-    "bits made inside": (lambda: np.random.PCG64().random_raw(), "operating system"),
+    "bits made inside": (lambda: np.random.PCG64().random_raw(), "random_raw"),
     "time": (lambda: time.time(), "clock"),
     "perf_counter": (lambda: time.perf_counter_ns(), "clock"),
     "datetime": (lambda: datetime.datetime.now().microsecond, "clock"),

@@ -235,6 +235,18 @@ def test_a_random_state_is_a_seed_or_a_generator(mechanism):
     assert measured(mechanism).verdict == "verified"
 
 
+def children(seed, count):
+    seeds = np.random.SeedSequence(seed).spawn(count)
+    return [np.random.Generator(np.random.PCG64(each)) for each in seeds]
+
+
+def test_the_children_of_a_seed_sequence_are_independent():
+    def mechanism(x, seed):
+        return [x + each.laplace(0, 2) for each in children(seed, 2)]
+
+    assert measured(mechanism).epsilon_upper == pytest.approx(1)
+
+
 TWINS = default_rng(7), default_rng(7)
 CORRELATED = {
     "twice": lambda seed: (default_rng(seed), default_rng(seed)),
@@ -243,8 +255,9 @@ CORRELATED = {
     "plus one": lambda seed: (default_rng(seed), default_rng(seed + 1)),
     "in a list": lambda seed: (default_rng([seed, 0]), default_rng([seed, 1])),
     "as text": lambda seed: (random.Random(f"{seed}"), random.Random()),
-    "sequence": lambda seed: map(default_rng, np.random.SeedSequence(seed).spawn(2)),
-    "bits": lambda seed: (np.random.Generator(np.random.PCG64(seed)), default_rng()),
+    "sequence": lambda seed: map(default_rng, [np.random.SeedSequence(seed)] * 2),
+    "two sequences": lambda seed: [*children(seed, 1), *children(seed, 1)],
+    "bits": lambda seed: (np.random.Generator(np.random.PCG64(seed)), default_rng(seed)),
     "held": lambda seed: TWINS,
 }
 

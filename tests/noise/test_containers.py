@@ -41,6 +41,12 @@ def through_views(x):
     return cells
 
 
+def whole_numbers(x):
+    cells = np.array([x, 1])
+    cells += np.random.geometric(P, 2) - np.random.geometric(P, 2)
+    return cells
+
+
 def whole_array(x):
     cells = counts(x).to_numpy(dtype=float, copy=True)
     cells += noise()
@@ -59,6 +65,7 @@ FOLLOWED = {
     "a threshold": lambda x: (counts(x) + noise()).loc[lambda each: each > 3],
     "whole noise": lambda x: counts(x) + np.random.geometric(P, 2) - np.random.geometric(P, 2),
     "array +=": whole_array,
+    "integers +=": whole_numbers,
     "cells": cell_by_cell,
     "views": through_views,
 }

@@ -30,7 +30,7 @@ _REWOUND = (
 
 class Calling:
     def __init__(self, subject: UserFunction, roomy: bool = False) -> None:
-        """If `roomy`, each new array of floats that the function keeps can hold noise."""
+        """If `roomy`, each new array of numbers that the function keeps can hold noise."""
         self.streams, self._function, self._idle = StandInStreams(), subject.function, Unfollowed()
         self.interception = Interception(self.streams)
         self.watch = Watch(self._found, self._is_constant, stores=roomy)

@@ -162,6 +162,12 @@ class Draws:
     def gumbel(self, like: Any, loc: Any = 0.0, scale: Any = 1.0, size: Any = None) -> Any:
         return self._reals(like, distributions.GUMBEL, loc, scale)
 
+    def multivariate_normal(self, like: Any, mean: Any, cov: Any, size: Any = None) -> Any:
+        if not np.array_equal(cov, np.transpose(cov)):
+            raise ValueError("its covariance is not symmetric")
+        noise = self._reals(like, distributions.NORMAL, 0.0, 1.0)
+        return noise @ np.linalg.cholesky(cov).T + np.asarray(mean)
+
     def _below(self, bound: int) -> int:
         return self.path.discrete(Even, bound)
 

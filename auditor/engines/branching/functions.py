@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..noise.terms import Term
+from ..noise.terms import WHOLE, Term
 from . import ordering
 from .arrays import (
     DTYPES,
@@ -63,10 +63,16 @@ def _ufunc(draw: StandIn, ufunc: Any, method: str, inputs: Any, options: Any) ->
         return np.asarray(result) if type(result) is StandInArray and is_for_pandas() else result
     if not np.can_cast(np.result_type(getattr(result, "dtype", result)), out.dtype, "same_kind"):
         draw.refuse("added in place to whole numbers", "make that an array of floats")
-    if type(out) is np.ndarray and isinstance(result, StandIn) and out.dtype.kind == "f":
+    if type(out) is np.ndarray and isinstance(result, StandIn) and _needs_room(out, result):
         draw.refuse("written into a plain array", NO_ROOM)
     out[...] = result
     return out
+
+
+def _needs_room(out: Any, result: Any) -> bool:
+    """Other whole numbers are few, and are walked one by one."""
+    cells = unpacked(result, result)[0].flat
+    return out.dtype.kind == "f" or any(type(each) is Term and each.sort is WHOLE for each in cells)
 
 
 def _each(draw: StandIn, ufunc: Any, *operands: Any) -> Any:
@@ -195,7 +201,11 @@ def _is_numeric(value: Any) -> bool:
 
 
 def _searchsorted(draw: StandIn, a: Any, v: Any, side: Any = "left") -> Any:
-    if holds_stand_ins(a) or not np.all(np.diff(marks := np.asarray(a, dtype=float)) >= 0):
+    """numpy bisects too, but starts each search from the last, which shows if `a` is unsorted."""
+    marks = as_array(draw, a) if holds_stand_ins(a) else np.asarray(a, dtype=float)
+    if np.ndim(v) if holds_stand_ins(a) else not np.all(np.diff(marks) >= 0):
+        raise _Unusual
+    if marks.ndim != 1 or np.any(np.isnan(marks)) or np.any(np.isnan(as_array(draw, v))):
         raise _Unusual
     find = partial({"left": bisect.bisect_left, "right": bisect.bisect_right}[side], marks.tolist())
     values = np.asarray(as_array(draw, v), dtype=object)
@@ -207,6 +217,13 @@ def _diff(draw: StandIn, a: Any, *, axis: int = -1) -> Any:
     if rows.dtype == bool:
         raise _Unusual
     return np.moveaxis(rows[1:] - rows[:-1], 0, axis)
+
+
+def _convolved(draw: StandIn, a: Any, v: Any, mode: Any = "full") -> Any:
+    a, v = (v, a) if holds_stand_ins(v) else (a, v)
+    if holds_stand_ins(v) or (array := as_array(draw, a)).ndim != 1:
+        raise _Unusual
+    return array @ np.array([np.convolve(each, v, mode) for each in np.eye(len(array), dtype=int)])
 
 
 def _moved(function: Any, draw: StandIn, a: Any, *args: Any, **kwargs: Any) -> Any:
@@ -260,7 +277,7 @@ def _as_a_whole(function: Any, draw: StandIn, *arrays: Any, **settings: Any) -> 
 _ARRAYS = {np.interp: 3}
 _MOVING = """reshape ravel transpose squeeze expand_dims swapaxes moveaxis flip roll tile repeat
     take take_along_axis broadcast_to atleast_1d atleast_2d copy delete split array_split
-    diagonal"""
+    diagonal diag triu tril"""
 _FOLDS = {
     np.sum: (np.add, "reduce"),
     np.prod: (np.multiply, "reduce"),
@@ -301,6 +318,7 @@ FOLLOWED: dict[Any, Callable[..., Any]] = {
     np.mean: _mean,
     np.dot: _matmul,
     np.diff: _diff,
+    np.convolve: _convolved,
     np.clip: _clip,
     np.where: _where,
     np.searchsorted: _searchsorted,

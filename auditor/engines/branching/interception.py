@@ -74,6 +74,9 @@ class Interception:
             np.random.seed: self._seeding(np.random.seed, RandomState, "seed", _GLOBAL),
             np.random.ranf: partial(self._draw, _GLOBAL, "random_sample"),
             np.random.sample: partial(self._draw, _GLOBAL, "random_sample"),
+            np.random.SeedSequence: partial(self._passing_on, np.random.SeedSequence),
+            **{each: partial(self._passing_on, each) for each in _BITS},
+            Generator: self._from_bits,
             secrets.randbelow: self._below,
         }
         self.hold(_GLOBAL)
@@ -176,8 +179,26 @@ class Interception:
 
         return seeding
 
+    def _passing_on(self, original: Any, /, *args: Any, **kwargs: Any) -> Any:
+        """Replaces a call that makes a seed sequence, or bits, from a seed."""
+        seed, *others = args or [None]
+        if others or kwargs:
+            return original(*args, **kwargs)
+        if self._streams.real or (origin := self._origin_of(seed)) is None:
+            return _real(original, seed)
+        return StandInSeeds(origin, self._streams.refuse)
+
+    def _from_bits(self, /, *args: Any, **kwargs: Any) -> Any:
+        is_ours = len(args) == 1 and type(args[0]) is StandInSeeds
+        return self._made(Generator, args[0]) if is_ours else Generator(*args, **kwargs)
+
+    def _origin_of(self, seed: Any) -> Origin | None:
+        if type(seed) is StandInSeeds:
+            return seed.spend()
+        return Origin() if seed is None else self._streams.origin(seed)
+
     def _made(self, kind: type, seed: Any) -> Any:
-        origin = Origin() if seed is None else self._streams.origin(seed)
+        origin = self._origin_of(seed)
         if origin is not None and not self._streams.real:
             return self._streams.stream(kind, origin)
         if isinstance(seed, list | tuple) and any(map(self._streams.origin, seed)):
@@ -188,6 +209,29 @@ class Interception:
         return self.constants[-1]
 
 
+class StandInSeeds:
+    """Stands for a seed sequence, or for bits, made from fresh randomness."""
+
+    __slots__ = ("_origin", "_refuse", "_spent")
+
+    def __init__(self, origin: Origin, refuse: Callable[[str], None]) -> None:
+        self._origin, self._refuse, self._spent = origin, refuse, False
+
+    def spawn(self, n_children: int) -> list[StandInSeeds]:
+        return [StandInSeeds(self._origin, self._refuse) for _ in range(n_children)]
+
+    def spend(self) -> Origin:
+        if self._spent:
+            self._refuse("two generators from one seed are correlated; spawn a seed for each")
+        self._spent = True
+        return self._origin
+
+    def __getattr__(self, name: str) -> Any:
+        self._refuse(f"the function asks a seed for {name}; only make generators from it")
+        raise AttributeError(name)
+
+
+_BITS = (np.random.PCG64, np.random.PCG64DXSM, np.random.MT19937, np.random.Philox, np.random.SFC64)
 _NO_SEEDS = (Generator, RandomState, np.random.BitGenerator)
 
 

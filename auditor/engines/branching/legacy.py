@@ -26,8 +26,8 @@ def _same(name: str) -> Callable[..., Any]:
 
 
 _SAME = """binomial choice exponential geometric gumbel hypergeometric laplace logistic multinomial
-normal permutation poisson random shuffle standard_cauchy standard_exponential standard_normal
-uniform"""
+multivariate_normal normal permutation poisson random shuffle standard_cauchy standard_exponential
+standard_normal uniform"""
 # Each of the old methods in terms of the new.
 _MODELS: dict[str, Callable[..., Any]] = {name: _same(name) for name in _SAME.split()} | {
     "random_sample": _same("random"),

@@ -43,7 +43,7 @@ def measure(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -
     """Exact bounds for every pair. Raises `OutOfReach` for what it cannot follow or finish."""
     if budget.samples is not None and budget.samples < real_runs.FEWEST_RUNS:
         raise OutOfReach(
-            f"an exact audit is checked against real runs; allow at least {real_runs.FEWEST_RUNS}"
+            f"an exact audit is checked by real runs; allow {2 * real_runs.FEWEST_RUNS} samples"
         )
     audit = _Audit(subject, pairs, claim, budget, replays=True)
     try:
@@ -107,8 +107,8 @@ class _Audit:
         try:
             laws = self._walk_all(lazy=True)
             found = self._measured(laws, compare)
-        except OutOfReach:
-            if not context.deferred:
+        except OutOfReach as reason:
+            if not context.deferred or NO_ROOM in str(reason):
                 raise
             work.limit = work.done + self._allowed
             laws = self._walk_all(lazy=False)

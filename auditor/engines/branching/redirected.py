@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from . import columns, functions
+from . import columns, functions, scipy_draws
 from .arrays import StandInArray, first_stand_in, holds_stand_ins
 from .generator import StandInGenerator
 from .legacy import StandInRandomState
@@ -92,9 +92,16 @@ def _array(original: Any, /, *args: Any, **kwargs: Any) -> Any:
     return array.astype(array.dtype if dtype is None else dtype, copy=original is np.array)
 
 
+def _ppf(method: Any, /, *args: Any, **kwargs: Any) -> Any:
+    is_noisy = args and issubclass(type(args[0]), StandIn)
+    return scipy_draws.ppf(method, *args, **kwargs) if is_noisy else method(*args, **kwargs)
+
+
 def of_method(method: Any) -> Any:
-    is_followed = getattr(method.__func__, "__name__", "") in columns.FOLLOWED
-    is_pandas = is_followed and str(method.__func__.__module__).startswith("pandas.")
+    name = getattr(method.__func__, "__name__", "")
+    if name == "ppf" and scipy_draws.is_distribution(method.__self__):
+        return partial(_ppf, method)
+    is_pandas = name in columns.FOLLOWED and str(method.__func__.__module__).startswith("pandas.")
     return partial(columns.call, method) if is_pandas and is_table(method.__self__) else method
 
 

@@ -1,4 +1,4 @@
-"""Makes room for noise in a plain array of floats, as `counts += noise` needs."""
+"""Makes room for noise in a plain array of numbers, as `counts += noise` needs."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .arrays import StandInArray
+from .arrays import DTYPES, StandInArray
 from .path import Path
 
 
@@ -18,15 +18,15 @@ def making_room(path: Callable[[], Path]) -> Callable[[Any], Any]:
 
     def with_room(value: Any) -> Any:
         """A stand-in can replace an array only if nothing else holds that, or its memory."""
-        if type(value) is not np.ndarray or value.dtype != float or not value.flags.writeable:
+        if type(value) is not np.ndarray or value.dtype not in DTYPES[1:] or value.dtype.metadata:
             return value
-        if value.dtype.metadata or (value.base is not None and not _is_sole_view(value)):
+        if not value.flags.writeable or (value.base is not None and not _is_sole_view(value)):
             return value
-        cells, original = value.astype(object), weakref.ref(value)
+        cells, dtype, original = value.astype(object), value.dtype, weakref.ref(value)
         path().work += value.size
         del value
         held = original()
-        return StandInArray(path(), cells, np.dtype(float)) if held is None else held
+        return StandInArray(path(), cells, dtype) if held is None else held
 
     return with_room
 

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import sys
 from collections.abc import Callable
+from numbers import Integral, Real
 from types import FrameType
 from typing import Any
 
@@ -52,9 +54,51 @@ def rvs(generator_for: Callable[[Any], Any], method: Any, /, *args: Any, **kwarg
     standard = law.name in _STANDARD and type(law) is _kind_called(law.name)
     if regular and ideal and standard and (shape := _shape(**named)) is not None:
         noise = getattr(generator, _STANDARD[law.name])(size=shape or 1)
-        values = noise * _numbers(named.get("scale", 1)) + _numbers(named.get("loc", 0))
+        values = located(noise * _numbers(named.get("scale", 1)), _numbers(named.get("loc", 0)))
         return values if shape else values[0]
+    is_discrete_laplace = ideal and type(law) is _kind_called("dlaplace")
+    if is_discrete_laplace and (noise := _discrete_laplace(generator, *args, **kwargs)) is not None:
+        return noise
     return law.rvs(*args, **kwargs, random_state=generator)
+
+
+def _discrete_laplace(generator: Any, a: Any, loc: Any = 0, size: Any = None) -> Any:
+    if not (isinstance(a, Real) and float(a) > 0 and isinstance(loc, Integral)):
+        return None
+    chance = -math.expm1(-a)
+    return located(generator.geometric(chance, size) - generator.geometric(chance, size), int(loc))
+
+
+def located(noise: Any, loc: Any) -> Any:
+    """A trace must tell a law's centre from the value that the noise is later added to."""
+    return noise.centred(loc) if hasattr(type(noise), "centred") else noise + loc
+
+
+def ppf(method: Any, q: Any, /, *args: Any, **kwargs: Any) -> Any:
+    """For a uniform draw, as noise is made from one."""
+    law = method.__self__
+    if hasattr(law, "dist") and not (args or kwargs):
+        law, args, kwargs = law.dist, law.args, law.kwds
+    named = dict(zip(("loc", "scale"), args, strict=False)) | kwargs
+    regular = len(named) == len(args) + len(kwargs) and named.keys() <= {"loc", "scale"}
+    known = getattr(law, "name", "") in _INVERSES and type(law) is _kind_called(law.name)
+    scale = named.get("scale", 1)
+    if regular and known and isinstance(scale, Real) and float(scale) > 0 and _is_inside(q):
+        return _INVERSES[law.name](q) * scale + named.get("loc", 0)
+    return law.ppf(q, *args, **kwargs)
+
+
+def _is_inside(q: Any) -> bool:
+    return bool(np.all(q > 0) and np.all(q < 1))
+
+
+_INVERSES: dict[str, Callable[[Any], Any]] = {
+    "norm": lambda q: sys.modules["scipy.special"].ndtri(q),
+    "laplace": lambda q: np.sign(0.5 - q) * np.log(1 - 2 * np.abs(q - 0.5)),
+    "expon": lambda q: -np.log1p(-q),
+    "logistic": lambda q: np.log(q / (1 - q)),
+    "gumbel_r": lambda q: -np.log(-np.log(q)),
+}
 
 
 _OF_FROZEN = {"size", "random_state"}
