@@ -19,6 +19,7 @@ from . import limits, values
 from .documents import as_instance
 from .errors import InputError
 from .instances import Instance, Plain, Structured
+from .moves import Moves
 from .networks import is_network, network_pair
 
 
@@ -36,6 +37,7 @@ class Pairs:
     relation: str  # what makes neighbours, such as "one edge added or removed"
     parameters: Mapping[str, Any] = field(default_factory=dict)  # defaults for a built-in
     notes: tuple[str, ...] = ()
+    moves: Moves | None = None  # how a search may go on from these pairs
 
     def __len__(self) -> int:
         return len(self.index)

@@ -8,7 +8,6 @@ from dataclasses import replace
 from neighbors.errors import InputError, unknown_name
 from neighbors.pairs import Pairs
 
-from ..engines import choice
 from ..engines.measurement import Budget
 from ..model.document import Audit
 from ..model.errors import AuditError
@@ -19,6 +18,7 @@ from ..subjects.subject import Defined
 from .preparing import prepare, resolve
 from .request import Request
 from .samplers import code_covered
+from .search.climbing import family_audit
 from .silence import silence_notes
 from .verdict import Findings
 
@@ -38,8 +38,7 @@ def run_audit(
         findings = search_audit(mechanism, source, method, budget)
     else:
         setup = prepare(mechanism, request.settings, pairs or source.pairs(mechanism))
-        found = choice.measure(setup.subject, setup.pairs, setup.claim, method, budget)
-        findings = Findings(setup, found)
+        findings = family_audit(setup, method, budget, source.pairing.evaluations)
     if samplers:
         findings.found.notes += code_covered(findings, budget.seed)
     findings.found.notes += source.doubts(findings.setup.pairs, not isinstance(mechanism, Builtin))

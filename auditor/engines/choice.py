@@ -28,10 +28,17 @@ _SAMPLING_SECONDS = 15
 
 
 def measure(
-    subject: Subject, pairs: Pairs, claim: Claim, method: Method, budget: Budget
+    subject: Subject,
+    pairs: Pairs,
+    claim: Claim,
+    method: Method,
+    budget: Budget,
+    exact: Engine | None = None,
 ) -> Measurement:
+    """`exact` stands in for the exact engine, where the caller has already run that."""
+    exact = exact or exactly
     if method == "exact":
-        return exactly(subject, pairs, claim, replace(budget, patient=True))
+        return exact(subject, pairs, claim, replace(budget, patient=True))
     if method == "likelihood":
         return _likelihood(subject, pairs, claim, budget)
     if method == "sampling":
@@ -43,7 +50,7 @@ def measure(
         left = budget.samples and int((budget.samples - spent) * samples_share)
         allowed = replace(budget, error=budget.error * error_share, samples=left)
         try:
-            latest = engine(subject, pairs, claim, allowed)
+            latest = (exact if engine is exactly else engine)(subject, pairs, claim, allowed)
         except OutOfReach as reason:
             if engine is _sampling and found is None:
                 raise

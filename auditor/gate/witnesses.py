@@ -61,7 +61,8 @@ def measured(setup: Setup, test: Any, method: Method, budget: Budget) -> Measure
 def as_todays_pair(witness: Witness, mechanism: Mechanism, source: PairSource) -> Pairs | None:
     """The witness's pair, if it is one that this source gives."""
     if not source.is_search:
-        return _among(source.pairs(mechanism), witness)
+        pairs = source.pairs(mechanism)
+        return _among(pairs, witness) or _climbed_to(pairs, witness)
     from ..auditing.search.audits import domain_for
 
     domain = domain_for(mechanism, source)
@@ -83,6 +84,14 @@ def _among(pairs: Pairs, witness: Witness) -> Pairs | None:
         if (matches := np.flatnonzero(sides[index[:, 0], 0] & sides[index[:, 1], 1])).size:
             return replace(pairs, index=index, notes=()).select(matches[:1])
     return None
+
+
+def _climbed_to(pairs: Pairs, witness: Witness) -> Pairs | None:
+    if pairs.moves is None:
+        return None
+    a, b = (getattr(side, "value", None) for side in stored_pair(witness))
+    reached = type(a) is type(b) is list and pairs.moves.contains(a, b)
+    return listed([(a, b)], relation=pairs.relation) if reached else None
 
 
 def _are_neighbours(domain: Domain, a: Any, b: Any) -> bool:

@@ -6,12 +6,13 @@ import math
 from bisect import bisect
 from collections.abc import Iterator, Sequence
 from itertools import combinations, combinations_with_replacement, product
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ..families.family import Recipe
 from ..instances import Instance, Plain
+from ..moves import Change
 from ..pairs import Pairs
 from .domain import Domain, Pair, multisets, pick, without
 
@@ -167,19 +168,21 @@ class Records(Domain):
         return _finite_numbers(instance) and len(instance.value) <= self.size  # type: ignore[union-attr]
 
     def are_neighbours(self, pair: Pair) -> bool:
-        return sorted(map(len, _split(pair).own)) == [int(self.replacing), 1]
+        return _split(pair).is_one_row(self.replacing)
 
     def _row(self, rng: np.random.Generator) -> float:
         if rng.random() < 0.6:
             return pick(self.landmarks, rng)
         return self.low + (self.high - self.low) * int(rng.integers(-16, 25)) / 8
 
-    def _changing(self, shared: Rows, rng: np.random.Generator) -> Pair:
-        own = tuple(self._row(rng) for _ in range(1 + self.replacing))
-        return _Change(shared, int(rng.integers(len(shared) + 1)), (own[1:], own[:1])).pair()
+    def _changing(self, shared: list[float], rng: np.random.Generator) -> Pair:
+        own = [self._row(rng) for _ in range(1 + self.replacing)]
+        return _pair(
+            *Change(shared, int(rng.integers(len(shared) + 1)), (own[1:], own[:1])).lists()
+        )
 
     def random(self, rng: np.random.Generator) -> Pair:
-        return self._changing(tuple(self._row(rng) for _ in range(rng.integers(self.size))), rng)
+        return self._changing([self._row(rng) for _ in range(rng.integers(self.size))], rng)
 
     def moved(self, pair: Pair, rng: np.random.Generator) -> Pair:
         change, move = _split(pair), rng.random()
@@ -190,46 +193,15 @@ class Records(Domain):
             change, rows = change.without(int(rng.integers(rows))), rows - 1
         if move > 0.55 and rows < self.size - 1:
             change = change.with_row(int(rng.integers(rows + 2)), self._row(rng))
-        return change.pair()
+        return _pair(*change.lists())
 
     def smaller(self, pair: Pair) -> Iterator[Pair]:
         change = _split(pair)
         if len(change.shared) > 1:
             yield _pair(*change.own)
         for row in range(len(change.shared)):
-            yield change.without(row).pair()
+            yield _pair(*change.without(row).lists())
 
 
-class _Change(NamedTuple):
-    """A pair, as the rows that both sides have, and where each has its own."""
-
-    shared: Rows
-    place: int
-    own: tuple[Rows, Rows]
-
-    def pair(self) -> Pair:
-        before, after = self.shared[: self.place], self.shared[self.place :]
-        return _pair(*(before + each + after for each in self.own))
-
-    def without(self, at: int) -> _Change:
-        return _Change(without(self.shared, at), self.place - (at < self.place), self.own)
-
-    def with_row(self, gap: int, row: float) -> _Change:
-        """The gaps on both sides of the changed row count."""
-        at = gap - (gap > self.place)
-        shared = (*self.shared[:at], row, *self.shared[at:])
-        return _Change(shared, self.place + (gap <= self.place), self.own)
-
-
-def _split(pair: Pair) -> _Change:
-    a, b = (tuple(side.value) for side in pair)
-    start = _common(a, b)
-    end = _common(a[start:][::-1], b[start:][::-1])
-    own = a[start : len(a) - end], b[start : len(b) - end]
-    return _Change(a[:start] + a[len(a) - end :], start, own)
-
-
-def _common(a: Rows, b: Rows) -> int:
-    """The length of the start that both share."""
-    unequal = (at for at, (x, y) in enumerate(zip(a, b, strict=False)) if x != y)
-    return next(unequal, min(len(a), len(b)))
+def _split(pair: Pair) -> Change:
+    return Change.between(pair[0].value, pair[1].value)

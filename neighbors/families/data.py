@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import combinations, product
 from typing import Any
@@ -12,6 +13,7 @@ import numpy as np
 
 from ..errors import InputError
 from ..instances import Plain
+from ..moves import RowMoves, VectorMoves
 from ..pairs import Pairs
 from .family import Family, Recipe
 
@@ -22,7 +24,7 @@ ROW_RELATIONS = {"add-remove": "one row added or removed", "replace": "one row r
 _MOVES = "moves by at most"
 
 # More pairs would spread a budget of runs too thin, and more cells would fill the memory.
-_MOST_POSITIONS, _MOST_PLACES, _MOST_CELLS = 128, 32, 500_000
+_MOST_POSITIONS, _MOST_PLACES, _MOST_SIZES, _MOST_CELLS = 128, 32, 16, 500_000
 _EVERY_SIGN_UP_TO = 5  # answers
 _EVERY_ROW_EVERYWHERE_UP_TO = 8  # rows
 
@@ -54,12 +56,13 @@ def vectors(recipe: Recipe) -> Pairs:
     pairs = [(start, other) for other in others]
     if relation == "all" and n > 1:
         pairs.append((halves(middle, low), halves(low, middle)))
-    return of_lists(
+    family = of_lists(
         pairs,
         f"vectors of {n} query answer{'s' * (n > 1)}",
         f"{'one answer' if relation == 'one' else 'every answer'} {_MOVES} {step:g}",
         notes,
     )
+    return replace(family, moves=VectorMoves([low, middle, high], n, relation == "all"))
 
 
 def records(recipe: Recipe, finite: bool = False) -> Pairs:
@@ -68,18 +71,18 @@ def records(recipe: Recipe, finite: bool = False) -> Pairs:
     rows = np.linspace(low, high, n).tolist()
     odd = [low + span / (2 * n), high + 10 * span, low - 10 * span]
     odd += [] if finite else [math.nan, math.inf, -math.inf]
-    # A mean or a quantile moves most when one row lies far from all the others.
-    extra = [([], high), ([], low), ([low] * n, high), ([high] * n, low)]
+    extra = _piles(n, (low, high), (-FAR, FAR), recipe)
     scope = f"lists of about {n} numbers, with a row within or past [{low:g}, {high:g}]"
     scope += "" if finite else " or NaN"
-    return _changes(rows, [high, low, FAR, -FAR], odd, extra, recipe, scope)
+    usual = np.linspace(low, high, 9).tolist()
+    return _changes(rows, [high, low, FAR, -FAR], odd, extra, usual, recipe, scope)
 
 
 def labels(recipe: Recipe) -> Pairs:
     rows = ["ab"[row % 2] for row in range(recipe.size)]
-    extra = [([], "a"), (["a"], "b"), (["a"] * recipe.size, "a")]
+    extra = [(["a"], "b"), *_piles(recipe.size, ("a", "b"), ("c", "c"), recipe)]
     scope = f"lists of about {recipe.size} labels, with a common or a new one"
-    return _changes(rows, ["b", "a", "c"], [], extra, recipe, scope)
+    return _changes(rows, ["b", "a", "c"], [], extra, ["a", "b"], recipe, scope)
 
 
 def tables(recipe: Recipe) -> Pairs:
@@ -93,13 +96,36 @@ def tables(recipe: Recipe) -> Pairs:
     extremes = [row(value, label) for value in (high, low, FAR, -FAR) for label in "ba"]
     odd = [row(high, "c"), row(high + 10 * (high - low), "a"), row(math.nan, "a")]
     scope = f"tables of about {recipe.size} rows, each with a value and a label"
-    return _changes(rows, extremes, odd, [([], row(high, "a"))], recipe, scope)
+    ends, far = (row(low, "a"), row(high, "a")), (row(-FAR, "b"), row(FAR, "a"))
+    extra = _piles(recipe.size, ends, far, recipe)
+    usual = [row(value, label) for value in np.linspace(low, high, 5).tolist() for label in "ab"]
+    return _changes(rows, extremes, odd, extra, usual, recipe, scope)
+
+
+def _piles(n: int, ends: Any, far: Any, recipe: Recipe) -> list[tuple[Rows, Any]]:
+    """Lists of one or two values, each with a row for it. `ends` and `far` are low, then high."""
+    (low, high), half = ends, n // 2
+    # A mean or a quantile moves most when one row opposes all the others.
+    opposed = [([low] * n, high), ([high] * n, low), ([low] * n, far[1]), ([high] * n, far[0])]
+    # One row decides a tie, or takes a count past a threshold.
+    tied = [([low] * half + [high] * half, end) for end in ends]
+    sizes = [([high] * size, high) for size in _places(n + 1, _MOST_SIZES, recipe)[0]]
+    return [([], high), ([], low), *opposed, *tied, *sizes]
 
 
 def _changes(
-    rows: Rows, extremes: Rows, odd: Rows, extra: list[tuple[Rows, Any]], recipe: Recipe, scope: str
+    rows: Rows,
+    extremes: Rows,
+    odd: Rows,
+    extra: list[tuple[Rows, Any]],
+    usual: Rows,
+    recipe: Recipe,
+    scope: str,
 ) -> Pairs:
-    """`rows` with an extreme or an odd row at each place, and each `extra` list with its own."""
+    """`rows` with an extreme or an odd row at each place, and each `extra` list with its own.
+
+    A search may also put in the `usual` rows.
+    """
     relation = recipe.relation_among(list(ROW_RELATIONS))
     replacing = relation == "replace"
     places, notes = _places(len(rows) + (not replacing), _MOST_PLACES, recipe)
@@ -115,7 +141,9 @@ def _changes(
         pairs.append(([extremes[0]], [extremes[1]]))
     else:
         pairs += [(some, [*some, new]) for some, new in extra]
-    return of_lists(pairs, scope, ROW_RELATIONS[relation], notes)
+    unusual = [each for each in [*extremes, *odd] if each not in usual]
+    moves = RowMoves(usual + rows, unusual, len(rows), relation)
+    return replace(of_lists(pairs, scope, ROW_RELATIONS[relation], notes), moves=moves)
 
 
 def _places(count: int, most: int, recipe: Recipe) -> tuple[list[int], tuple[str, ...]]:

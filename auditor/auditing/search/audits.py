@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import inspect
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -20,7 +22,7 @@ from ...model.document import Census
 from ...model.options import Method
 from ...subjects.builtin import Builtin
 from ...subjects.subject import Defined
-from ..preparing import Mechanism, prepare
+from ..preparing import Mechanism, Setup, prepare
 from ..sources import PairSource
 from ..verdict import Findings, worst_side
 from .annealing import anneal
@@ -57,9 +59,15 @@ def search_audit(
         rest = replace(budget.reseeded(1), error=budget.error * _FOR_SHRINKING, samples=spare)
         checker = Checker(setup, method, rest)
         worst = setup.pairs[worst_side(findings.found, setup.claim, setup.pairs)[0]]
-        findings.smallest = shrink(worst, witness, domain, checker)
+        findings.smallest = shrink(worst, witness, partial(_smaller, setup, domain), checker)
         checker.charge(findings.found)
     return findings
+
+
+def _smaller(setup: Setup, domain: Domain, pair: Pair) -> Pairs | None:
+    with suppress(InputError):
+        return usable(setup.subject, domain, list(domain.smaller(pair)))[1]
+    return None
 
 
 def domain_for(mechanism: Mechanism, source: PairSource) -> Domain:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from neighbors.domains.domain import Domain, Pair
+from neighbors.domains.domain import Pair
 from neighbors.errors import InputError
 from neighbors.pairs import Pairs
 
@@ -15,7 +16,6 @@ from ...model.errors import AuditError, BrokenFunction
 from ...model.options import Method
 from ..preparing import Setup
 from ..verdict import witness_of
-from .scoring import usable
 
 
 @dataclass
@@ -63,13 +63,9 @@ class Checker:
         found.sampled |= self.sampled
 
 
-def shrink(pair: Pair, witness: Witness, domain: Domain, checker: Checker) -> Witness:
-    while candidates := list(domain.smaller(pair)):
-        try:
-            _, pairs = usable(checker.setup.subject, domain, candidates)
-        except InputError:
-            break
-        if not (failure := checker.first_failure(pairs)):
-            break
+def shrink(
+    pair: Pair, witness: Witness, smaller: Callable[[Pair], Pairs | None], checker: Checker
+) -> Witness:
+    while (pairs := smaller(pair)) and (failure := checker.first_failure(pairs)):
         pair, witness = pairs[failure[0]], failure[1]
     return witness

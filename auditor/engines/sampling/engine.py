@@ -27,7 +27,7 @@ from .words import Words
 
 Outcome = TypeVar("Outcome")
 
-_DEFAULT_RUNS = {True: 2_000_000, False: 200_000}  # by whether the subject is batched
+DEFAULT_RUNS = {True: 2_000_000, False: 200_000}  # by whether the subject is batched
 _RUNS_TO_SCORE = {True: 20_000, False: 2_000}  # of each input
 _FEWEST_RUNS = 4  # one of each input to search, and one to certify
 _RESTART_SHARE = 0.01  # of the error, kept back in case a batch raises
@@ -37,7 +37,7 @@ _NEIGHBOURS_SHARE = 0.25  # of the runs and the error, when a group pair leads
 
 def measure(subject: Subject, pairs: Pairs, claim: Claim, budget: Budget) -> Measurement:
     """Lower bounds, which all hold except with chance `budget.error`."""
-    runner = _runner(subject, budget, _DEFAULT_RUNS[subject.batched], _FEWEST_RUNS)
+    runner = _runner(subject, budget, DEFAULT_RUNS[subject.batched], _FEWEST_RUNS)
     return _singly_if_raising(runner, partial(_measure, runner, pairs, claim))
 
 
@@ -47,7 +47,7 @@ def recheck(subject: Subject, pairs: Pairs, test: Any, claim: Claim, budget: Bud
     if len(pairs) != 1:
         raise InputError(f"a stored event belongs to one pair, not {len(pairs)}; give that pair")
     budget = replace(budget, float_bits=stored.float_bits)
-    runner = _runner(subject, budget, _DEFAULT_RUNS[subject.batched], _FEWEST_RUNS)
+    runner = _runner(subject, budget, DEFAULT_RUNS[subject.batched], _FEWEST_RUNS)
     runner.annotated = stored.format != "sampled-event-1"
     runner.snaps = stored.snaps
 

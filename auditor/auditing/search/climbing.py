@@ -1,0 +1,218 @@
+"""An audit of a function on a family of data: it climbs to a worse pair, and shrinks a witness."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from neighbors.families.data import of_lists
+from neighbors.moves import Lists, Moves
+from neighbors.pairs import Pairs
+
+from ...engines import choice
+from ...engines.measurement import Budget, Explanation, Floats, Measurement
+from ...model.claim import tied_epsilon
+from ...model.errors import OutOfReach
+from ...model.options import Method
+from ...subjects.subject import Defined
+from ...subjects.user_function import BatchRaised
+from ..preparing import Setup
+from ..verdict import Findings, worst_side
+from .shrinking import Checker, shrink
+
+_PAIRS_IN_ROUND, _MOST_PAIRS = 24, 192
+_FOR_CLIMBING = 0.05  # of the samples
+_RUNS_OF_INPUT = {True: 1024, False: 64}  # at most, by whether the function is batched
+_FEWEST_RUNS = 16
+_FOR_SHRINKING = 0.05  # of the error
+_SAMPLES_TO_SHRINK = 20_000  # or as many as the violation took, if that is more
+_GAIN = {"exactly": 1 + 1e-6, "on the same noise": 1.05}  # by which a pair counts as worse
+_BOUNDS = ("epsilon_lower", "epsilon_upper", "delta_lower", "delta_upper")
+
+
+def family_audit(setup: Setup, method: Method, budget: Budget, evaluations: int | None) -> Findings:
+    """A built-in, and pairs that have no moves, are audited as they are."""
+    subject, claim, moves = setup.subject, setup.claim, setup.pairs.moves
+    if moves is None or isinstance(subject, Defined):
+        return Findings(setup, choice.measure(subject, setup.pairs, claim, method, budget))
+    climb = _Climb(setup, moves, budget, evaluations or _MOST_PAIRS)
+    # The exact engine goes first, as it must see what the function's first call keeps.
+    exact: Measurement | OutOfReach = OutOfReach("")
+    if method in ("auto", "exact"):
+        try:
+            exact = climb.exactly(patient=method == "exact")
+        except OutOfReach as reason:
+            if method == "exact":
+                raise
+            exact = reason
+    if isinstance(exact, OutOfReach) and method != "likelihood":
+        climb.on_the_same_noise()
+
+    def already(*_: Any) -> Measurement:
+        if isinstance(exact, OutOfReach):
+            raise exact
+        return exact
+
+    left = budget.samples and budget.samples - climb.samples
+    main = replace(budget, error=budget.error * (1 - _FOR_SHRINKING), samples=left)
+    found = choice.measure(subject, climb.pairs, claim, method, main, exact=already)
+    found.samples += climb.samples
+    found.notes += [f"{climb.searched}, and {climb.outcome}."] if climb.searched else []
+    findings = Findings(replace(setup, pairs=climb.pairs), found)
+    if findings.verdict == "violated":
+        _shrink(findings, moves, budget)
+    return findings
+
+
+class _Climb:
+    """Scores the pairs around the worst so far, for as long as one of them is worse."""
+
+    def __init__(self, setup: Setup, moves: Moves, budget: Budget, most: int) -> None:
+        self.subject, self.claim, self.pairs = setup.subject, setup.claim, setup.pairs
+        self.moves, self.budget, self.most = moves, budget, most
+        self.samples, self.highest = 0, 0.0
+        self.searched, self.outcome = "", "none was added"
+
+    def exactly(self, patient: bool) -> Measurement:
+        from ...engines import branching
+
+        subject: Any = self.subject
+        claim, samples = self.claim, self.budget.samples
+        budget = replace(self.budget, patient=patient)
+        first = replace(budget, samples=samples and samples // (1 if patient else 2))
+        found = choice.exactly(subject, self.pairs, claim, first)
+        if found.fails(claim, self.pairs).any() and not budget.tighten:
+            return found
+        enough = np.inf if budget.tighten else tied_epsilon(claim.epsilon)
+        scores = np.where(np.isnan(found.epsilon_lower), found.epsilon_upper, found.epsilon_lower)
+        worse = self._worse(
+            np.nan_to_num(scores, posinf=np.inf).max(axis=1),
+            lambda pairs: branching.score(subject, pairs, claim, budget),
+            "exactly",
+            enough,
+        )
+        if worse is None:
+            return found
+        try:
+            rest = replace(budget.reseeded(1), samples=samples and (samples - found.samples) // 2)
+            more = choice.exactly(subject, worse, claim, rest)
+        except OutOfReach as reason:
+            found.samples += reason.samples
+            if self.highest <= tied_epsilon(claim.epsilon):
+                return found
+            more = Measurement.unbounded(found.method, found.engine, worse, _unexplained)
+        self._add(worse)
+        return _stacked(found, more)
+
+    def on_the_same_noise(self) -> None:
+        from ...engines import sampling
+
+        batched = self.subject.batched
+        allowed = int(_FOR_CLIMBING * (self.budget.samples or sampling.DEFAULT_RUNS[batched]))
+        inputs = len(self.pairs.instances) + 4 * _PAIRS_IN_ROUND
+        if (runs := min(allowed // inputs, _RUNS_OF_INPUT[batched])) < _FEWEST_RUNS:
+            return
+
+        def score(pairs: Pairs) -> Floats:
+            if self.samples + runs * len(pairs.instances) > allowed:
+                raise OutOfReach("the climb's runs are spent")
+            self.samples += runs * len(pairs.instances)
+            return sampling.shifts(self.subject, pairs, self.claim, self.budget.reseeded(2), runs)
+
+        # An exception is likely to be the leak, and the race looks into it.
+        with suppress(BatchRaised):
+            if worse := self._worse(score(self.pairs), score, "on the same noise", np.inf):
+                self._add(worse)
+
+    def _worse(
+        self, scores: Floats, score: Callable[[Pairs], Floats], how: str, enough: float
+    ) -> Pairs | None:
+        """A pair that scores above all of the family's, if the climb finds one."""
+        own, rng = len(self.pairs), self.budget.rng(3)
+        known, losses = _lists(self.pairs), scores.tolist()
+        seen, top = set(map(_key, known)), int(scores.argmax())
+
+        def is_new(pair: Lists) -> bool:
+            fresh = len(key := _key(pair)) == 2 and key not in seen
+            seen.add(key)
+            return fresh
+
+        while losses[top] <= enough and losses[top] < np.inf:
+            ranked = sorted(range(len(known)), key=lambda at: -losses[at])[:_PAIRS_IN_ROUND]
+            around = (each for at in ranked for each in self.moves.around(*known[at], rng))
+            room = min(_PAIRS_IN_ROUND, self.most - (len(known) - own))
+            if not (tried := list(islice(filter(is_new, around), room))):
+                break
+            try:
+                losses += score(_like(self.pairs, tried)).tolist()
+            except (OutOfReach, BatchRaised):
+                break
+            known += tried
+            if max(losses) <= losses[top] * _GAIN[how]:
+                break
+            top = int(np.argmax(losses))
+        if count := len(known) - own:
+            self.searched = f"A search from the family's worst pair scored {count} more {how}"
+        self.highest = losses[top]
+        return _like(self.pairs, [known[top]]) if top >= own else None
+
+    def _add(self, worse: Pairs) -> None:
+        pairs, self.outcome = self.pairs, "the worst was added to those audited"
+        self.pairs = replace(
+            pairs,
+            instances=[*pairs.instances, *worse.instances],
+            index=np.vstack([pairs.index, worse.index + len(pairs.instances)]),
+            steps=np.append(pairs.steps, worse.steps),
+        )
+
+
+def _shrink(findings: Findings, moves: Moves, budget: Budget) -> None:
+    setup, found, witness = findings.setup, findings.found, findings.shown[0]
+    assert witness is not None
+    samples = max(found.samples, _SAMPLES_TO_SHRINK)
+    samples = min(samples, budget.samples - found.samples) if budget.samples else samples
+    rest = replace(budget.reseeded(4), error=budget.error * _FOR_SHRINKING, samples=samples)
+    checker = Checker(setup, "sampling" if found.sampled else "exact", rest)
+
+    def smaller(pair: Any) -> Pairs | None:
+        lists = list(moves.smaller(pair[0].value, pair[1].value))
+        return _like(setup.pairs, lists) if lists else None
+
+    worst = setup.pairs[worst_side(found, setup.claim, setup.pairs)[0]]
+    if (smallest := shrink(worst, witness, smaller, checker)) is not witness:
+        findings.smallest = smallest
+    checker.charge(found)
+
+
+def _lists(pairs: Iterable[Any]) -> list[Lists]:
+    return [(a.value, b.value) for a, b in pairs]
+
+
+def _key(pair: Lists) -> frozenset[str]:
+    return frozenset(map(repr, pair))
+
+
+def _like(family: Pairs, lists: list[Lists]) -> Pairs:
+    return of_lists(lists, family.scope, family.relation)
+
+
+def _unexplained(pair: int, direction: int) -> Explanation:
+    return Explanation(None)
+
+
+def _stacked(first: Measurement, second: Measurement) -> Measurement:
+    """The bounds of the first's pairs, and then of the second's."""
+    count = len(first.epsilon_lower)
+
+    def explain(pair: int, top: int) -> Explanation:
+        return first.explain(pair, top) if pair < count else second.explain(pair - count, top)
+
+    bounds: Any = {key: np.vstack([vars(first)[key], vars(second)[key]]) for key in _BOUNDS}
+    notes = list(dict.fromkeys(first.notes + second.notes))
+    samples = first.samples + second.samples
+    return replace(first, **bounds, explain=explain, notes=notes, samples=samples)
