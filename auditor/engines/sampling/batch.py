@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import chain
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -194,21 +195,21 @@ def _of_records(outputs: Any, reader: Reader, float_bits: bool) -> Batch | None:
         keys = list(chain.from_iterable(outputs))
         if set(map(type, keys)) != {str} or keys != list(first) * len(outputs):
             return None
-    values = list(chain.from_iterable(map(dict.values, outputs) if kind is dict else outputs))
-    for place in range(len(first)):
-        types = set(map(type, column := values[place :: len(first)]))
+    names = list(first if kind is dict else range(len(first)))
+    columns = [list(map(itemgetter(name), outputs)) for name in names]
+    for column in columns:
+        types = set(map(type, column))
         whole = types <= {int, np.int64} and max(max(column), -int(min(column))) <= WHOLE
         if not (whole or types <= {float, np.float64}):
             return None
     # One that holds each number's place shows where the reader puts it, and what it adds.
-    places = [type(each)(place) for place, each in enumerate(values[: len(first)])]
+    places = [type(column[0])(place) for place, column in enumerate(columns)]
     cells: list[float] = []
-    probe = dict(zip(first, places, strict=True)) if kind is dict else kind(places)
+    probe = dict(zip(names, places, strict=True)) if kind is dict else kind(places)
     shape = reader.read(probe, cells)
-    raw = np.tile(cells, (len(outputs), 1))
-    order = [int(each) for each in cells[: len(first)]]
-    numbers = np.fromiter(values, float, len(values)).reshape(len(outputs), -1)
-    raw[:, : len(first)] = numbers[:, order]
+    raw = np.tile(np.array(cells, dtype=float), (len(outputs), 1))
+    for at, place in enumerate(cells[: len(columns)]):
+        raw[:, at] = np.fromiter(columns[int(place)], float, len(outputs))
     return _of_one_shape(shape, raw, reader, float_bits)
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from ..measurement import Floats
 from .batch import Batch, cleaned
 from .cells import INFINITE
-from .features import STRICT, require_rising
+from .features import STRICT, rank, require_rising
 from .partitions import distinct, heaviest
 
 # How far rounding may move a float of so many digits: as a share of its size, and of its
@@ -47,10 +47,14 @@ class Snap:
 
     def __call__(self, cells: Floats) -> Floats:
         anchors = np.array(self.anchors)
-        nearest = anchors[np.searchsorted((anchors[:-1] + anchors[1:]) / 2, cells)]
+        which = rank(np.nextafter((anchors[:-1] + anchors[1:]) / 2, np.inf), cells)
+        nearest = anchors[which]
+        near = (np.abs(cells - nearest) <= self.reach(anchors)[which]) & (cells != nearest)
+        if not near.any():
+            return cells
         # Whole numbers are exact, so one is never taken for another.
         apart = (cells == np.rint(cells)) & (nearest == np.rint(nearest))
-        return np.where((np.abs(cells - nearest) <= self.reach(nearest)) & ~apart, nearest, cells)
+        return np.where(near & ~apart, nearest, cells)
 
 
 Snaps = tuple[Snap, ...]
@@ -62,7 +66,7 @@ def snapped(batch: Batch, snaps: Snaps) -> Batch:
     raw = batch.raw.astype(float)
     for snap in snaps:
         if snap.place < raw.shape[1]:
-            raw[:, snap.place] = snap(raw[:, snap.place])
+            raw[:, snap.place] = snap(raw[:, snap.place].copy())
     return replace(batch, raw=raw)
 
 
