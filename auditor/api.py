@@ -109,22 +109,28 @@ def audit(
     header: bool | None = None,
     delimiter: str | None = None,
     decimal: str | None = None,
+    unit: str | None = None,
+    as_: str | None = None,
+    time: float | None = None,
 ) -> AuditResult:
     """Checks that `mechanism` is (epsilon, delta)-private on `pairs`.
 
     `mechanism` is a built-in or its name, a target such as "file.py:f", or a function `f(data)`,
     `f(data, rng)` or `f(data, rng, size)`. `pairs` is a family's name, "all", "search", a file, a
-    list of `(a, b)`, or a Hypothesis strategy for one pair. The other arguments are the options of
-    `audit mechanism`. `seed=None` takes a fresh seed, which the result records.
+    data frame, a list of `(a, b)`, or a Hypothesis strategy for one pair. The other arguments are
+    the options of `audit mechanism`, with `as_` for `--as`.
+    `seed=None` takes a fresh seed, which the result records.
 
     Raises `InputError` for bad input, and `AuditError` when the audit cannot be done.
     """
     request = Request(
         mechanism,
         pairs,
-        Settings(epsilon, delta or None, parse_parameters(params), parse_claim(claim), sensitivity),
-        Pairing(size, relation, parse_bounds(bounds), kind, evaluations),
-        Effort(method, parse_count(samples), tighten, float_bits, memory),
+        Settings(
+            epsilon, delta or None, parse_parameters(params), parse_claim(claim), sensitivity, as_
+        ),
+        Pairing(size, relation, parse_bounds(bounds), kind, evaluations, unit),
+        Effort(method, parse_count(samples), tighten, float_bits, memory, time),
         ReadOptions(encoding, format, vertices, header, delimiter, decimal),
         Chance(confidence, int.from_bytes(os.urandom(6)) if seed is None else seed),
     )

@@ -9,7 +9,17 @@ import os
 import platform
 import sys
 
-SECTIONS = ["exact", "noise", "textbook", "drawing", "solving", "start_up", "parallel", "black_box"]
+SECTIONS = [
+    "exact",
+    "noise",
+    "textbook",
+    "drawing",
+    "solving",
+    "start_up",
+    "parallel",
+    "black_box",
+    "tables",
+]
 
 
 def shown(value):

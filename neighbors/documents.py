@@ -9,12 +9,16 @@ from .errors import InputError
 from .instances import Agents, Demands, Graph, Instance, Plain, SetSystem, Structured, Terminals
 from .networks import has_extras, is_network
 from .schema import KINDS, parse_instance
+from .tables.edited import Edited
+from .tables.stored import document_of
 
 _ORDERED = ("sets", "private", "demands", "terminals", "agents")
 
 
 def to_document(instance: Instance) -> Any:
-    """Strict JSON that `from_document` reads back."""
+    """Strict JSON that `from_document` reads back. A large table needs its file as well."""
+    if isinstance(instance, Edited) and instance.is_large:
+        return document_of(instance)
     if isinstance(instance, Plain):
         return values.encode(instance.value)
     given = instance.given and instance.given.value

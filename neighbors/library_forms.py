@@ -1,4 +1,4 @@
-"""The whole state of numpy's, pandas' and networkx's values, for `whole_values`."""
+"""The whole state of numpy's, pandas', polars' and networkx's values, for `whole_values`."""
 
 from __future__ import annotations
 
@@ -30,6 +30,8 @@ def name_of(value: Any) -> str:
         return "generic"
     if library == "networkx" and name in _GRAPHS:
         return "Graph"
+    if library == "polars" and name == "DataFrame":
+        return "PolarsFrame"
     if library in ("numpy", "pandas") and name in FORMS:
         return name
     if library == "pandas" and isinstance(value, _pandas().Index):
@@ -142,6 +144,21 @@ def _frame(columns: list[Any], index: Any, names: Any, *trimmings: Any) -> Any:
     return _trimmed(frame, *trimmings)
 
 
+def _of_polars(frame: Any) -> list[Any]:
+    """The types are an empty table in Arrow's format, which holds them all and no code."""
+    if import_module("polars").Object in frame.dtypes:
+        raise Unstorable("a column of objects")
+    parts = [frame.clear().write_ipc(None).getvalue(), *(column.to_list() for column in frame)]
+    if not _polars(*parts).equals(frame):
+        raise Unstorable("the finest digits of a column")
+    return parts
+
+
+def _polars(types: bytes, *columns: list[Any]) -> Any:
+    polars = import_module("polars")
+    return polars.DataFrame(columns, polars.read_ipc(types).schema, orient="col")
+
+
 def _timestamp(moment: Any, zone: Any) -> Any:
     stamp = _pandas().Timestamp(moment)
     return stamp if zone is None else stamp.tz_localize("UTC").tz_convert(zone)
@@ -158,6 +175,7 @@ FORMS = {
     ),
     "Graph": Form(_of_graph, _graph),
     "DataFrame": Form(_of_frame, _frame),
+    "PolarsFrame": Form(_of_polars, _polars),
     "Series": Form(
         lambda series: [_cells(series), series.index, series.name, *_trimmings(series)], _series
     ),

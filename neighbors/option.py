@@ -46,4 +46,4 @@ def filled(record: Callable[..., Record], given: Mapping[str, Any]) -> Record:
 
 
 def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+    return "--" + name.removesuffix("_").replace("_", "-")

@@ -21,6 +21,9 @@ from .errors import InputError
 from .instances import Instance, Plain, Structured
 from .moves import Moves
 from .networks import is_network, network_pair
+from .tables.difference import rows_apart
+from .tables.edited import Edited
+from .tables.forms import frame_kind
 
 
 @dataclass(frozen=True)
@@ -132,7 +135,8 @@ def difference(a: Structured, b: Structured) -> tuple[list[Any], list[Any]]:
 
 def describe_difference(a: Instance, b: Instance) -> str:
     if isinstance(a, Plain) or isinstance(b, Plain):
-        return f"a = {_brief(a)}, b = {_brief(b)}"
+        rows = isinstance(a, Plain) and isinstance(b, Plain) and rows_apart(a, b)
+        return rows or f"a = {_brief(a)}, b = {_brief(b)}"
     parts = []
     for side, items in zip("ab", difference(a, b), strict=True):
         if len(items) > 3:
@@ -147,6 +151,8 @@ def _brief(instance: Any) -> str:
     value = instance.value
     if is_network(value):
         value = list(value.edges(data=True))
+    if hasattr(value, "to_dicts"):
+        value = value.to_dicts()
     text = repr(value.to_dict("records") if hasattr(value, "columns") else value)
     if hasattr(value, "iloc") and hasattr(value, "columns") and _has_own_index(value):
         text += f" with the index {value.index.tolist()}"
@@ -172,6 +178,8 @@ def _content(instance: Instance) -> Hashable:
     """Equal for copies of one input, however they were built."""
     if not isinstance(instance, Plain):
         return id(instance)  # `distance` has refused equal sides
+    if isinstance(instance, Edited):
+        return id(instance.table), repr(instance.edit)
     try:
         _ContentPickler(written := io.BytesIO()).dump(instance.value)
     except Exception:  # from the value's own methods, or a cycle
@@ -191,6 +199,8 @@ class _ContentPickler(pickle.Pickler):
             return list, ([type(value), values.encode(value)],)
         if type(value) is np.ndarray:
             return list, ([value.dtype.str, value.shape, value.tolist()],)
+        if frame_kind(value) == "polars":
+            return list, ([str(value.schema), value.rows()],)
         if not isinstance(value, type) and hasattr(value, "iloc"):
             labels = [(list(axis.names), list(axis)) for axis in value.axes]
             return list, ([str(value.dtypes), value.attrs, labels, value.to_numpy(object)],)
@@ -200,6 +210,8 @@ class _ContentPickler(pickle.Pickler):
 def _identity(instance: Instance) -> Hashable:
     if not isinstance(instance, Plain):
         return instance, instance.given and id(instance.given.value)
+    if isinstance(instance, Edited):
+        return instance
     # Only values that JSON holds exactly are merged; two others may differ unseen.
     try:
         text = json.dumps(instance.value)

@@ -25,6 +25,8 @@ FORMATS = (
     "json",
 )
 
+TABLE_FORMS = ("list", "pandas", "polars", "numpy")
+
 _NAMED_MARKS = {
     "tab": "\t",
     "\\t": "\t",

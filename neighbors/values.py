@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from .errors import InputError
+from .tables.forms import frame_kind
 
 
 def encode(value: Any) -> Any:
@@ -35,8 +36,9 @@ def encode(value: Any) -> Any:
             return {"$dict": [encode(list(entry)) for entry in value.items()]}
         case np.ndarray() if value.dtype.kind in "biufUO":
             return {"$array": [value.dtype.str, list(value.shape), encode(value.ravel().tolist())]}
-    if type(value).__name__ == "DataFrame" and hasattr(value, "dtypes"):
-        columns = [[name, str(each.dtype), each.tolist()] for name, each in value.items()]
+    if kind := frame_kind(value):
+        named = value.items() if kind == "pandas" else value.to_dict().items()
+        columns = [[name, str(each.dtype), each.to_list()] for name, each in named]
         return {"$table": encode(columns)}
     if hasattr(value, "is_multigraph") and type(value).__module__.startswith("networkx."):
         edges = value.edges(data=True, **({"keys": True} if value.is_multigraph() else {}))

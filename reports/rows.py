@@ -1,6 +1,7 @@
 """A pair of plain values as one table, with the difference marked."""
 
 import json
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
@@ -28,6 +29,9 @@ class _Line:
 
 def compare(a: Any, b: Any) -> list[Block]:
     """Rows, agents, vectors and anything else, shown around the difference."""
+    match a, b:
+        case {"$edited": dict(x)}, {"$edited": dict(y)}:
+            return _edits(x, y)
     records_a, records_b = _records(a), _records(b)
     if records_a is not None and records_b is not None and (records_a or records_b):
         return _rows(records_a, records_b)
@@ -116,19 +120,41 @@ def _leaves(value: Any, path: str) -> Iterator[tuple[str, str]]:
 
 
 def _rows(a: Sequence[dict[str, str]], b: Sequence[dict[str, str]]) -> list[Block]:
+    """Only the rows that differ, since the others are people's data and explain nothing."""
     columns = list(dict.fromkeys(name for row in [*a, *b] for name in row))
+    keys = [json.dumps(row) for row in a], [json.dumps(row) for row in b]
+    matches = [(i, j) for i, j in _align(*keys) if _at(keys[0], i) != _at(keys[1], j)]
+    in_a, in_b = map(Counter, keys)
+    # A row that has merely moved is shown only if no other differs.
+    spare = (in_a - in_b, in_b - in_a) if in_a != in_b else (in_a, in_b)
     lines = []
-    for i, j in _align([json.dumps(row) for row in a], [json.dumps(row) for row in b]):
+    for i, j in matches:
         x, y = _at(a, i), _at(b, j)
         cells = [_shortened((x or {}).get(name), (y or {}).get(name)) for name in columns]
         changed = [x is None or y is None or x.get(name) != y.get(name) for name in columns]
-        sides = [("both", i)] if x == y else [("only a", i), ("only b", j)]
-        lines += [
-            _Line([str(at), name], [cell[side] for cell in cells], changed)
-            for side, (name, at) in enumerate(sides)
-            if at is not None
+        for side, (name, at) in enumerate([("only a", i), ("only b", j)]):
+            if at is not None and spare[side][keys[side][at]]:
+                spare[side][keys[side][at]] -= 1
+                lines.append(_Line([str(at), name], [cell[side] for cell in cells], changed))
+    moved = " The rows are the same, in another order." * bool(lines)
+    rest = moved if in_a == in_b else f" Rows in both, not shown: {(in_a & in_b).total():,}."
+    return _table(["Row", "In"], columns if lines else [], lines, rest)
+
+
+def _edits(a: dict[str, Any], b: dict[str, Any]) -> list[Block]:
+    """Two changes to one large table, each with the first of the rows that it removes and adds."""
+    columns, lines = a["columns"], []
+    for name, own, other in [("only a", a, b), ("only b", b, a)]:
+        rows = other["removed"]["first"] if own["removed"] != other["removed"] else []
+        rows = rows + [
+            (f"new × {n:,}" if n > 1 else "new", row) for n, row in own["added"]["first"]
         ]
-    return _table(["Row", "In"], columns, lines)
+        for label, row in rows:
+            cells = [_shortened(text(cell), None)[0] for cell in row]
+            lines.append(_Line([str(label), name], cells, [True] * len(columns)))
+    sizes = [each["rows"] - each["removed"]["rows"] + each["added"]["rows"] for each in (a, b)]
+    note = f" Of {a['file'] or 'the table'}, a has {sizes[0]:,} rows and b has {sizes[1]:,}."
+    return _table(["Row", "In"], columns if lines else [], lines, note)
 
 
 def _at(items: Sequence[Any], position: int | None) -> Any:
@@ -182,7 +208,9 @@ def _around(changed: Sequence[bool], most: int) -> list[int]:
     return sorted(list(dict.fromkeys(near))[:most])
 
 
-def _table(labels: list[str], columns: list[str], lines: list[_Line]) -> list[Block]:
+def _table(
+    labels: list[str], columns: list[str], lines: list[_Line], rest: str = ""
+) -> list[Block]:
     differs = [any(line.changed) for line in lines]
     shown = _around(differs, _MOST_ROWS)
     changed = [any(line.changed[at] for line in lines) for at in range(len(columns))]
@@ -211,4 +239,7 @@ def _table(labels: list[str], columns: list[str], lines: list[_Line]) -> list[Bl
         listed = [f"{columns[at]} = {line.cells[at]}" for at in hidden[:_MOST_LISTED]]
         listed += [f"and {len(hidden) - len(listed):,} more"] * (len(hidden) > len(listed))
         note += f" Other columns of row {', '.join(line.labels)}: {'; '.join(listed)}."
-    return [Table([*labels, *(columns[each] for each in kept)], rows), Paragraph(note, "aside")]
+    return [
+        Table([*labels, *(columns[each] for each in kept)], rows),
+        Paragraph(note + rest, "aside"),
+    ]

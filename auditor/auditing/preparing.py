@@ -72,11 +72,13 @@ def prepare(mechanism: Mechanism, settings: Settings, pairs: Pairs) -> Setup:
 
 
 def _prepared_function(mechanism: Function, settings: Settings, pairs: Pairs) -> Setup:
+    from ..subjects.handing import Handing
     from ..subjects.named_function import NamedFunction
     from ..subjects.user_function import UserFunction
 
     stated = {"epsilon": float(settings.epsilon), "delta": float(settings.delta or 0)}
-    arguments = mechanism.call, mechanism.name, stated, settings.param
+    handing = Handing.of(settings.as_, pairs.instances)
+    arguments = mechanism.call, mechanism.name, stated, settings.param, handing
     target = mechanism.target
     function = NamedFunction(target, *arguments) if target else UserFunction(*arguments)
     claim = Claim(*settings.claim or stated.values())

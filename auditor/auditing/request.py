@@ -5,14 +5,16 @@ from __future__ import annotations
 import os
 import shlex
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from neighbors.option import declared, flag
-from neighbors.read_options import ReadOptions
+from neighbors.pairs import Pairs
+from neighbors.read_options import TABLE_FORMS, ReadOptions
 
 from ..model.options import Chance, Effort, Pairing, Settings
 from ..model.parsing import parse_value
+from .preparing import Function, Mechanism
 from .sources import PairSource
 
 
@@ -29,6 +31,14 @@ class Request:
     @property
     def source(self) -> PairSource:
         return PairSource(self.pairs, self.pairing, self.settings, self.read, self.chance.seed)
+
+    def as_annotated(self, mechanism: Mechanism) -> Request:
+        """With `--as` from the function's annotation. Pairs built in Python stay as they are."""
+        named = isinstance(self.pairs, str | os.PathLike | Pairs)
+        form = self.source.form_for(mechanism) if isinstance(mechanism, Function) else None
+        if not named or form not in TABLE_FORMS:
+            return self
+        return replace(self, settings=replace(self.settings, as_=form))
 
     def command(self, target: str | None) -> str | None:
         """The command that repeats this audit, if it can be given as one."""

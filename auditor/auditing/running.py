@@ -11,10 +11,12 @@ from neighbors.pairs import Pairs
 from ..engines.measurement import Budget
 from ..model.document import Audit
 from ..model.errors import AuditError
+from ..model.options import Method
 from ..model.results import errored
 from ..subjects.builtin import Builtin
 from ..subjects.catalogue import BUILTINS
 from ..subjects.subject import Defined
+from .pacing import in_time
 from .preparing import prepare, resolve
 from .request import Request
 from .samplers import code_covered
@@ -31,22 +33,39 @@ def run_audit(
     Without `samplers`, the caller holds a built-in's fast samplers to its definition.
     """
     mechanism, target = resolve(request.mechanism)
-    source, method = request.source, request.effort.method
+    source = request.as_annotated(mechanism).source
     if source.is_search:
-        from .search.audits import search_audit
-
-        findings = search_audit(mechanism, source, method, budget)
+        source.require_people(None)
     else:
-        setup = prepare(mechanism, request.settings, pairs or source.pairs(mechanism))
-        findings = family_audit(setup, method, budget, source.pairing.evaluations)
+        pairs = pairs or source.pairs(mechanism)
+
+    def measured(method: Method, budget: Budget) -> Findings:
+        if pairs is None:
+            from .search.audits import search_audit
+
+            return search_audit(mechanism, source, method, budget)
+        setup = prepare(mechanism, source.settings, pairs)
+        return family_audit(setup, method, budget, source.pairing.evaluations)
+
+    effort = request.effort
+    if effort.time is None:
+        findings = measured(effort.method, budget)
+    else:
+        from .search.audits import domain_for, trial_pairs
+
+        timed = pairs or trial_pairs(domain_for(mechanism, source), source.seed)
+        findings, effort = in_time(
+            measured, prepare(mechanism, source.settings, timed), effort, budget
+        )
     if samplers:
         findings.found.notes += code_covered(findings, budget.seed)
     findings.found.notes += source.doubts(findings.setup.pairs, not isinstance(mechanism, Builtin))
     findings.found.notes += silence_notes(findings, budget)
     findings.found.notes += _fixed_seed_notes(findings)
-    command = target and request.command(target)
+    command = target and replace(request, effort=effort).command(target)
     audit = findings.audit(request.chance, request.effort.float_bits, command)
-    return audit.model_copy(update={"patient": method == "exact"})
+    again = {"patient": effort.method == "exact", "handed_as": source.settings.as_}
+    return audit.model_copy(update=again | {"budget": effort.samples})
 
 
 def _fixed_seed_notes(findings: Findings) -> list[str]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from pathlib import Path
 from typing import Any
@@ -16,11 +16,15 @@ from neighbors.families.family import Recipe
 from neighbors.families.own_table import records_from_table
 from neighbors.files import read_pairs
 from neighbors.pairs import Pairs, listed
-from neighbors.read_options import ReadOptions
+from neighbors.read_options import TABLE_FORMS, ReadOptions
+from neighbors.tables.edited import Edited
+from neighbors.tables.forms import frame_kind, table_of_frame
+from neighbors.tables.table import Table
 
 from ..model.options import Pairing, Settings
 from ..subjects.builtin import Builtin
-from .preparing import Mechanism
+from ..subjects.handing import annotated_form
+from .preparing import Function, Mechanism
 
 # These depend on the mechanism, so they are not families.
 SEARCHES = ("all", "search")
@@ -43,7 +47,24 @@ class PairSource:
         return given in SEARCHES if isinstance(given, str) else hasattr(given, "do_draw")
 
     def pairs(self, mechanism: Mechanism | None = None) -> Pairs:
-        """A file is read as the form that the mechanism takes, if that is a built-in."""
+        """A file is read as the form that the mechanism is known to take."""
+        pairs = self._pairs(mechanism)
+        self.require_people(pairs)
+        return pairs
+
+    def require_people(self, pairs: Pairs | None) -> None:
+        """A verdict on rows must not pass for one on people."""
+        if self.pairing.unit is not None and not (pairs and isinstance(pairs.instances[0], Edited)):
+            raise InputError("--unit names a column of your own table; give that table as --pairs")
+
+    def form_for(self, mechanism: Mechanism | None) -> str | None:
+        """A form of instance or of table, where an option, a definition or an annotation says."""
+        if isinstance(mechanism, Builtin):
+            return "list" if (form := mechanism.definition.form) == "plain" else form
+        annotated = annotated_form(mechanism.call) if isinstance(mechanism, Function) else None
+        return self.settings.as_ or annotated
+
+    def _pairs(self, mechanism: Mechanism | None) -> Pairs:
         given = self.given
         if isinstance(given, Pairs):
             return given
@@ -51,11 +72,12 @@ class PairSource:
             family = FAMILIES[given]
             return family.pairs(self.recipe(family.default_size))
         if isinstance(given, str | os.PathLike):
-            form = mechanism.definition.form if isinstance(mechanism, Builtin) else None
-            return self._from_file(Path(given), form)
+            return self._from_file(Path(given), self.form_for(mechanism))
+        if kind := frame_kind(given):
+            return self._around(table_of_frame(given), self.form_for(mechanism) or kind)
         if not isinstance(given, Iterable):
             raise InputError(
-                f"pairs is {given!r}; give a family's name, a file, or a list of (a, b)"
+                f"pairs is {given!r}; give a family's name, a file, a frame, or a list of (a, b)"
             )
         return listed([given] if isinstance(given, dict) else given)
 
@@ -64,7 +86,9 @@ class PairSource:
         stated: dict[str, Any] = {"relation": self.pairing.relation, "bounds": self.pairing.bounds}
         # A built-in takes the sensitivity as a parameter too.
         stated |= {"sensitivity": self.settings.sensitivity} if function else {}
-        for name in sorted({name for name in stated if stated[name]} - options_behind(pairs)):
+        own = isinstance(pairs.instances[0], Edited)
+        behind = {"relation", "bounds"} if own else options_behind(pairs)
+        for name in sorted({name for name in stated if stated[name]} - behind):
             yield f"--{name} does not apply to these pairs, so the verdict does not cover it."
         given = self.given
         if isinstance(given, tuple) and [type(each) for each in given] == [list, list]:
@@ -86,11 +110,17 @@ class PairSource:
     def _from_file(self, path: Path, form: str | None) -> Pairs:
         if not path.exists() and not path.suffix and len(path.parts) == 1:
             raise unknown_name("pair family or file", str(path), [*FAMILIES, *SEARCHES])
+        read, unit = self.read, self.pairing.unit
         return read_pairs(
             path,
-            self.read,
+            read if unit is None else replace(read, format=read.format or "records"),
             size=self.pairing.size,
             seed=self.seed,
             form=form,
-            records=lambda table: records_from_table(table, self.recipe(8)),
+            records=lambda table: self._around(table, form),
         )
+
+    def _around(self, table: Table, form: str | None) -> Pairs:
+        unit, capped = self.pairing.unit, self.pairing.size is None
+        form = form if form in TABLE_FORMS else "list"
+        return records_from_table(table, self.recipe(8), str(form), unit, capped)

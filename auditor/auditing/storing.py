@@ -11,8 +11,11 @@ from typing import Any
 from neighbors import values, whole_values
 from neighbors.documents import from_document, to_argument, to_document
 from neighbors.errors import InputError
+from neighbors.files import read_table
 from neighbors.instances import Instance, Plain
 from neighbors.library_forms import Unstorable
+from neighbors.tables.edited import Edited
+from neighbors.tables.stored import TAG, edited_of
 
 from ..model.document import Audit, Witness
 from ..subjects.subject import Defined, Subject
@@ -39,6 +42,8 @@ def stored_inputs(subject: Subject, a: Instance, b: Instance) -> dict[str, Any]:
     # A built-in sees only what the documents hold.
     if not isinstance(subject, Defined):
         for side, instance in {"a": a, "b": b}.items():
+            if isinstance(instance, Edited) and instance.is_large:
+                continue
             if isinstance(instance, Plain) or instance.given:
                 keep(side, to_argument(instance), documents[side], _as_argument)
         parameters = dict(subject.parameters)
@@ -48,6 +53,9 @@ def stored_inputs(subject: Subject, a: Instance, b: Instance) -> dict[str, Any]:
 
 
 def stored_pair(witness: Witness) -> tuple[Instance, Instance]:
+    if isinstance(witness.a, dict) and witness.a.keys() == {TAG}:
+        a, b = edited_of([witness.a, witness.b], read_table)
+        return a, b
     whole = witness.whole or {}
 
     def side(name: str, document: Any) -> Instance:

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from neighbors import values
 from neighbors.instances import Plain
 from neighbors.pairs import Pairs, describe_difference
+from neighbors.tables.edited import Edited
 
 from ..engines.measurement import Floats, Measurement
 from ..model.claim import Claim
@@ -98,7 +99,7 @@ class Findings:
             seed=int(chance.seed),
             scope=pairs.scope,
             relation=pairs.relation,
-            notes=[*setup.notes, *pairs.notes, *self._uncounted(), *found.notes],
+            notes=[*pairs.notes, *setup.notes, *self._uncounted(), *found.notes],
             sensitivity=self._sensitivity() if self.verdict == "not-refuted" else None,
             witness=self.shown[0],
             profile=self.shown[1],
@@ -205,6 +206,8 @@ def _direction_names(pairs: Pairs) -> NDArray[np.intp]:
 def _size(instance: Any) -> int:
     if not isinstance(instance, Plain):
         return len(instance.items)
+    if isinstance(instance, Edited):
+        return instance.size
     try:
         return len(instance.value)
     except TypeError:

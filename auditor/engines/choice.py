@@ -19,6 +19,7 @@ from ..subjects.subject import Defined, Definition, Subject
 from ..subjects.tables import can_walk, seconds_to_draw
 from ..subjects.user_function import UserFunction
 from . import enumeration, merged, unlisted, visits
+from .cost import runs_on_table
 from .measurement import Budget, Explanation, Measurement
 
 Engine = Callable[[Subject, Pairs, Claim, Budget], Measurement]
@@ -189,7 +190,17 @@ def _sampling(subject: Subject, pairs: Pairs, claim: Claim, budget: Budget) -> M
         from .branching.fixed_seeds import fixed_seeds
 
         subject.fixes_a_seed = bool(fixed_seeds(subject, pairs[0][0]))
-    return sampling.measure(subject, pairs, claim, budget)
+    if budget.samples or (runs := runs_on_table(subject, pairs)) is None:
+        return sampling.measure(subject, pairs, claim, budget)
+    # Each early look costs a batched function as many calls as the last one does.
+    budget = replace(budget, samples=runs, tighten=budget.tighten or subject.batched)
+    found = sampling.measure(subject, pairs, claim, budget)
+    if not found.fails(claim, pairs).any():
+        found.notes.append(
+            f"Calls on this table are costly, so it got {runs:,} runs. For more, give --time or "
+            "--samples."
+        )
+    return found
 
 
 def _combined(first: Measurement, second: Measurement, claim: Claim, pairs: Pairs) -> Measurement:

@@ -3,11 +3,35 @@
 import math
 from dataclasses import dataclass
 
+from neighbors.pairs import Pairs
+from neighbors.tables.edited import Edited
+
+from ..subjects.subject import Subject
 from .measurement import Budget
 
 _SECONDS = 90
 _PATIENT_SECONDS = 3600
 _UNITS = [("days", 86400), ("hours", 3600), ("minutes", 60), ("seconds", 1)]
+# Of one call on a user's table, and of each of its cells.
+_CALL = {"list": 0, "numpy": 0, "pandas": 2e-3, "polars": 5e-4}
+_CELL = {"list": 3e-8, "numpy": 5e-9, "pandas": 1.5e-8, "polars": 1e-8}
+_TABLE_SECONDS, _FEWEST_RUNS, _USUAL_RUNS = 24, 200, 200_000
+_COSTLY_BATCH, _BATCHED_RUNS = 0.02, 400_000
+
+
+def runs_on_table(subject: Subject, pairs: Pairs) -> int | None:
+    """How many to sample, where a user's table makes that fewer than usual."""
+    if not isinstance(first := pairs.instances[0], Edited):
+        return None
+    seconds = _CELL[first.handed_as] * first.cells
+    if subject.batched:
+        return _BATCHED_RUNS if seconds > _COSTLY_BATCH else None
+    runs = max(_FEWEST_RUNS, _TABLE_SECONDS / (seconds + _CALL[first.handed_as]))
+    return rounded(runs) if runs < _USUAL_RUNS else None
+
+
+def rounded(runs: float) -> int:
+    return int(float(f"{runs:.2g}"))
 
 
 def exp(log_count: float) -> float:

@@ -53,7 +53,7 @@ else:
         "Options",
         __base__=_Table,
         **{
-            name + "_" * hasattr(BaseModel, name): (_declared_key(option), option.default)
+            "json_" if name == "json" else name: (_declared_key(option), option.default)
             for record in RECORDS
             for name, option in declared(record).items()
         },
@@ -82,7 +82,7 @@ class Entry(_Options):
     def given(self) -> dict[str, Any]:
         """The keys that the entry has, by the names of their options."""
         keys = self.model_dump(exclude_unset=True)
-        return {name.removesuffix("_"): value for name, value in keys.items()}
+        return {"json" if name == "json_" else name: value for name, value in keys.items()}
 
 
 class Config(_Table):

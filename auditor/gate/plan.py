@@ -113,6 +113,8 @@ def plan_for(path: Path, overrides: Overrides) -> Plan:
         redact = overrides.redact or config.redact or own.get("redact", False)
         # An entry's confidence limits its share of the error, whatever the run's is.
         keys = defaults | own | overrides.given() | {"confidence": own.get("confidence")}
+        if "timeout" not in own:
+            keys["timeout"] = max(config.timeout, 2 * (own.get("time") or 0))
         try:
             job = _job(entry, keys, path.parent, pythonpath)
             required, outputs = filled(Required, keys), _outputs(keys, path.parent, redact)
@@ -180,7 +182,7 @@ def _checked(entry: Entry, job: Job, redact: bool) -> list[Job]:
     settings, pairs = request.settings, None
     if not request.source.is_search:
         with _unquoted(redact):
-            pairs = request.source.pairs(builtin)
+            pairs = request.source.pairs(builtin or _outlined(entry.mechanism, job, request))
             if builtin:
                 prepare(builtin, settings, pairs)
         if all(a == b for a, b in pairs.index):
@@ -201,8 +203,10 @@ def _checked(entry: Entry, job: Job, redact: bool) -> list[Job]:
     ]
 
 
-def _outlined(mechanism: str, job: Job, request: Request) -> Function | None:
+def _outlined(mechanism: str | None, job: Job, request: Request) -> Function | None:
     """A stand-in for the function. None if only importing it can show what it takes."""
+    if mechanism is None:
+        return None
     stand_in = outline(Target.parse(mechanism, Path()), job.pythonpath)
     return Function(mechanism, stand_in) if stand_in or request.pairing.kind else None
 

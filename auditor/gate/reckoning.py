@@ -13,6 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..auditing.preparing import Setup
+from ..engines.cost import runs_on_table
 from ..engines.measurement import Budget, Measurement
 from ..model.claim import Claim
 from ..model.document import Witness
@@ -40,9 +41,10 @@ def reckon(
     claim = setup.claim.for_group(witness.steps)
     needed = _runs_to_show(witness, claim, budget.error) * (1 if witness.test else _FOR_SEARCH)
     affordable = needed < math.inf if witness.test else needed <= _MOST_UNASKED
-    if not capped and affordable and needed > (budget.samples or USUAL_SAMPLES):
+    usual = runs_on_table(setup.subject, setup.pairs) or USUAL_SAMPLES
+    if not capped and affordable and needed > (budget.samples or usual):
         budget = replace(budget, samples=math.ceil(needed))
-    enough = needed <= (budget.samples or USUAL_SAMPLES)
+    enough = needed <= (budget.samples or usual)
 
     found = measured(setup, witness.test, "auto", budget)
     settled = _settles(found, setup, witness)

@@ -150,6 +150,7 @@ def _step(stored: Audit, terms: Terms, error: float) -> Step:
 
     samples = terms.effort.samples
     options = {"mechanism": stored.mechanism, "samples": samples, "float_bits": stored.float_bits}
+    options["as_"] = stored.handed_as
     job = replace(job, options=options, stored=stored.model_dump(include=_STORED), replay=True)
     if ":" in stored.mechanism:
         return _of_function(stored, job, terms.trust)

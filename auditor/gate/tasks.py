@@ -49,7 +49,8 @@ def _audited(request: Request, old: Audit | None, budget: Budget) -> Audit:
         return run_audit(request, main)
     mechanism, _ = resolve(request.mechanism)
     pairs = None if request.source.is_search else request.source.pairs(mechanism)
-    first = _old_witness(request, pairs, old, replace(budget, error=budget.error - main.error))
+    spare = replace(budget, error=budget.error - main.error)
+    first = _old_witness(request.as_annotated(mechanism), pairs, old, spare)
     if first is None:
         return run_audit(request, main, pairs)
     violates = first.verdict == "violated"
@@ -75,7 +76,8 @@ def _old_witness(request: Request, pairs: Pairs | None, old: Audit, budget: Budg
     with suppress(InputError, OutOfReach):
         if samples != 0 and (pair := as_todays_pair(witness, mechanism, source)):
             setup = prepare(mechanism, request.settings, replace(pair, scope=OLD_PAIR))
-            return recheck(setup, witness, request.effort.method, replace(budget, samples=samples))
+            found = recheck(setup, witness, request.effort.method, replace(budget, samples=samples))
+            return found.model_copy(update={"handed_as": request.settings.as_})
     return None
 
 
@@ -122,9 +124,8 @@ def _replayed(request: Request, stored: Audit, confined_to: str | None, budget: 
         if unsettled:
             raise unsettled[0]
     shown = audits[-1] if afresh or audits[-1].verdict == "violated" else audits[0]
-    return shown.model_copy(
-        update={"samples": sum(each.samples for each in audits), "patient": patient}
-    )
+    again = {"patient": patient, "handed_as": stored.handed_as}
+    return shown.model_copy(update=again | {"samples": sum(each.samples for each in audits)})
 
 
 def _stored_request(stored: Audit, job: Job) -> Request:

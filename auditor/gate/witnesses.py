@@ -18,6 +18,7 @@ from ..auditing.sources import PairSource
 from ..auditing.storing import stored_pair
 from ..auditing.verdict import Findings
 from ..engines import choice
+from ..engines.cost import runs_on_table
 from ..engines.measurement import Budget, Measurement
 from ..model.document import Audit, Witness
 from ..model.errors import OutOfReach
@@ -55,6 +56,7 @@ def measured(setup: Setup, test: Any, method: Method, budget: Budget) -> Measure
                 return found
     from ..engines import sampling
 
+    budget = replace(budget, samples=budget.samples or runs_on_table(subject, pairs))
     return replace(sampling.recheck(subject, pairs, test, claim, budget), sensitivity=_ONE_EVENT)
 
 

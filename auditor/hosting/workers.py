@@ -220,6 +220,18 @@ def start_workers(hosts: Hosts) -> Iterator[Workers]:
         workers.close()
 
 
+def in_another_process(work: Callable[[Any, Any], Outcome], shared: Any, task: Any) -> Outcome:
+    """So that what the work leaves behind stays there. Raises `Unlike` if it cannot go."""
+    pool = _Pool(1)
+    pool.dispatch.repeatable = False  # or a spot check would run it here as well
+    try:
+        pool._start(work.__module__)
+        (outcome,) = pool._in_pool(work, shared, [task])
+        return outcome
+    finally:
+        pool.close()
+
+
 def _workers_lost() -> AuditError:
     return AuditError("a task crashed its worker again and again; run with --jobs 1 to see why")
 

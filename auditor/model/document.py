@@ -174,6 +174,7 @@ class Audit(Model):
     error: str | None = None
     traceback: str | None = None
 
+    budget: int | None = None  # the most runs allowed, where --samples or --time set that
     engine: str = ""  # how the method was carried out, such as "merged states"
     scope: str = ""  # the pairs or instances that the verdict covers
     relation: str = ""
@@ -193,6 +194,7 @@ class Audit(Model):
     pythonpath: list[str] = []
     float_bits: bool = False
     patient: bool = False  # `--method exact` was asked for, which walks further than `auto`
+    handed_as: str | None = None  # the form in which the function was given a table
     statement_id: str | None = None
 
 

@@ -13,7 +13,7 @@ from typing import Annotated, Any, Literal, get_args
 from neighbors import limits
 from neighbors.errors import InputError, unknown_name
 from neighbors.option import Option
-from neighbors.read_options import ReadOptions
+from neighbors.read_options import TABLE_FORMS, ReadOptions
 
 from .parsing import parse_bounds, parse_claim, parse_count, parse_parameters
 
@@ -53,8 +53,13 @@ class Settings:
     sensitivity: Annotated[float | None, Option("How far one answer of a vector moves.", "X")] = (
         None
     )
+    as_: Annotated[
+        str | None, Option("How a table arrives: list, pandas, polars or numpy.", "FORM")
+    ] = None
 
     def __post_init__(self) -> None:
+        if self.as_ not in (None, *TABLE_FORMS):
+            raise unknown_name("form for --as", str(self.as_), TABLE_FORMS)
         _need_number("epsilon", self.epsilon)
         for name, value in [("delta", self.delta), ("sensitivity", self.sensitivity)]:
             if value is not None:
@@ -72,7 +77,8 @@ class Pairing:
 
     size: Annotated[int | None, Option("Of the instances; for a file, how many pairs.", "N")] = None
     relation: Annotated[
-        str | None, Option("Vectors: one or all. Records: add-remove or replace.", "NAME")
+        str | None,
+        Option("Vectors: one or all. Records: add-remove, replace or unordered.", "NAME"),
     ] = None
     bounds: Annotated[
         tuple[float, float] | None,
@@ -89,6 +95,9 @@ class Pairing:
         str | None, Option("For all and search: what a function takes, such as graph.", "NAME")
     ] = None
     evaluations: Annotated[int | None, Option("How many pairs a search may score.", "N")] = None
+    unit: Annotated[
+        str | None, Option("Neighbours differ in all the rows of one value of it.", "COLUMN")
+    ] = None
 
     def __post_init__(self) -> None:
         _need_count("size", self.size, 0)
@@ -115,6 +124,7 @@ class Effort:
     tighten: Annotated[bool, Option("Spend every sample on the best bound.")] = False
     float_bits: Annotated[bool, Option("Also look at the bits of floats.")] = False
     memory: Annotated[float, Option("What an exact engine may use.", "GB")] = 4.0
+    time: Annotated[float | None, Option("Sets the runs from a pilot's timing.", "SECONDS")] = None
 
     def __post_init__(self) -> None:
         if self.method not in get_args(Method):
@@ -124,6 +134,10 @@ class Effort:
         _need_number("memory", self.memory)
         if not 0 < self.memory < 1e9:
             raise InputError(f"memory is {self.memory:g}; give the GB that an audit may use")
+        if self.time is not None:
+            _need_number("time", self.time)
+            if not 0 < self.time < 1e9:
+                raise InputError(f"time is {self.time:g}; give the seconds that an audit may take")
 
 
 @dataclass(frozen=True)

@@ -45,6 +45,7 @@ def progress_bar() -> Iterator[Progress]:
         with progress.Progress(
             *columns,
             progress.TaskProgressColumn(),
+            progress.TimeRemainingColumn(),
             console=Console(stderr=True),
             transient=True,
             auto_refresh=False,

@@ -9,11 +9,12 @@ from typing import Any
 
 import numpy as np
 
-from neighbors.documents import to_argument
 from neighbors.instances import Instance
+from neighbors.tables.edited import Edited
 
 from ..model.errors import AuditError, on_one_line
 from .breakage import refuse_if_broken, users_traceback
+from .handing import Handing, advice
 from .isolation import IMMUTABLE, copier, seeded, snapshot
 from .outputs.lazy import NoValue, Raised, Yielded
 from .seeds import fresh_seed
@@ -38,9 +39,11 @@ class UserFunction(Subject):
         name: str,
         claimed: Mapping[str, float],
         parameters: Mapping[str, Any],
+        handing: Handing | None = None,
     ) -> None:
         """`claimed` (epsilon and delta) is passed where it is named; `parameters` must be."""
         self.function, self.name = function, name
+        self.handing = handing or Handing()
         self.signature = read_signature(function, name, claimed, parameters)
         self.parameters = self.signature.values
         self.batched = self.signature.size is not None
@@ -64,7 +67,7 @@ class UserFunction(Subject):
                 raise
             except (Exception, SystemExit) as error:
                 refuse_if_broken(self.name, error)
-                raise BatchRaised(*self._failed(error, "in a batch")) from None
+                raise BatchRaised(*self._failed(instance, error, "in a batch")) from None
         return self._in_one_form(self.checked_batch(outputs, count))
 
     def _in_one_form(self, outputs: Any) -> Any:
@@ -112,21 +115,21 @@ class UserFunction(Subject):
             try:
                 snapshot(call())
             except (Exception, SystemExit) as error:
-                return AuditError(*self._failed(error, "on every input"))
+                return AuditError(*self._failed(instance, error, "on every input"))
         return AuditError(f"{self.name} raised in every run of the audit; make it return a value")
 
     def caller(self, instance: Instance, rng: Any, size: int) -> Callable[[], Any]:
         """A function of nothing that makes one call. It does as little as it can each time."""
-        data = to_argument(instance)
+        fresh = instance.copier() if isinstance(instance, Edited) else None
+        data = instance if fresh else self.handing.argument(instance)
+        fresh = fresh or copier(data)
         function, rest, named = self.function, *self.signature.arguments(rng, size)
         if self.signature.seeds:
             function = partial(self._with_seeds, rng)
         if (key := self.signature.data_keyword) is not None:
-            fresh = copier(data)
             return lambda: function(*rest, **{key: fresh()}, **named)
         if type(data) in IMMUTABLE:
             return partial(function, data, *rest, **named)
-        fresh = copier(data)
         return lambda: function(fresh(), *rest, **named)
 
     def _with_seeds(self, rng: Any, /, *args: Any, **kwargs: Any) -> Any:
@@ -160,7 +163,9 @@ class UserFunction(Subject):
             )
         return outputs if isinstance(outputs, np.ndarray) else list(outputs)
 
-    def _failed(self, error: BaseException, where: str) -> tuple[str, str]:
+    def _failed(self, instance: Instance, error: BaseException, where: str) -> tuple[str, str]:
         cause = on_one_line(error)[:200]
-        message = f"{self.name} raised {where} ({cause}); fix it, or give pairs that it takes"
-        return message, users_traceback(error)
+        fix = (
+            advice(self.handing.argument(instance), error) or "fix it, or give pairs that it takes"
+        )
+        return f"{self.name} raised {where} ({cause}); {fix}", users_traceback(error)

@@ -16,11 +16,16 @@ from ..instances import Plain
 from ..moves import RowMoves, VectorMoves
 from ..pairs import Pairs
 from .family import Family, Recipe
+from .unordered import reordered
 
 Rows = list[Any]
 
 FAR = 1e30
-ROW_RELATIONS = {"add-remove": "one row added or removed", "replace": "one row replaced"}
+ROW_RELATIONS = {
+    "add-remove": "one row added or removed",
+    "replace": "one row replaced",
+    "unordered": "one row added or removed, and the rows in any order",
+}
 _MOVES = "moves by at most"
 
 # More pairs would spread a budget of runs too thin, and more cells would fill the memory.
@@ -141,6 +146,8 @@ def _changes(
         pairs.append(([extremes[0]], [extremes[1]]))
     else:
         pairs += [(some, [*some, new]) for some, new in extra]
+    if relation == "unordered":
+        pairs += reordered(pairs, extremes[0], rows[0], rows[len(rows) // 2])
     unusual = [each for each in [*extremes, *odd] if each not in usual]
     moves = RowMoves(usual + rows, unusual, len(rows), relation)
     return replace(of_lists(pairs, scope, ROW_RELATIONS[relation], notes), moves=moves)

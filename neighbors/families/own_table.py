@@ -1,153 +1,270 @@
-"""Neighbours of a user's own table: the table against itself with one row changed."""
+"""Neighbours of a user's own table: the table against itself with a row or a person changed."""
 
 from __future__ import annotations
 
-import math
-from collections import Counter
-from collections.abc import Iterator, Sequence
-from itertools import count, product
-from numbers import Real
-from typing import Any, Protocol
+from collections.abc import Iterator
+from itertools import islice, product, zip_longest
+from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
 from ..pairs import Pairs
-from .data import FAR, ROW_RELATIONS, bounds_of, of_lists
+from ..tables.columns import Column
+from ..tables.edited import Edit, Edited
+from ..tables.table import Row, Table
+from .data import ROW_RELATIONS, bounds_of
 from .family import Recipe
 
-Row = tuple[Any, ...]
+Change = tuple[Edit, Edit]
+Person = tuple[tuple[Row, int], ...]  # each row, and how many times
 
-_FAR_WHOLE = 10**18  # still fits a 64-bit integer
-_MOST_CODES = 12  # a column with so few whole numbers may hold labels
+_AS_IT_IS = Edit()
 _MOST_MOVED = 3  # rows that are moved in every way, and columns in which they move alone
+_MANY = 1000  # rows of a made-up person, unless a real one has as many
+_MOST_MADE_CELLS = 20_000  # in the different rows of one made-up person
+# Each input is built several times in an audit, so a large table gets fewer pairs.
+_ROWS_OVER_PAIRS, _FEWEST_PAIRS = 4_000_000, 6
+_OF_PEOPLE = {
+    "add-remove": "all the rows of one {} added or removed",
+    "replace": "all the rows of one {} replaced",
+    "unordered": "all the rows of one {} added or removed, and the rows in any order",
+}
 
 
-class Table(Protocol):
-    @property
-    def columns(self) -> tuple[str, ...] | None: ...
-
-    @property
-    def rows(self) -> list[tuple[Any, ...]]: ...
-
-
-def records_from_table(table: Table, recipe: Recipe) -> Pairs:
-    """One column arrives as a list of values.
-
-    Several arrive as a list of dicts, keyed by the columns' names, or by 0, 1, ... without any.
-    """
+def records_from_table(
+    table: Table, recipe: Recipe, form: str = "list", unit: str | None = None, capped: bool = True
+) -> Pairs:
+    """With a `unit`, a person is all the rows with one value in that column."""
     relation = recipe.relation_among(list(ROW_RELATIONS))
     if recipe.size < 1:
         raise InputError(f"the size is {recipe.size}; give a --size of 1 or more rows to change")
-    if not table.rows:
-        raise InputError("the table has no rows; give at least one")
-    own, columns = table.rows, list(zip(*table.rows, strict=True))
-    names = table.columns or range(len(columns))
-
-    def arriving(row: Row) -> Any:
-        return row[0] if len(columns) == 1 else dict(zip(names, row, strict=True))
-
-    rng = np.random.default_rng(recipe.seed)
-    telling = _in_turn([_telling_rows(column) for column in columns], rng)
-    places = list(dict.fromkeys([*telling, *rng.permutation(len(own)).tolist()]))[: recipe.size]
-    places = list(dict.fromkeys([*places, 0, len(own) - 1]))
-    made = [
-        [_with(own[0], {at: value}) for value in _strange_values(column, recipe)]
-        for at, column in enumerate(columns)
-    ]
-    strangers = _in_turn(made, rng)[: recipe.size]
-    moves = _Moves(columns, recipe)
-
-    if relation == "add-remove":
-        changes = [(len(own), new) for new in strangers]
-        changes += [(at, new) for at in places for new in moves.pushed(own[at])]
-    else:
-        changes = [(at, own[places[number - 1]]) for number, at in enumerate(places)]
-        changes += [(places[0], new) for new in strangers]
-        changes += [(at, new) for at in places[:_MOST_MOVED] for new in moves.every(own[at])]
-        changes += [(at, new) for at in places for new in moves.pushed(moves.relabelled(own[at]))]
-
-    rows, replacing = [arriving(row) for row in own], relation == "replace"
-    others = [] if replacing else [rows[:at] + rows[at + 1 :] for at in places]
-    others += [[*rows[:at], arriving(new), *rows[at + replacing :]] for at, new in changes]
-    pairs = [(rows, other) for other in others]
-    if replacing:
-        # A row moves furthest from one extreme to the other, and the table may hold neither.
-        at = places[0]
-        for new in dict.fromkeys([own[at], moves.relabelled(own[at])]):
-            ends = moves.pushed(own[at]), moves.pushed(new)
-            a, b = ([[*rows[:at], arriving(row), *rows[at + 1 :]] for row in end] for end in ends)
-            pairs += product(a, b)
-    scope = (
-        f"the table of {len(rows):,} rows, changed at {len(places)} of its own rows (the most "
-        "extreme first) and by made-up ones"
+    rows, notes = _Rows(table, recipe), list(table.notes)
+    changer = rows if unit is None else _People(rows, table.column_named(unit), notes)
+    kinds = changer.replaced() if relation == "replace" else changer.added_or_removed()
+    if relation == "unordered":
+        kinds.insert(0, _reordered(rows.columns, _in_turn(kinds)[:4]))
+    # Cells may be lists, or NaN, so changes are told apart by their text.
+    changes = list(
+        {repr(each): each for each in _in_turn(kinds) if _differs(table, *each)}.values()
     )
-    return of_lists(pairs, scope, ROW_RELATIONS[relation])
+    if not changes:
+        raise InputError("no row of the table can be replaced by another; give more varied rows")
+    if capped and len(changes) > (most := max(_FEWEST_PAIRS, _ROWS_OVER_PAIRS // len(table))):
+        notes.append(
+            f"The table is large, so {most} of {len(changes)} changes were tried, the hardest of "
+            "each kind first. --size 8 tries them all."
+        )
+        changes = changes[:most]
+
+    edits = {repr(edit): edit for change in changes for edit in change}
+    position = {key: at for at, key in enumerate(edits)}
+    what = "rows (the most extreme first)" if unit is None else "people (the most extreme first)"
+    return Pairs(
+        [Edited(table, edit, form) for edit in edits.values()],
+        np.array([[position[repr(edit)] for edit in change] for change in changes], np.intp),
+        np.ones(len(changes), np.intp),
+        f"the table of {len(table):,} rows, changed at its own {what} and by made-up ones",
+        ROW_RELATIONS[relation] if unit is None else _OF_PEOPLE[relation].format(unit),
+        notes=tuple(notes),
+    )
 
 
-class _Moves:
-    """Changes to several cells of a row at once, which one row may make."""
+class _Rows:
+    """Changes of one row. Each method gives a list for each kind of change, the hardest first."""
 
-    def __init__(self, columns: Sequence[Row], recipe: Recipe) -> None:
-        self.next_label: dict[int, dict[Any, Any]] = {}
-        self.ends: list[dict[int, Any]] = [{}, {}]  # every number high, and every number low
-        for at, column in enumerate(columns):
-            present = list(dict.fromkeys(each for each in column if not _is_missing(each)))
-            repeats = len(present) <= min(_MOST_CODES, len(column) - 1)
-            numbers = all(type(each) is not bool and isinstance(each, Real) for each in present)
-            if not numbers or (repeats and all(isinstance(each, int) for each in present)):
-                self.next_label[at] = dict(zip(present, present[1:] + present[:1], strict=True))
-            else:
-                self.ends[0][at], self.ends[1][at] = _strange_values(column, recipe)[:2]
+    def __init__(self, table: Table, recipe: Recipe) -> None:
+        self.table, self.size = table, recipe.size
+        self.bounds = bounds_of(recipe) if recipe.bounds else ()
+        self.columns = columns = [Column(table, at) for at in range(len(table.cells))]
+        self.rng = rng = np.random.default_rng(recipe.seed)
+        self.shuffled = rng.permutation(len(columns)).tolist()
+        telling = _in_turn([columns[at].telling_rows() for at in self.shuffled])
+        others = rng.choice(len(table), min(len(table), self.size), replace=False).tolist()
+        places = list(dict.fromkeys([*telling, *others]))[: self.size]
+        self.places = list(dict.fromkeys([*places, 0, len(table) - 1]))
+        self.strange = [each.strange(self.bounds) for each in columns]
+        self.labels = [at for at, each in enumerate(columns) if each.is_label]
+        self.numbers = [at for at, each in enumerate(columns) if not each.is_label]
+
+    def added_or_removed(self) -> list[list[Change]]:
+        row = self.table.row
+        pushed = [_put(new, at) for at in self.places for new in self.pushed(row(at))]
+        removed = [Edit(removed=at) for at in self.places]
+        made = [[*map(_put, rows)] for rows in (self.strangers(), self.outliers())]
+        return [[(_AS_IT_IS, edit) for edit in kind] for kind in (removed, pushed, *made)]
+
+    def replaced(self) -> list[list[Change]]:
+        row, places = self.table.row, self.places
+
+        def put(at: int, new: Row) -> Edit:
+            return _put(new, at)._replace(removed=at)
+
+        first = places[0]
+        kinds = [
+            [put(at, new) for at in places for new in self.pushed(self.relabelled(row(at)))],
+            [put(first, new) for new in self.strangers()],
+            [put(at, row(places[number - 1])) for number, at in enumerate(places)],
+            [put(at, new) for at in places[:_MOST_MOVED] for new in self._moved(row(at))],
+            [put(first, new) for new in self.outliers()],
+        ]
+        # A row moves furthest from one extreme to the other, and the table may hold neither.
+        ends = [
+            (put(first, a), put(first, b))
+            for new in (self.relabelled(row(first)), row(first))
+            for a, b in product(self.pushed(row(first)), self.pushed(new)[::-1])
+        ]
+        return [ends, *([(_AS_IT_IS, edit) for edit in kind] for kind in kinds)]
+
+    def strangers(self) -> list[Row]:
+        """Rows with one odd cell. A NaN is never left out for want of room."""
+        cells = _in_turn([[(at, each) for each in self.strange[at]] for at in self.shuffled])
+        nans = [(at, value) for at, value in cells[self.size :] if value != value]
+        chosen = cells[: self.size] + nans[: self.size // 2 + 1]
+        return [_with(self.table.row(0), {at: value}) for at, value in chosen]
+
+    def outliers(self) -> list[Row]:
+        """Rows that are far out in every number, yet plausible, under two labels."""
+        ends = {at: self.columns[at].outlying() for at in self.numbers}
+        first = self.table.row(0)
+        return [
+            _with(row, {at: both[side] for at, both in ends.items()})
+            for row in (first, self.relabelled(first))
+            for side in (0, 1)
+        ]
 
     def pushed(self, row: Row) -> list[Row]:
-        return [_with(row, end) for end in self.ends]
+        """With every number far up, and far down."""
+        return [_with(row, {at: self.strange[at][end] for at in self.numbers}) for end in (0, 1)]
 
     def relabelled(self, row: Row, only: int | None = None) -> Row:
-        columns = self.next_label if only is None else [only]
-        return _with(row, {at: self.next_label[at].get(row[at], row[at]) for at in columns})
+        moves = {}
+        for at in self.labels if only is None else [only]:
+            if row[at] in (labels := list(self.columns[at].counts)):
+                moves[at] = labels[(labels.index(row[at]) + 1) % len(labels)]
+        return _with(row, moves)
 
-    def every(self, row: Row) -> Iterator[Row]:
-        singly = [self.relabelled(row, at) for at in list(self.next_label)[:_MOST_MOVED]]
+    def _moved(self, row: Row) -> Iterator[Row]:
+        singly = [self.relabelled(row, at) for at in self.labels[:_MOST_MOVED]]
         for each in [row, *singly, self.relabelled(row)]:
             yield from [each, *self.pushed(each)]
+
+
+class _People:
+    """Changes of all the rows of one person, as `_Rows` gives them for one row."""
+
+    def __init__(self, rows: _Rows, unit: int, notes: list[str]) -> None:
+        self.rows, self.unit, people = rows, unit, rows.columns[unit]
+        name = rows.table.names[unit]
+        if people.missing or not people.counts:
+            raise InputError(f"some rows have no {name!r}; give each its person, or remove it")
+        heaviest = max(people.counts, key=people.counts.__getitem__)
+        self.many = max(_MANY, 2 * people.counts[heaviest])
+        places = [people.cells.index(heaviest), *rows.places]
+        self.places = list({people.cells[at]: at for at in places}.values())
+        # Where the column's type has no room for one more, a made-up person takes a real one's id.
+        unseen = people.unseen()
+        self.id = unseen[0] if unseen else heaviest
+        self.room = _AS_IT_IS if unseen else Edit(self.places[0], unit)
+        if people.counts[heaviest] == 1:
+            notes.append(f"No {name!r} has two rows in the table, but some made-up ones have many.")
+
+    def added_or_removed(self) -> list[list[Change]]:
+        removed = [(_AS_IT_IS, Edit(at, self.unit)) for at in self.places]
+        kinds = [[self.room._replace(added=each) for each in kind] for kind in self._made_up()]
+        kinds[0].append(kinds[0][0]._replace(at=0))
+        return [*([(self.room, edit) for edit in kind] for kind in kinds), removed]
+
+    def replaced(self) -> list[list[Change]]:
+        def instead(person: Person, at: int = self.places[0]) -> Edit:
+            own = {self.unit: self.rows.table.cells[self.unit][at]}
+            return Edit(at, self.unit, tuple((_with(row, own), times) for row, times in person))
+
+        kinds = self._made_up()
+        one = self.rows.table.row(self.places[0])
+        ends = product(self.rows.pushed(one), self.rows.pushed(self.rows.relabelled(one))[::-1])
+        *_, high, low = kinds[0]
+        hard = [(high, low), *((((a, self.many),), ((b, self.many),)) for a, b in ends)]
+        return [
+            [(instead(a), instead(b)) for a, b in hard],
+            *([(_AS_IT_IS, instead(person)) for person in kind] for kind in kinds),
+            [(_AS_IT_IS, instead(kinds[1][0], at)) for at in self.places[1:]],
+        ]
+
+    def _made_up(self) -> list[list[Person]]:
+        """People in every group, in one group, with extreme values, and in a group of their own."""
+        rows, many = self.rows, self.many
+
+        def person(some: list[Row], times: int) -> Person:
+            return tuple((_with(row, {self.unit: self.id}), times) for row in some)
+
+        first, everywhere = rows.table.row(0), self._in_every_group()
+        high, low = zip(*map(rows.pushed, everywhere), strict=True)
+        often = max(2, many // len(everywhere))
+        spread = [person(everywhere, often), person(everywhere, 1)]
+        spread += [person(list(end), often) for end in (high, low)]
+        piled = [person([rows.table.row(at)], many) for at in self.places[:_MOST_MOVED]]
+        extreme = [person([row], many) for row in [*rows.pushed(first), *rows.outliers()[:2]]]
+        extreme += [person([row], 1) for row in rows.strangers()]
+        alone = [
+            person([_with(first, {at: value})], times)
+            for at in self._groupings()[:_MOST_MOVED]
+            for value in rows.columns[at].unseen()
+            for times in (many, 1)
+        ]
+        return [spread, piled, extreme, alone]
+
+    def _groupings(self) -> list[int]:
+        """The columns that rows may be grouped by, those with the fewest groups first."""
+        columns = self.rows.columns
+        others = [at for at, each in enumerate(columns) if at != self.unit and each.counts]
+        found = [at for at in others if columns[at].kind is not float]
+        return sorted(found, key=lambda at: len(columns[at].counts))
+
+    def _in_every_group(self) -> list[Row]:
+        """Each value of each such column, and each combination of those with few values."""
+        first, most = self.rows.table.row(0), _MOST_MADE_CELLS // len(self.rows.columns) + 1
+        groups = {at: list(islice(self.rows.columns[at].counts, most)) for at in self._groupings()}
+        combined: list[dict[int, Any]] = [{}]
+        for at, values in groups.items():
+            if len(combined) * len(values) <= _MANY:
+                combined = [cells | {at: value} for cells in combined for value in values]
+        count = min(most, max([len(combined), *map(len, groups.values())]))
+        return [
+            _with(
+                first,
+                {at: each[n % len(each)] for at, each in groups.items()}
+                | combined[n % len(combined)],
+            )
+            for n in range(count)
+        ]
+
+
+def _reordered(columns: list[Column], changes: list[Change]) -> list[Change]:
+    """Each change with one side reversed, and with the two sides sorted in opposite ways."""
+    numeric = [at for at, each in enumerate(columns) if each.is_numeric][:_MOST_MOVED]
+    return [
+        (a._replace(sorted_by=by, backwards=down), b._replace(sorted_by=by, backwards=not down))
+        for a, b in changes
+        for by, down in [*product(numeric, (False, True)), (None, False)]
+    ]
+
+
+def _differs(table: Table, a: Edit, b: Edit) -> bool:
+    """False where a row is replaced by its like."""
+    if a == _AS_IT_IS and b.removed is not None and len(b.added) == 1:
+        return repr(b.added) != repr(((table.row(b.removed), 1),))
+    return repr(a) != repr(b)
+
+
+def _put(row: Row, at: int | None = None) -> Edit:
+    return Edit(added=((row, 1),), at=at)
 
 
 def _with(row: Row, cells: dict[int, Any]) -> Row:
     return tuple(cells.get(at, cell) for at, cell in enumerate(row))
 
 
-def _in_turn(groups: list[list[Any]], rng: np.random.Generator) -> list[Any]:
-    """The first of each group, then the second of each, with the groups in a seeded order."""
-    order = rng.permutation(len(groups)).tolist()
-    turns = range(max(map(len, groups)))
-    return [groups[each][turn] for turn in turns for each in order if turn < len(groups[each])]
-
-
-def _is_missing(value: Any) -> bool:
-    return value is None or value != value
-
-
-def _telling_rows(column: Sequence[Any]) -> list[int]:
-    """Rows with the extreme numbers or the rarest label, and one with a missing value."""
-    present = [at for at, value in enumerate(column) if not _is_missing(value)]
-    missing = [at for at, value in enumerate(column) if _is_missing(value)][:1]
-    if not present:
-        return missing
-    if isinstance(column[present[0]], str):
-        counts = Counter(column)
-        return [min(present, key=lambda at: counts[column[at]]), *missing]
-    return [pick(present, key=column.__getitem__) for pick in (max, min)] + missing
-
-
-def _strange_values(column: Sequence[Any], recipe: Recipe) -> list[Any]:
-    """Values of the column's own type that it may never have held."""
-    present = {value for value in column if not _is_missing(value)}
-    if any(isinstance(value, str) for value in present):
-        return [next(label for n in count(1) if (label := f"unseen {n}") not in present)]
-    if present and all(isinstance(value, bool) for value in present):
-        return [True, False]
-    ends = bounds_of(recipe) if recipe.bounds else ()
-    if present and all(isinstance(value, int) for value in present):
-        return [_FAR_WHOLE, -_FAR_WHOLE, max(present) + 1, *map(round, ends)]
-    return [FAR, -FAR, math.nan, *ends]
+def _in_turn(groups: list[list[Any]]) -> list[Any]:
+    """The first of each group, then the second of each."""
+    return [each for turn in zip_longest(*groups) for each in turn if each is not None]

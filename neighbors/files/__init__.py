@@ -1,10 +1,11 @@
 """Readers of users' files. Formats are told apart by content, after one decoding step."""
 
 from ..read_options import FORMATS, ReadOptions
+from ..tables.table import Table
 from .json_toml import read_json, read_toml
 from .pairing import read_pairs
 from .reading import Loaded, read_instance
-from .records import Table, read_table
+from .tables import read_table
 from .text import Text, read_text
 
 __all__ = [

@@ -6,14 +6,16 @@ from itertools import islice
 from ..errors import InputError
 from . import columns
 from .edge_lists import end_columns
-from .grid import Grid
+from .grid import Grid, read_grid
 from .labels import whole_number
-from .numerals import is_number, is_text
+from .numerals import is_moment, is_number, is_text
 from .orlibrary import numeric_lines, parse_set_cover
 from .points import matrix_margin
 from .source import Source
 
 _HEAD = 1 << 18
+_FIRST_LINES = 2000
+_OR_EDGES = "the rows are read as records; if they are a graph's edges, give --format edge-list"
 _SIGNS = {
     "graphml": r"^[ \t]*<(\?xml|graphml)",
     "json": r"\A\s*((//|/\*).*\s+)*+(\{|\[\s*([-\[\]{\"\d]|nan\b|null|true|false)|\[\s*\Z)",
@@ -56,43 +58,89 @@ def marked_format(source: Source) -> str | None:
     )
 
 
-def table_format(grid: Grid, takes_records: bool) -> str:
-    """What a table holds. The form that the caller wants settles some doubts."""
+def table_format(grid: Grid) -> str:
+    """Which instance a table holds. The form that the caller wants settles some doubts."""
     form = grid.source.form
-    if grid.source.options.vertices is not None:
+    if grid.source.options.vertices is not None or not grid.lines or not grid.columns:
         return "edge-list"
-    # Records may have columns such as start and end, or V1 and V2, among others.
-    if columns.edge_ends(grid.header) and not (takes_records and _has_fractions(grid)):
-        if takes_records and len(grid.columns) > 4:
-            raise _either("records")
-        if form in (None, "graph") or not _has_fractions(grid):
-            return "edge-list"
-    if not grid.lines or not grid.columns:
-        return "records" if takes_records else "edge-list"
-    if _is_matrix(grid, takes_records):
+    if columns.edge_ends(grid.header) and (form in (None, "graph") or not _has_fractions(grid)):
+        return "edge-list"
+    if _is_matrix(grid):
         return "matrix"
-    other = "records" if takes_records else "points"
-    if columns.coordinates(grid.header) and not (takes_records and _may_be_edges(grid)):
-        return other
+    if columns.coordinates(grid.header):
+        return "points"
     if not _may_be_edges(grid):
-        return "edge-list" if form == "graph" and not _has_fractions(grid) else other
-    if form == "graph" or any(re.search(r"(?i)edge|node|graph", each) for each in grid.comments):
+        return "edge-list" if form == "graph" and not _has_fractions(grid) else "points"
+    if form in (None, "graph") or _is_called_a_graph(grid):
         return "edge-list"
-    sides = [set(grid.columns[at]) for at in end_columns(grid)]
-    overlap = not sides[0].isdisjoint(sides[1])
-    numbers = grid.is_numeric(end_columns(grid)[0])
-    if takes_records:
-        if not grid.header and (overlap or grid.delimiter in " \t"):
-            return "edge-list"
-        if grid.header and not overlap and not (numbers and len(grid.columns) == 2):
-            return "records"
-    elif form is None or not numbers:
+    if not grid.is_numeric(end_columns(grid)[0]):
         return "edge-list"
-    elif len(sides[0] | sides[1]) > len(grid.lines) + 1:
+    if len({end for at in end_columns(grid) for end in grid.columns[at]}) > len(grid.lines) + 1:
         return "points"  # too few edges to join so many vertices
-    elif len(grid.columns) == 3 and _is_connected_and_simple(grid):
+    if len(grid.columns) == 3 and _is_connected_and_simple(grid):
         return "edge-list"
-    raise _either(other)
+    raise _either("points")
+
+
+def unstated_format(source: Source) -> tuple[str, Grid | None]:
+    """What a table holds, for a function that does not say what it takes."""
+    top = source.content.split("\n", _FIRST_LINES)[:_FIRST_LINES]
+    try:
+        grid = read_grid(Source("\n".join(top), source.options))
+    except InputError:
+        return "records", None  # their reader names the fault, if it is one
+    # The first lines of a large matrix are not square.
+    if len(grid.columns) < _FIRST_LINES // 2 and _shown_format(grid) == "records":
+        narrow = len(grid.columns) < 4 and _may_be_edges(grid)
+        if narrow and _has_shared_ends(grid) and not _has_dates(grid):
+            source.notes.append(_OR_EDGES)
+        return "records", None
+    name = _shown_format(grid := read_grid(source))
+    if name is None:
+        raise _either("records")
+    if name != "records":
+        held = "a graph's edges" if name == "edge-list" else "distances"
+        note = f"the rows are read as {held}; if they are records, give --format records"
+        source.notes.insert(0, note)
+    return name, grid
+
+
+def _shown_format(grid: Grid) -> str | None:
+    """Records, unless the table shows that it is an instance. None if nothing tells."""
+    if not grid.lines or not grid.columns:
+        return "records"
+    if columns.edge_ends(grid.header) and not _has_fractions(grid):
+        # Records may have columns such as start and end, or V1 and V2, among others.
+        return "records" if len(grid.columns) > 4 or _has_dates(grid) else "edge-list"
+    if _is_matrix(grid, surely=True):
+        return "matrix"
+    if not _may_be_edges(grid) or _has_dates(grid):
+        return "records"
+    if _is_called_a_graph(grid):
+        return "edge-list"
+    if grid.header:
+        return "records"
+    if grid.delimiter in " \t":
+        return "edge-list"
+    # A column's name may be a value in the next one, as in `patient,role,city`.
+    named = all(is_text(cells[0]) and cells[0] not in cells[1:] for cells in grid.columns)
+    if named and len(grid.columns) > 2 and len(grid.lines) > 3 and not _has_shared_ends(grid, 1):
+        return "records"
+    return "edge-list" if _has_shared_ends(grid) else None
+
+
+def _has_shared_ends(grid: Grid, skip: int = 0) -> bool:
+    u, v = (grid.columns[at][skip:] for at in end_columns(grid))
+    return not set(u).isdisjoint(v)
+
+
+def _has_dates(grid: Grid) -> bool:
+    ends = [grid.columns[at][:1000] for at in end_columns(grid)]
+    return any(2 * sum(map(is_moment, cells)) > len(cells) for cells in ends)
+
+
+def _is_called_a_graph(grid: Grid) -> bool:
+    return any(re.search(r"(?i)edge|node|graph", each) for each in grid.comments)
 
 
 def _either(other: str) -> InputError:
@@ -129,7 +177,7 @@ def _is_set_cover(source: Source, sample: list[list[str]]) -> bool:
     return True
 
 
-def _is_matrix(grid: Grid, takes_records: bool) -> bool:
+def _is_matrix(grid: Grid, surely: bool = False) -> bool:
     """A damaged matrix counts too, since it is better refused than read as points."""
     if columns.coordinates(grid.header):
         return False
@@ -144,7 +192,7 @@ def _is_matrix(grid: Grid, takes_records: bool) -> bool:
     mirrored = all(block[0][at] == block[at][0] for at in range(n))
     if len(grid.columns) <= 3 and not grid.header and grid.source.form in (None, "graph"):
         return margin == 0 and zeros == 3 and mirrored  # or else a short list of edges
-    if takes_records:
+    if surely:
         return margin is not None and zeros == n > 1 and mirrored
     if margin is None:
         return zeros == n > 2 and mirrored and len(grid.lines) < 2 * len(block) < 4 * n

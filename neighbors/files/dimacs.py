@@ -6,6 +6,8 @@ from .faults import at_line, on_line, shown
 from .network import Network
 from .source import Source, check_count, expect
 
+_GEOMETRY = "ignored the d, v and x lines, which say how the graph was laid out or generated"
+
 
 def parse_dimacs(source: Source) -> Network:
     numerals = source.numerals
@@ -24,7 +26,11 @@ def parse_dimacs(source: Source) -> Network:
     weights: dict[int, float] = {}
     for line, words in lines:
         key = words[0].lower()
-        if key in ("n", "v"):
+        if key in ("d", "v", "x"):
+            if _GEOMETRY not in source.notes:
+                source.notes.append(_GEOMETRY)
+            continue
+        if key == "n":
             _, name, weight = expect(line, words, "n VERTEX WEIGHT")
             if (vertex := numerals.index(line, name, "vertex", n)) in weights:
                 raise at_line(line, f"vertex {name} already has a weight; keep one")

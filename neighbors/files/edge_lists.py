@@ -118,7 +118,8 @@ def public_vertices(options: ReadOptions) -> Sequence[str]:
         raise InputError(f"--vertices is {given!r}; give a count above 0, a range 1..N or a file")
     source = Source.open(given, ReadOptions(encoding=options.encoding))
     # One label a line, so no mark splits a line.
-    words = [cells[0] for _, cells in split(source.content.split("\n"), "\x1f")[0]]
+    rows, _ = split(source.content.split("\n"), "\x1f", source)
+    words = [cells[0] for _, cells in rows if any(cells)]
     if words and options.header is not False and columns.find(words[:1], columns.VERTEX) == 0:
         words = words[1:]
     return list(dict.fromkeys(map(str, typed(words).values())))

@@ -60,7 +60,7 @@ def table_start(rows: list[Row], spaced: bool) -> int:
 def has_header(rows: list[Row]) -> tuple[bool, bool]:
     """Whether the first row is a header, and whether that is sure."""
     (line, first), body = rows[0], [cells for _, cells in rows[1:]]
-    if _has_long_known_names(first) or _has_blank_corner(first, body):
+    if _has_long_known_names(first) or has_blank_corner(first, body):
         return True, True
     names = set(filter(is_text, first))
     recurs = bool(names) and any(not names.isdisjoint(cells) for cells in body if cells != first)
@@ -87,7 +87,7 @@ def _has_long_known_names(cells: Sequence[str]) -> bool:
     return has_known_names(cells) and max(map(len, cells)) > 2
 
 
-def _has_blank_corner(first: Sequence[str], body: list[tuple[str, ...]]) -> bool:
+def has_blank_corner(first: Sequence[str], body: list[tuple[str, ...]]) -> bool:
     """As above the labels of a matrix, or the index of a data frame with numbered columns."""
     names = list(first[1:])
     labels = [cells[0] for cells in body[: len(first)]]

@@ -16,8 +16,12 @@ def _pattern(decimal: str, group: str) -> re.Pattern[str]:
 
 _WRITTEN_WITH = {".": _pattern(".", ","), ",": _pattern(",", ".")}
 _NOT_FINITE = re.compile(r"[-+]?(nan|inf|infinity)", re.IGNORECASE)
-SPREADSHEET_ERRORS = ("#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!")
-_MISSING = {"", "-", "?", "na", "n/a", "nan", "null", *map(str.lower, SPREADSHEET_ERRORS)}
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|NV|GETTING_DATA|[A-Z][A-Z/0]+[!?])(?!\w)")
+_MOMENT = re.compile(
+    r"(\d{4}([-/.])\d\d?\2\d\d?|\d\d?([-/.])\w{1,3}\3\d{4}|\d\d?/\d\d?/\d\d)([ T]\d.*)?"
+    r"|\d\d?:\d\d(:[\d.]+)?( ?[APap][Mm])?"
+)
+_MISSING = {"", "-", "?", "na", "n/a", "<na>", "nan", "null", "none"}
 
 
 def _plain(word: str) -> str:
@@ -34,8 +38,18 @@ def is_number(word: str) -> bool:
     return word.isdecimal() or bool(_marks(word) or _NOT_FINITE.fullmatch(word))
 
 
+def is_moment(word: str) -> bool:
+    """A date or a time of day."""
+    return bool(_MOMENT.fullmatch(word))
+
+
+def is_spreadsheet_error(text: str) -> bool:
+    """Whether it opens with one, such as #SPILL!."""
+    return bool(_SPREADSHEET_ERROR.match(text))
+
+
 def is_missing(word: str) -> bool:
-    return word.lower() in _MISSING
+    return word.lower() in _MISSING or bool(_SPREADSHEET_ERROR.fullmatch(word.upper()))
 
 
 def is_text(word: str) -> bool:

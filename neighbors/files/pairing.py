@@ -9,16 +9,19 @@ from pydantic import ValidationError
 
 from ..documents import from_document
 from ..errors import InputError
-from ..instances import Plain
 from ..pairs import Pairs, listed
-from ..read_options import DEFAULTS, FilePath, ReadOptions
+from ..read_options import DEFAULTS, TABLE_FORMS, FilePath, ReadOptions
 from ..schema import PairDocument, explain
+from ..tables.table import Table
+from .detection import declared_format, marked_format, unstated_format
 from .faults import in_file
-from .json_toml import parse_json
+from .grid import Grid
+from .json_tables import holds_a_table, parse_json_or_lines, table_of_json
 from .nearby import around
 from .reading import identify, load
-from .records import Table, table_of
 from .source import Source
+from .tables import binary_table, text_table, with_origin
+from .text import as_text_bytes, unpacked_bytes
 
 
 def read_pairs(
@@ -32,26 +35,41 @@ def read_pairs(
 ) -> Pairs:
     """The pairs of a pairs file, or at most `size` pairs around the instance in any other file.
 
-    That instance, seen as `form` if one is given, is `instances[0]`. A table of records goes to
-    `records`.
+    That instance is `instances[0]`. A table of records goes to `records`. `form` is what the
+    mechanism is known to take: a form of instance, or of table.
     """
-    form = None if form == Plain.form else form
-    source = Source.open(path, options, form)
-    name = Path(path).name
+    name, takes_table = Path(path).name, form in TABLE_FORMS
     with in_file(path):
-        kind, grid = identify(source, takes_records=records is not None and form is None)
-        if grid and kind == "records" and records:
-            pairs = records(table_of(grid))
-        elif kind == "json" and not _is_instance(document := parse_json(source.content)):
+        data = unpacked_bytes(path)
+        records = records if takes_table or form is None else None
+        if records and (table := binary_table(data, options, form)):
+            return records(with_origin(table, path, data, options))
+        source = Source.of(as_text_bytes(data), options, None if takes_table else form)
+        kind, grid = _identify(source, takes_table) if records else identify(source)
+        document = parse_json_or_lines(source.content) if kind == "json" else None
+        if records and kind == "records":
+            pairs = records(with_origin(text_table(source), path, data, options))
+        elif records and kind == "json" and holds_a_table(document, takes_table):
+            pairs = records(with_origin(table_of_json(document), path, data, options))
+        elif kind == "json" and not (isinstance(document, dict) and "kind" in document):
             pairs = _listed(document, name)
         else:
             loaded = load(source, kind, grid)
             pairs = replace(around(loaded.instance, name, size, seed), parameters=loaded.parameters)
-    return replace(pairs, notes=tuple(dict.fromkeys([*source.notes, *pairs.notes])))
+    own = [] if kind == "records" and grid else source.notes
+    return replace(pairs, notes=tuple(dict.fromkeys([*own, *pairs.notes])))
 
 
-def _is_instance(document: Any) -> bool:
-    return isinstance(document, dict) and "kind" in document
+def _identify(source: Source, takes_table: bool) -> tuple[str, Grid | None]:
+    """As `identify`, where the file may also hold records."""
+    stated = source.options.format
+    if stated == "records":
+        return stated, None
+    if stated or source.options.vertices is not None:
+        return identify(source)
+    if takes_table:
+        return declared_format(source.content)[0] or "records", None
+    return (name, None) if (name := marked_format(source)) else unstated_format(source)
 
 
 def _listed(document: Any, name: str) -> Pairs:

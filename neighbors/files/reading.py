@@ -38,10 +38,10 @@ def read_instance(
     """The instance in a file, seen as `form` if one is given, such as "graph" or "metric"."""
     source = Source.open(path, options, form)
     with in_file(path):
-        return load(source, *identify(source, takes_records=False))
+        return load(source, *identify(source))
 
 
-def identify(source: Source, takes_records: bool) -> tuple[str, Grid | None]:
+def identify(source: Source) -> tuple[str, Grid | None]:
     """The format, and the table if it is one."""
     if source.form not in (None, *FORMS):
         raise unknown_name("form of instance", str(source.form), FORMS)
@@ -49,7 +49,7 @@ def identify(source: Source, takes_records: bool) -> tuple[str, Grid | None]:
     if name in _TEXT_PARSERS:
         return str(name), None
     grid = read_grid(source)
-    return name or table_format(grid, takes_records), grid
+    return name or table_format(grid), grid
 
 
 def load(source: Source, name: str, grid: Grid | None) -> Loaded:

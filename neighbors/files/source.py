@@ -8,11 +8,12 @@ from typing import Any
 
 from ..errors import InputError
 from ..read_options import FilePath, ReadOptions
-from .faults import at_line
+from .faults import at_line, in_file
 from .numerals import Numerals
-from .text import read_text
+from .text import read_bytes, text_of
 
 COMMENT_MARKS = ("#", "%", "//")
+_PROSE = ("c", "comment", "name", "remark", "date")  # keywords of lines that hold no data
 
 
 @dataclass
@@ -27,10 +28,15 @@ class Source:
 
     @classmethod
     def open(cls, path: FilePath, options: ReadOptions, form: str | None = None) -> "Source":
-        text = read_text(path, options)
+        with in_file(path):
+            return cls.of(read_bytes(path), options, form)
+
+    @classmethod
+    def of(cls, data: bytes, options: ReadOptions, form: str | None = None) -> "Source":
+        text = text_of(data, options)
         # Over public vertices, an empty file is the graph with no edge.
         if not text.content.strip() and options.vertices is None:
-            raise InputError(f"{path}: the file is empty; save it again")
+            raise InputError("the file is empty; save it again")
         return cls(text.content, options, form, list(text.notes))
 
     def words(self) -> Iterator[tuple[int, list[str]]]:
@@ -47,7 +53,7 @@ class Source:
         return Numerals.shown_by(
             (line, word)
             for line, words in self.words()
-            if words[0].lower().rstrip(":") not in ("c", "comment", "name", "remark", "date")
+            if words[0].lower().partition(":")[0] not in _PROSE
             for word in words
         )
 

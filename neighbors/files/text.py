@@ -22,6 +22,7 @@ _MARKS = {
     codecs.BOM_UTF8: "utf-8",
 }
 _CHUNK = 1 << 24
+ZIP = b"PK\x03\x04"
 
 
 @dataclass(frozen=True)
@@ -37,12 +38,23 @@ def read_text(path: FilePath, options: ReadOptions | None = DEFAULTS) -> Text:
 
 
 def read_bytes(path: FilePath) -> bytes:
-    data = _unpacked(_bytes(path))
-    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+    return as_text_bytes(unpacked_bytes(path))
+
+
+def unpacked_bytes(path: FilePath) -> bytes:
+    return _unpacked(_bytes(path))
+
+
+def as_text_bytes(data: bytes) -> bytes:
+    if data.startswith((ZIP, b"\xd0\xcf\x11\xe0")):
         raise InputError("this is a spreadsheet or a zip archive; save it as CSV, or unpack it")
-    if data.startswith(b"PAR1") and data.endswith(b"PAR1"):
+    if is_parquet(data):
         raise InputError("this is a Parquet file; save it as CSV")
     return data
+
+
+def is_parquet(data: bytes) -> bool:
+    return data.startswith(b"PAR1") and data.endswith(b"PAR1")
 
 
 def text_of(data: bytes, options: ReadOptions | None) -> Text:

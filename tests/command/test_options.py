@@ -29,7 +29,7 @@ def keywords(function):
 def test_the_command_the_config_and_python_take_the_same_options():
     keys = {key.replace("-", "_") for key in Entry.model_json_schema()["properties"]}
     own = {"name", "mechanism", "pairs", "statement", "expected_failure", "timeout"}
-    assert keys == OPTIONS | own
+    assert keys == {name.removesuffix("_") for name in OPTIONS} | own
     assert {each.name for each in COMMANDS["mechanism"].params} == OPTIONS | {"target", "pairs"}
     assert keywords(auditor.AuditResult.save) == set(declared(Outputs))
     assert keywords(auditor.assert_private) == set(declared(Required))
@@ -42,7 +42,7 @@ def test_each_keyword_of_audit_reaches_its_own_option(monkeypatch):
         **{"relation": "r", "bounds": (7, 8), "kind": "k", "evaluations": 9, "method": "exact"},
         **{"samples": 10, "tighten": True, "float_bits": False, "memory": 11, "encoding": "e"},
         **{"format": "gml", "vertices": 12, "header": True, "delimiter": ";", "decimal": ","},
-        **{"confidence": 0.75, "seed": 13},
+        **{"confidence": 0.75, "seed": 13, "unit": "u", "as_": "numpy", "time": 14},
     }
     assert {*given, "param", *declared(Hosts)} == keywords(auditor.audit)
 

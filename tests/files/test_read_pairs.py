@@ -88,6 +88,10 @@ def as_records(table):
         ("age\n3\n4\n", True),
         ("name,age\nAnna,3\nBo,4\n", True),
         ("height,mass\n1.7,60.5\n1.8,70.1\n", True),
+        ("age,income\n30,100\n40,200\n", True),
+        ("who,start,end\n1,2021-01-01,2021-02-01\n2,2021-02-01,2021-03-05\n", True),
+        ("kind,role,city\nAl,head,a\nBo,kind,b\nCy,kind,c\n", True),
+        ("Al,Bo,friend\nBo,Cy,foe\nCy,Di,friend\nDi,Ed,foe\n", False),
         ("source,target\n1,2\n2,3\n", False),
         ("1 2\n1 3\n", False),
     ],
@@ -96,8 +100,10 @@ def test_records_are_told_from_edges(tmp_path, text, is_records):
     assert (read_pairs(saved(tmp_path, text), records=as_records).scope == "records") == is_records
 
 
-def test_two_columns_of_counts_may_be_either(tmp_path):
-    path = saved(tmp_path, "age,income\n30,100\n40,200\n")
+def test_two_columns_of_counts_with_no_header_may_be_either(tmp_path):
+    path = saved(tmp_path, "30,100\n40,200\n")
     with pytest.raises(InputError, match="--format records"):
         read_pairs(path, records=as_records)
     assert read_pairs(path, ReadOptions(format="records"), records=as_records).scope == "records"
+    assert read_pairs(path, records=as_records, form="list").scope == "records"
+    assert read_pairs(path, records=as_records, form="graph").instances[0].form == "graph"

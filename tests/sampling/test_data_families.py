@@ -1,5 +1,4 @@
 from collections import Counter
-from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,10 +7,9 @@ from neighbors.errors import InputError
 from neighbors.families import FAMILIES
 from neighbors.families.family import Recipe
 from neighbors.families.own_table import records_from_table
+from neighbors.tables.table import Table
 
-TABLE = SimpleNamespace(
-    columns=("age", "town"), rows=[(30, "x"), (99, "x"), (None, "y"), (2, "x"), (40, "x")]
-)
+TABLE = Table(("age", "town"), [[30, 99, None, 2, 40], list("xxyxx")])
 
 
 def values(pairs):
@@ -61,13 +59,13 @@ def test_a_table_arrives_as_dicts_and_one_column_as_values(relation):
     assert_neighbours(pairs, relation)
     assert all(a[0] == {"age": 30, "town": "x"} for a, _ in values(pairs))
     assert any(row["town"] == "unseen 1" for _, b in values(pairs) for row in b)
-    single = records_from_table(SimpleNamespace(columns=None, rows=[(1.5,), (2.5,)]), Recipe(4))
+    single = records_from_table(Table(None, [[1.5, 2.5]]), Recipe(4))
     assert values(single)[0] == ([1.5, 2.5], [1.5])
 
 
 def test_the_extreme_rows_of_a_table_are_removed_and_so_are_its_ends():
     ages = [30, 31, 99, None, 32, 2, 33, 40]
-    table = SimpleNamespace(columns=None, rows=[(age,) for age in ages])
+    table = Table(None, [ages])
     pairs = values(records_from_table(table, Recipe(3)))
     assert {row for a, b in pairs for row in a if row not in b} == {99, 2, None, 30, 40}
 

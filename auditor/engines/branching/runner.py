@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from neighbors.instances import Instance
+from neighbors.tables.edited import Edited
 
 from ...model.errors import OutOfReach
 from ...subjects.isolation import snapshot
@@ -65,7 +66,8 @@ class Runner:
         self._work_per_run, self._runs = _WORK_PER_RUN, 0
         self._turns: set[Hashable] = set()
         with contextlib.suppress(Exception):
-            self._work_per_run += len(pickle.dumps(instance)) // _BYTES_COPIED_PER_WORK
+            size = instance.cells if isinstance(instance, Edited) else len(pickle.dumps(instance))
+            self._work_per_run += size // _BYTES_COPIED_PER_WORK
 
     def rehearse(self, instance: Instance) -> None:
         """One run with real draws, so that a function that keeps a draw keeps no stand-in."""

@@ -74,7 +74,7 @@ def _load(source: Source) -> Loaded:
     if may_have_demands and (grid := grid_with_demands(source)):
         require_public_coordinates(grid, named_only=False)
         return load(source, "points", grid)
-    name, grid = identify(source, takes_records=False)
+    name, grid = identify(source)
     if on_points and grid and name == "points":
         if columns.demand(grid.header) is not None:
             raise at_line(grid.lines[0], "the demand is not a number; give a whole one, at least 0")

@@ -8,9 +8,8 @@ from collections.abc import Iterator
 from ...errors import InputError
 from ...read_options import ReadOptions
 from ..faults import at_line, counted
-from ..numerals import SPREADSHEET_ERRORS
-from ..source import COMMENT_MARKS
 from ..splitting import SPACES
+from ..splitting import is_comment as is_comment
 from ..text import marked_encoding, with_plain_lines
 
 Line = tuple[int, str]  # its number, and its text
@@ -98,10 +97,6 @@ def _up_to_a_quote(lines: Iterator[Line]) -> Iterator[str]:
         yield line
         if line.count('"') % 2:
             return
-
-
-def is_comment(row: str) -> bool:
-    return row.lstrip().startswith(COMMENT_MARKS) and not row.startswith(SPREADSHEET_ERRORS)
 
 
 def cells_of(row: str, delimiter: str) -> list[str]:

@@ -1,0 +1,79 @@
+"""What a column holds, and values of its own type that it may never have held."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import Counter
+from collections.abc import Hashable
+from itertools import count
+from typing import Any
+
+from .table import Table
+
+FAR = 1e30
+_FAR_WHOLE = 10**18  # still fits a 64-bit integer
+_MOST_CODES = 12  # a column with so few whole numbers may hold labels
+_OUTLYING = 20  # times the range of the column: past any clip, and short of a filter for junk
+
+
+class Column:
+    def __init__(self, table: Table, at: int) -> None:
+        self.cells = cells = table.cells[at]
+        kinds = set(map(type, cells)) - {type(None)}
+        self.kind = float if kinds == {int, float} else kinds.pop() if len(kinds) == 1 else None
+        try:
+            counts = Counter(cells)
+        except TypeError:
+            counts = Counter(
+                cell for cell in cells if isinstance(cell, Hashable) and type(cell) is not tuple
+            )
+        self.missing = [cell for cell in counts if cell is None or cell != cell][:1]
+        self.counts = {cell: n for cell, n in counts.items() if cell is not None and cell == cell}
+        self.dtype = None if table.frame is None else list(table.frame.dtypes)[at]
+        # The categories of a frame are part of its type, and no row can add to them.
+        self.is_closed = bool(re.match("category|Enum|dictionary", str(self.dtype)))
+        self.is_numeric = self.kind in (int, float) and bool(self.counts) and not self.is_closed
+        few = len(self.counts) <= min(_MOST_CODES, len(cells) - 1)
+        self.is_label = not self.is_numeric or (self.kind is int and few)
+
+    def telling_rows(self) -> list[int]:
+        """Rows with the extreme numbers or the rarest label, and one with a missing value."""
+        if self.is_numeric:
+            values = [max(self.counts), min(self.counts)]
+        else:
+            values = [min(self.counts, key=self.counts.__getitem__)] if self.counts else []
+        return [self.cells.index(value) for value in values + self.missing]
+
+    def unseen(self) -> list[Any]:
+        """One value that no row has, if the column's type has one to offer."""
+        if self.is_closed:
+            spare = list(getattr(self.dtype, "categories", ()))
+        elif self.kind is str:
+            spare = [next(s for n in count(1) if (s := f"unseen {n}") not in self.counts)]
+        else:
+            spare = self._fitting([max(self.counts) + 1]) if self.is_numeric else []
+        return [value for value in spare if value not in self.counts][:1]
+
+    def strange(self, bounds: tuple[float, ...]) -> list[Any]:
+        """For numbers, the first two are far above and far below all the others."""
+        if not self.is_numeric:
+            return [True, False] if self.kind is bool else self.unseen()
+        if self.kind is int:
+            return self._fitting([_FAR_WHOLE, -_FAR_WHOLE, max(self.counts) + 1, *bounds])
+        return [*self._fitting([FAR, -FAR]), math.nan, *self._fitting(list(bounds))]
+
+    def outlying(self) -> list[Any]:
+        low, high = (min(max(pick(self.counts), -FAR), FAR) for pick in (min, max))
+        reach = _OUTLYING * (high - low or 1)
+        return self._fitting([high + reach, low - reach])
+
+    def _fitting(self, numbers: list[Any]) -> list[Any]:
+        low, high = (-(2**63), 2**63 - 1) if self.kind is int else (-FAR, FAR)
+        if sized := re.match(r"(u?)int(\d+)", str(self.dtype).lower()):
+            bits = int(sized[2])
+            low, high = (0, 2**bits - 1) if sized[1] else (-(2 ** (bits - 1)), 2 ** (bits - 1) - 1)
+        elif re.match("float16|halffloat", str(self.dtype).lower()):
+            low, high = -65504, 65504
+        kind = round if self.kind is int else float
+        return [kind(min(max(number, low), high)) for number in numbers]

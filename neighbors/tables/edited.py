@@ -1,0 +1,99 @@
+"""A neighbour of a table, held as the change that makes it, so that the rows are held once."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import cached_property, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..instances import Plain
+from .forms import taken
+from .lent_rows import restore
+from .table import Row, Table
+
+_MOST_CELLS_STORED = 5000
+_IMMUTABLE = {"NoneType", "bool", "int", "float", "str", "bytes", "Decimal", "Period", "Interval"}
+_IMMUTABLE |= {"date", "time", "datetime", "timedelta", "Timestamp", "Timedelta"}
+
+
+class Edit(NamedTuple):
+    removed: int | None = None  # a row's position
+    unit: int | None = None  # a column; every row with the removed one's value in it goes too
+    added: tuple[tuple[Row, int], ...] = ()  # each row, and how many times
+    at: int | None = None  # where those go among the rows that stay; None is the end
+    sorted_by: int | None = None  # a column
+    backwards: bool = False
+
+
+class Edited(Plain):
+    def __init__(self, table: Table, edit: Edit, handed_as: str) -> None:
+        self.table, self.edit, self.handed_as = table, edit, handed_as
+
+    def __repr__(self) -> str:
+        return f"Edited({len(self.table):,} rows, {self.edit})"
+
+    @property
+    def value(self) -> Any:
+        """Built anew each time. A list shares its rows with the table."""
+        restore()
+        edit, table = self.edit, self.table
+        own = _ascending(table, edit.sorted_by)[:: -1 if edit.backwards else 1]
+        if self.removed:
+            own = own[~np.isin(own, self.removed)]
+        added = [row for row, times in edit.added for _ in range(times)]
+        at = len(own) if edit.at is None else edit.at
+        positions = np.insert(own, at, len(table) + np.arange(len(added)))
+        return taken(table, added, positions, self.handed_as)
+
+    @cached_property
+    def removed(self) -> list[int]:
+        at, unit = self.edit.removed, self.edit.unit
+        if at is None or unit is None:
+            return [] if at is None else [at]
+        people = self.table.cells[unit]
+        person = people[at]
+        return [row for row, each in enumerate(people) if each == person or row == at]
+
+    @property
+    def size(self) -> int:
+        return len(self.table) - len(self.removed) + sum(times for _, times in self.edit.added)
+
+    @property
+    def cells(self) -> int:
+        return len(self.table) * len(self.table.cells)
+
+    @property
+    def is_large(self) -> bool:
+        """Whether a result holds the change alone. With no file to go back to, that is rarer."""
+        most = _MOST_CELLS_STORED * (1 if self.table.origin else 10)
+        return self.cells > most
+
+    def copier(self) -> Callable[[], Any] | None:
+        """A quick way to make copies that share nothing mutable, unless a cell is mutable."""
+        known = self.table.worked_out
+        if "flat" not in known:
+            kinds = {kind for cells in self.table.cells for kind in set(map(type, cells))}
+            known["flat"] = all(kind.__name__ in _IMMUTABLE for kind in kinds)
+        if not known["flat"]:
+            return None
+        value = self.value
+        if self.handed_as == "list" and len(self.table.cells) > 1:
+            if self.table.lends_rows:
+                return partial(_lent, value)
+            return lambda: list(map(dict.copy, value))
+        return value.clone if self.handed_as == "polars" else value.copy
+
+
+def _lent(rows: list[Any]) -> list[Any]:
+    restore()
+    return rows.copy()
+
+
+def _ascending(table: Table, column: int | None) -> Any:
+    if column is None:
+        return np.arange(len(table))
+    if (key := ("ascending", column)) not in table.worked_out:
+        table.worked_out[key] = np.argsort(np.array(table.cells[column], float), kind="stable")
+    return table.worked_out[key]

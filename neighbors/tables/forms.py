@@ -1,0 +1,154 @@
+"""A table as a function takes it: a list, a pandas or polars frame, or an array.
+
+Rows are added in the types of the whole table, so that two neighbours never differ in a type.
+"""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from .lent_rows import LentRow
+from .table import Row, Table
+
+
+def library(module: str, needed_for: str = "a data frame", extra: str = "") -> Any:
+    try:
+        return importlib.import_module(module)
+    except ImportError:
+        name = module.partition(".")[0]
+        raise InputError(f"{needed_for} needs {name}; install dp-audit[{extra or name}]") from None
+
+
+def frame_kind(value: Any) -> str | None:
+    """pandas or polars, if it is a data frame."""
+    makers = [kind.__module__.partition(".")[0] for kind in type(value).__mro__]
+    maker = next((each for each in makers if each in ("pandas", "polars")), None)
+    return maker if any(kind.__name__ == "DataFrame" for kind in type(value).__mro__) else None
+
+
+def table_of_frame(frame: Any) -> Table:
+    names = tuple(frame.columns)
+    if len(set(names)) < len(names):
+        raise InputError("two columns of the frame have one name; rename one")
+    if frame_kind(frame) == "polars":
+        return Table(names, [column.to_list() for column in frame], frame=frame)
+    cells = [each.astype(object).where(each.notna(), None).tolist() for _, each in frame.items()]
+    return Table(names, cells, frame=frame)
+
+
+def table_of_list(rows: list[Any]) -> Table:
+    """From dicts, from lists of one length, or from values."""
+    if all(isinstance(row, dict) for row in rows):
+        names = tuple(dict.fromkeys(name for row in rows for name in row))
+        return Table(names, [[row.get(name) for row in rows] for name in names])
+    if all(isinstance(row, list | tuple) and len(row) == len(rows[0]) for row in rows):
+        return Table(None, [list(cells) for cells in zip(*rows, strict=True)])
+    return Table(None, [rows])
+
+
+def taken(table: Table, added: Sequence[Row], positions: Any, form: str) -> Any:
+    """The rows at these positions, where the `added` ones follow the table's own."""
+    if form not in table.worked_out:
+        own = frame_kind(table.frame) == form
+        table.worked_out[form] = table.frame if own else _whole(table, form)
+    whole = table.worked_out[form]
+    columns = [list(cells) for cells in zip(*added, strict=True)]
+    if form == "pandas":
+        return _of_pandas(whole, _blanked(table, columns), positions)
+    if form == "polars":
+        more = _polars(table, _blanked(table, columns), whole.dtypes) if added else whole.clear()
+        return library("polars").concat([whole, more])[positions]
+    if added:
+        more = _list(table, columns) if form == "list" else _array(columns, whole.dtype)
+        whole = np.concatenate([whole, more])
+    return whole[positions].tolist() if form == "list" else whole[positions]
+
+
+def _whole(table: Table, form: str) -> Any:
+    if form == "list":
+        return _list(table, table.cells)
+    if form == "numpy":
+        return _array(table.cells, _common_type(table.cells))
+    columns = _blanked(table, table.cells)
+    if form == "polars":
+        return _polars(table, columns, [None] * len(columns))
+    pandas = library("pandas")
+    return pandas.DataFrame(dict(zip(table.names, map(pandas.Series, columns), strict=True)))
+
+
+def _blanked(table: Table, columns: list[list[Any]]) -> list[list[Any]]:
+    """In a frame, an empty cell of text is missing, as the library's own reader has it."""
+    if not table.blank_is_missing:
+        return columns
+    return [[each or None for each in cells] if "" in cells else cells for cells in columns]
+
+
+def _objects(values: list[Any]) -> Any:
+    return np.fromiter(values, object, len(values))
+
+
+def _list(table: Table, columns: list[list[Any]]) -> Any:
+    if len(columns) == 1:
+        return _objects(columns[0])
+    names, kind = table.names, LentRow if table.lends_rows else dict
+    return _objects([kind(zip(names, row, strict=True)) for row in zip(*columns, strict=True)])
+
+
+def _common_type(columns: list[list[Any]]) -> Any:
+    kinds = {kind for cells in columns for kind in set(map(type, cells))}
+    if kinds == {bool}:
+        return np.dtype(bool)
+    if kinds <= {bool, int}:
+        fits = all(min(cells) >= -(2**63) and max(cells) < 2**63 for cells in columns)
+        return np.dtype(np.int64 if fits else object)
+    return np.dtype(float if kinds <= {bool, int, float, type(None)} else object)
+
+
+def _array(columns: list[list[Any]], dtype: Any) -> Any:
+    stacked = np.stack([_objects(cells).astype(dtype) for cells in columns], axis=1)
+    return stacked[:, 0] if len(columns) == 1 else stacked
+
+
+def _polars(table: Table, columns: list[list[Any]], dtypes: Sequence[Any]) -> Any:
+    polars = library("polars")
+    named = table.columns or [f"column_{at + 1}" for at in range(len(columns))]
+    series = []
+    for name, cells, dtype in zip(named, columns, dtypes, strict=True):
+        try:
+            series.append(polars.Series(str(name), cells, dtype))
+        except (TypeError, OverflowError, polars.exceptions.PolarsError):
+            raise InputError(
+                f"column {name!r} has no one type in polars; correct it, or give --as pandas"
+            ) from None
+    return polars.DataFrame(series)
+
+
+def _of_pandas(whole: Any, columns: list[list[Any]], positions: Any) -> Any:
+    pandas, index = library("pandas"), whole.index
+    if columns:
+        series = [pandas.Series(c, dtype=d) for c, d in zip(columns, whole.dtypes, strict=True)]
+        more = pandas.DataFrame(dict(enumerate(series)))
+        more.columns, more.index, more.attrs = whole.columns, _labels(index, len(more)), whole.attrs
+        whole = pandas.concat([whole, more])
+    frame = whole.take(positions)
+    # A gap in an index that only counts the rows would show which one was removed.
+    counts = isinstance(index, pandas.RangeIndex) and (index.start, index.step) == (0, 1)
+    frame.index = pandas.RangeIndex(len(frame), name=index.name) if counts else frame.index
+    return frame
+
+
+def _labels(index: Any, count: int) -> Any:
+    """For added rows: new labels where the index has a plain way to go on, or else its last."""
+    last, steps = index.take([len(index) - 1] * count), np.arange(1, count + 1)
+    if index.dtype in (np.int64, np.float64):
+        return last * 0 + index.max() + steps
+    if index.dtype.kind == "M":
+        return last + (index.max() - last[0]) + steps.astype("m8[D]")
+    if index.inferred_type == "string":
+        return type(index)([f"added {n}" for n in steps], dtype=index.dtype, name=index.name)
+    return last

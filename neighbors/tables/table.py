@@ -1,0 +1,61 @@
+"""A table of records, from a file or a data frame."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from ..errors import InputError, unknown_name
+from ..read_options import ReadOptions
+
+Row = tuple[Any, ...]
+
+_MOST_ROWS_COPIED = 20_000
+
+
+class Origin(NamedTuple):
+    file: str
+    sha256: str  # of the unpacked bytes
+    options: ReadOptions
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Table:
+    columns: tuple[Any, ...] | None  # their names
+    cells: list[list[Any]]  # column by column; a missing value is None
+    notes: tuple[str, ...] = ()
+    blank_is_missing: bool = False  # the file cannot tell empty text from none
+    frame: Any = None  # the data frame that it came as, with its types and index
+    origin: Origin | None = None
+    worked_out: dict[Any, Any] = field(default_factory=dict, init=False)  # shared by its edits
+
+    def __post_init__(self) -> None:
+        if not self.cells or not self.cells[0]:
+            raise InputError("the table has no rows; give at least one")
+
+    def __len__(self) -> int:
+        return len(self.cells[0])
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"worked_out": {}}
+
+    @property
+    def names(self) -> tuple[Any, ...]:
+        return self.columns or tuple(range(len(self.cells)))
+
+    @property
+    def rows(self) -> list[Row]:
+        return list(zip(*self.cells, strict=True))
+
+    @property
+    def lends_rows(self) -> bool:
+        return len(self) > _MOST_ROWS_COPIED
+
+    def row(self, at: int) -> Row:
+        return tuple(column[at] for column in self.cells)
+
+    def column_named(self, name: str) -> int:
+        names = list(map(str, self.names))
+        if name not in names:
+            raise unknown_name("column", name, names)
+        return names.index(name)
