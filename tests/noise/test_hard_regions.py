@@ -1,5 +1,6 @@
 """Regions and scales at the edge of what the integrals and floats can hold."""
 
+import itertools
 import math
 
 import numpy as np
@@ -8,6 +9,10 @@ from branching_support import measured
 from scipy.special import ndtri
 
 from auditor.engines.branching import measuring
+from auditor.engines.noise.distributions import LAPLACE
+from auditor.engines.noise.integrals import Integrals
+from auditor.engines.noise.terms import Terms
+from auditor.engines.noise.work import Work
 from auditor.model.errors import OutOfReach
 
 
@@ -115,3 +120,32 @@ def test_long_fractions_are_charged_for(monkeypatch):
     assert measured(lambda x, rng: smoothed(x, rng, 0.5)).verdict == "verified"
     with pytest.raises(OutOfReach):
         measured(lambda x, rng: smoothed(x, rng, 0.9))
+
+
+def test_implied_comparisons_are_charged_for():
+    terms = Terms(Work(math.inf))
+    draws = [terms.draw(place, LAPLACE) for place in range(30)]
+    leads = [terms.form(terms.difference(*pair)) for pair in itertools.combinations(draws, 2)]
+    region = tuple([each.direction.whole.cut(each)[0] for each in leads])
+    assert Integrals(Work(1e6)).mass(region).upper == pytest.approx(-math.lgamma(31))
+    with pytest.raises(OutOfReach):
+        Integrals(Work(2e5)).mass(region)
+
+
+def test_a_part_with_no_region_composes_with_another():
+    def parts(x, rng):
+        return x + rng.laplace() + rng.laplace(0, 2) + rng.logistic(), x + rng.laplace()
+
+    assert measured(parts, epsilon=1.5, delta=1e-6).verdict == "verified"
+
+
+@pytest.mark.parametrize("root", [np.sqrt, lambda value: np.float64(value) ** 0.5])
+def test_an_error_that_numpy_is_set_to_raise_is_not_missed(root):
+    def checked(x, rng, invalid):
+        with np.errstate(invalid=invalid):
+            root(5 * x + 8 + rng.laplace())
+        return 1
+
+    assert measured(lambda x, rng: checked(x, rng, "ignore")).verdict == "verified"
+    with pytest.raises(OutOfReach, match="set to raise"):
+        measured(lambda x, rng: checked(x, rng, "raise"))

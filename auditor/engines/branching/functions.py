@@ -26,7 +26,16 @@ from .arrays import (
     unpacked,
 )
 from .operations import apply, force, where
-from .reals import NO_ROOM, PROTOCOLS, StandIn, StandInNumber, is_for_pandas, is_table, number
+from .reals import (
+    NO_ROOM,
+    PROTOCOLS,
+    StandIn,
+    StandInNumber,
+    check_quiet,
+    is_for_pandas,
+    is_table,
+    number,
+)
 
 
 class _Unusual(Exception):
@@ -85,7 +94,9 @@ def _each(draw: StandIn, ufunc: Any, *operands: Any) -> Any:
         raise _Unusual
     path = draw._path
     cells = [cast(path, *part, each) for part, each in zip(parts, wanted, strict=True)]
-    return result_of(path, each_cell(path, partial(apply, path, ufunc), *cells), dtype)
+    results = each_cell(path, partial(apply, path, ufunc), *cells)
+    check_quiet(draw, results.flat)
+    return result_of(path, results, dtype)
 
 
 def _fold(

@@ -11,7 +11,7 @@ import functools
 import math
 import operator
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from types import CodeType, FrameType
 from typing import Any, NoReturn
@@ -143,6 +143,7 @@ def _operate(draw: StandInNumber, op: Any, operands: Any, kinds: Kinds | None) -
     if op in _DIVISIONS and kinds in (int, float) and values[1] == 0:
         op(kinds(1), values[1])
     value = apply(path, op, *values)
+    check_quiet(draw, [value])
     if op in _COMPARISONS:
         value = truth(path, value)
         path.turns.add((*_site(), value))
@@ -154,6 +155,13 @@ def _operate(draw: StandInNumber, op: Any, operands: Any, kinds: Kinds | None) -
             )
         path.conditions[value, False] = None
     return number(path, value, kinds)
+
+
+def check_quiet(draw: StandIn, results: Iterable[Any]) -> None:
+    """Where numpy is set to raise, a NaN or an overflow is a branch that no path would take."""
+    terms = [each for each in results if type(each) is Term and each.sort is OTHER]
+    if terms and "raise" in np.geterr().values() and not all(map(is_finite, terms)):
+        draw.refuse("post-processed while numpy is set to raise errors", "leave out np.errstate")
 
 
 def _may_raise(path: Path, op: Any, values: list[Any], kinds: Kinds) -> bool:

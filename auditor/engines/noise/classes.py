@@ -136,7 +136,7 @@ class Classes:
         for pieces, mixture in zip(sides, (a, b), strict=True):
             for weight, ((form,), region) in mixture:
                 try:
-                    own = piece(form, region, origin, unit)
+                    own = piece(form, region, origin, unit, self._work)
                 except Empty:
                     continue
                 weight = weight.unsure() if any(each.sliver for each in region) else weight

@@ -64,9 +64,10 @@ class Distribution:
         logs = log_near + np.log(-np.expm1(-gap))
         narrow = ~(gap > _NARROW) & (span > 0)
         if not is_exponential and np.any(narrow):
-            points = np.multiply.outer(_NODES, span / 2) + (near + far) / 2
-            summed = log_sum(self.log_density(points).T + np.log(_WEIGHTS / 2)).T
-            logs = np.where(narrow, np.log(span) + summed, logs)
+            thin, middles = (np.broadcast_to(x, narrow.shape)[narrow] for x in (span, near + far))
+            points = np.multiply.outer(thin / 2, _NODES) + middles[:, None] / 2
+            logs = np.array(logs)
+            logs[narrow] = np.log(thin) + log_sum(self.log_density(points) + np.log(_WEIGHTS / 2))
         return np.where(span > 0, logs, -np.inf)
 
 

@@ -70,7 +70,7 @@ class Integrals:
         self._trees: dict[Node, tuple[float, float]] = {}
         self._cells: dict[Any, Cells] = {}
 
-    def mass(self, region: Region, log_chance: float = 0, doubt: float = 0) -> Mass:
+    def mass(self, region: Region, log_chance: float = 0.0, doubt: float = 0) -> Mass:
         """Of a region, after discrete draws of this chance. Raises `Tangled`."""
         if all(each.direction.single for each in region):
             self.work.spend(len(region))
@@ -81,7 +81,7 @@ class Integrals:
             mass = Mass.of(log_chance, doubt=doubt).times(self._remembered(region))
         return mass.unsure() if any(each.sliver for each in region) else mass
 
-    def bounds(self, region: Region, log_chance: float = 0, doubt: float = 0) -> Mass:
+    def bounds(self, region: Region, log_chance: float = 0.0, doubt: float = 0) -> Mass:
         """Like `mass`, but loose where that raises."""
         try:
             return self.mass(region, log_chance, doubt)
@@ -114,7 +114,7 @@ class Integrals:
         if len(region) == 1 and region[0].direction.single:
             return self.mass(region)
         try:
-            root = tree(region)
+            root = tree(region, self.work)
         except Empty:
             return ZERO
         if root not in self._trees:

@@ -40,7 +40,7 @@ class Mass(NamedTuple):
         return Mass(-math.inf, -math.inf, self.upper, self.most)
 
 
-ONE, ZERO = Mass.of(0), Mass.of(-math.inf)
+ONE, ZERO = Mass.of(0.0), Mass.of(-math.inf)
 
 
 def total(masses: Iterable[Mass]) -> Mass:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
+import sys
 from collections import Counter
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -21,6 +22,7 @@ _NEGLIGIBLE = 1e-30
 _DEVIATIONS = 24  # hold all but a negligible part of a sum of losses
 _PRODUCTS_PER_WORK = 4_000
 _PARTS_NAMED = 3
+_HUGE = 1e100  # a loss whose square a float still holds
 
 
 class Factor(NamedTuple):
@@ -180,7 +182,7 @@ def _step(atoms: list[tuple[Floats, Floats, int]]) -> float:
     spans, variance, tops = [0.0], 0.0, []
     for log_mass, loss, count in atoms:
         _, shares, low, high = _shares(log_mass, loss)
-        clipped = np.clip(loss, low, high)
+        clipped = np.clip(np.clip(loss, low, high), -_HUGE, _HUGE)
         variance += count * float(shares @ (clipped - shares @ clipped) ** 2)
         spans += [high - low] * count
         tops.append(high)
@@ -207,6 +209,9 @@ def _gathered(lower: Floats, step: float) -> _Binned:
     log_scale, shares, low, high = _shares(lower[LEAST_A], loss)
     kept = (loss >= low) & (loss <= high)
     nearest, start = np.rint(loss[kept] / step), round(low / step)
-    rows = shares[kept], shares[kept] * np.exp(nearest * step - loss[kept])
+    with np.errstate(over="ignore"):
+        # A mass on b may be raised, but never lost to underflow.
+        moved = shares[kept] * np.exp(nearest * step - loss[kept])
+        rows = shares[kept], np.maximum(moved, sys.float_info.min)
     binned: Any = np.array([np.bincount(nearest.astype(int) - start, each, 1) for each in rows])
     return _Binned(start, binned, float(shares[loss == np.inf].sum()), log_scale)

@@ -121,9 +121,7 @@ class Terms:
         while waiting:
             term = heapq.heappop(waiting)[1]
             share = shares[term]
-            self.work.done += _WORK_PER_WEIGHT
-            if long := work_for_digits(share):
-                self.work.spend(long)
+            self.work.spend(_WORK_PER_WEIGHT + work_for_digits(share))
             if term.op is None:
                 weights[term.args[0]] = weights.get(term.args[0], 0) + share
                 continue

@@ -11,6 +11,9 @@ from typing import Any, NamedTuple
 
 from .distributions import Distribution, of_sum
 from .forms import Affine, Direction, Draw, Region
+from .work import Work
+
+_WORK_PER_TRIPLE = 4
 
 
 class Tangled(Exception):
@@ -57,13 +60,13 @@ class Piece(NamedTuple):
 _ANYWHERE = (-math.inf, math.inf)
 
 
-def tree(region: Region) -> Node:
+def tree(region: Region, work: Work) -> Node:
     """For a region whose intervals are connected by their draws."""
-    graph = _Graph(region, None)
+    graph = _Graph(region, None, work)
     return graph.hang(max(graph.laws, key=lambda each: len(graph.edges[each])), 0.0, 1.0)
 
 
-def piece(form: Affine, region: Region, origin: Fraction, unit: Fraction) -> Piece:
+def piece(form: Affine, region: Region, origin: Fraction, unit: Fraction, work: Work) -> Piece:
     """The law of (form − origin) / unit."""
     direction, scale = form.direction, form.scale / unit
     shift = (form.constant - origin) / unit
@@ -71,7 +74,7 @@ def piece(form: Affine, region: Region, origin: Fraction, unit: Fraction) -> Pie
     low, high = sorted(float(shift + scale * end) for end in (own.low, own.high))
     if low >= high:
         raise Tangled  # too thin for floats, though not empty
-    graph = _Graph(tuple(each for each in region if each is not own), direction)
+    graph = _Graph(tuple(each for each in region if each is not own), direction, work)
     parts = sorted(graph.output, key=lambda part: -len(graph.edges[part[0]]))
     if len(parts) > 2 or (len(parts) == 2 and graph.edges[parts[1][0]]):
         raise Tangled
@@ -93,7 +96,7 @@ def piece(form: Affine, region: Region, origin: Fraction, unit: Fraction) -> Pie
 class _Graph:
     """Its variables are draws, or sums of draws that always appear together."""
 
-    def __init__(self, region: Region, output: Direction | None) -> None:
+    def __init__(self, region: Region, output: Direction | None, work: Work) -> None:
         directions = [each.direction for each in region] + ([output] if output else [])
         self.laws, merged = _variables(directions)
         self.bounds: dict[Draw, list[tuple[float, float]]] = defaultdict(list)
@@ -111,6 +114,7 @@ class _Graph:
                 raise Tangled
             pairs.append(interval)
         if len(pairs) >= len(self.laws):
+            work.spend(_WORK_PER_TRIPLE * len(self.laws) ** 3 + len(pairs) ** 2)
             rows = _essential([(_without(e.direction, merged), e.low, e.high) for e in pairs])
         elif merged:
             rows = [(_without(each.direction, merged), *each.ends) for each in pairs]
