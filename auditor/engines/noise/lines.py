@@ -147,7 +147,8 @@ class Line(Loss):
         """A concave function lies above its chord, and below the chords beside it, drawn on."""
         widths = self._highs - self._lows
         rise, noise = side.right - side.left, 2 * side.error + LOG_ERROR
-        slopes = [np.where(np.isfinite(rise), (s * rise + noise) / widths, np.inf) for s in (1, -1)]
+        known = np.isfinite(rise) & ~side.rough
+        slopes = [np.where(known, (s * rise + noise) / widths, np.inf) for s in (1, -1)]
         climbs = np.maximum([np.roll(slopes[0], 1, axis=1), np.roll(slopes[1], -1, axis=1)], 0)
         tops = np.array([side.left, side.right]) + np.where(climbs > 0, climbs * widths, 0)
         top = np.where(np.isnan(tops), np.inf, tops).min(axis=0)
