@@ -14,7 +14,7 @@ _BYTE = r"(?:25[0-5]|2[0-4]\d|1?\d?\d)"
 # These would lose something as numbers: 007, 038.9, a phone number, an IP address.
 _CODE = re.compile(rf"(?m)^(?:0\d+(?:\.\d+)?|\+\d[\d ]{{7,}}|{_BYTE}(?:\.{_BYTE}){{3}})$")
 _PLAIN = re.compile(r"(?:-?\d{1,30}+(?:\.\d*+)?+(?:[eE][-+]?\d++)?+\n)*+", re.ASCII)
-_CHOICES = re.compile(r"([1-9]\d?),([1-9]\d?)")
+_CHOICES = re.compile(r"([1-9]),([1-9])")
 _EVIDENCE = 10_000  # cells of a column of plain numbers
 
 
@@ -108,8 +108,8 @@ class _Column:
 
     def as_typed(self) -> list[Any]:
         text = [cell for cell in self.filled if not isinstance(cell, Typed)]
-        if text and len(text) < len(self.filled):
-            self._is_text(text[0], "is text")
+        if text and (len(text) < len(self.filled) or mostly_numbers(text)):
+            self._is_text(text[0], "is stored as text")
         if text or not self.filled:
             return list(map(str, self.cells))
         return self._as(_of_one_type({cell: cell.value for cell in self.filled}))  # type: ignore[attr-defined]

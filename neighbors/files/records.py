@@ -52,8 +52,12 @@ def table_of(rows: list[Row], delimiter: str, source: Source) -> Table:
         repeated = next(name for name in names if names.count(name) > 1)
         raise InputError(f"two columns are named {shown(repeated)}; rename one")
     over_numbers = [cells[0] for cells in columns if mostly_numbers(cells)]
-    worded = any(map(is_text, over_numbers)) and not re.search(r"\d", "".join(over_numbers))
-    if names and worded and all(cell == "-" or is_text(cell) for cell in over_numbers):
+    units = [
+        cell
+        for cell in over_numbers
+        if cell == "-" or (is_text(cell) and not re.search(r"\d", cell))
+    ]
+    if names and units == over_numbers and units not in ([], ["-"]):
         raise at_line(lines[0], "this row holds units or names, not numbers; remove it")
     cells = typed_columns(columns, header, lines, delimiter, source)
     return Table(names, cells, tuple(notes), blank_is_missing=True)

@@ -47,7 +47,9 @@ def _find_delimiter(lines: list[str], options: ReadOptions) -> str:
         return max(fmean(parted), fmean(parted[len(parted) // 2 :]))
 
     def evenness(mark: str) -> int:
-        return max(Counter(line.count(mark) for line in sample if mark in line).values())
+        # A title's comma is no evidence.
+        rows = [line for line in sample if ", " not in line or ", " in sample[-1]]
+        return max(Counter(line.count(mark) for line in rows if mark in line).values(), default=0)
 
     if not sample:
         return SPACES
@@ -62,13 +64,6 @@ def _find_delimiter(lines: list[str], options: ReadOptions) -> str:
     ):
         marks.remove("\t")
     usual = [mark for mark in marks if share(mark) > 0.5]
-    # A title's comma is no evidence against a mark that the rows and their header have.
-    if (
-        len(usual) > 1
-        and re.search(r"\d,\d", sample[-1])
-        and sample[0].count(",") != (sample[-1].count(","))
-    ):
-        return usual[0]
     return max(usual, key=evenness, default=SPACES if share(SPACES) > 0.5 else ";")
 
 

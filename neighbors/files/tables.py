@@ -21,6 +21,7 @@ from .faults import in_file, shown
 from .json_tables import parse_json_or_lines, table_of_json
 from .records import parse_records, table_of
 from .source import Source
+from .splitting import Row
 from .text import ZIP, as_text_bytes, is_parquet, unpacked_bytes
 
 
@@ -88,27 +89,34 @@ def _parquet(data: bytes, form: str | None) -> Table:
 
 
 def _workbook(data: bytes, options: ReadOptions) -> Table:
-    source, rows, cells = Source("", options), [], 0
+    source, cells = Source("", options), 0
+    sheets: dict[str, list[Row]] = {}
     with _reading("an Excel workbook"):
         size = sum(each.file_size for each in zipfile.ZipFile(io.BytesIO(data)).infolist())
         limits.within(limits.UNPACKED_BYTES, size, "unpacked bytes")
         reader = library("openpyxl", "an Excel workbook", "excel")
-        sheets = reader.load_workbook(io.BytesIO(data), read_only=True, data_only=True).worksheets
-        for sheet in sheets:
+        for sheet in reader.load_workbook(
+            io.BytesIO(data), read_only=True, data_only=True
+        ).worksheets:
             sheet.reset_dimensions()  # some writers declare too few
+            rows = sheets[sheet.title] = []
             for line, values in enumerate(sheet.iter_rows(values_only=True), start=1):
                 cells = limits.within(limits.CELLS, cells + len(values) + 1, "cells")
                 rows.append((line, tuple(map(_cell, values))))
-            if any(any(row) for _, row in rows):
-                break
-            rows = []
-    if rows and len(sheets) > 1:
-        source.notes.append(f"only the sheet {shown(sheet.title)} is read, of {len(sheets)}")
-    filled = {at for _, row in rows for at, cell in enumerate(row) if cell}
+        title = max(sheets, key=lambda name: len(_filled(sheets[name])))
+    rows = sheets[title]
+    if len(sheets) > 1:
+        source.notes.append(f"of {len(sheets)} sheets, only the fullest is read: {shown(title)}")
     while rows and not any(rows[-1][1]):
         rows.pop()
-    first, end = min(filled, default=0), max(filled, default=0) + 1
+    used = _filled(rows) or [0]
+    first, end = min(used), max(used) + 1
     return table_of([(line, (row + ("",) * end)[first:end]) for line, row in rows], "", source)
+
+
+def _filled(rows: list[Row]) -> list[int]:
+    """The column of each cell that holds something."""
+    return [at for _, row in rows for at, cell in enumerate(row) if cell]
 
 
 def _cell(value: Any) -> str:

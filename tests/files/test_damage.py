@@ -30,6 +30,9 @@ FILES = SAMPLES | {
     '"b": {"kind": "metric", "distances": [[0, 1], [1, 0]], "demands": []}}]',
     "agents": '{"kind": "agents", "m": 2, "agents": [[1, 0.5]], "labels": ["a", "b"]}',
     "sets": '{"kind": "set-system", "n": 2, "sets": [[0], [1]], "costs": [1, 2], "private": [0]}',
+    "records": 'id,note,pay,ok\n#1,"a,\nb",1.5,true\n2,,n/a,false\n',
+    "lines": '{"n": 1, "k": "a"}\n{"n": 2.5, "k": [1]}\n',
+    "columns": '{"columns": ["n", "k"], "data": [[1, "a"], [2, null]]}',
     "toml": '[[audit]]\nname = "a"\nsizes = [1, 2.5]\n',
 }
 JUNK = [

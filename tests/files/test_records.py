@@ -22,6 +22,7 @@ MEANT = {
     "tags,n\na;b,1\nc;d,2\ne;f,3\n": (("tags", "n"), [("a;b", 1), ("c;d", 2), ("e;f", 3)]),
     "tags,n\na;b,1\nc|d;e,2\n": (("tags", "n"), [("a;b", 1), ("c|d;e", 2)]),
     "a;b\n1,5;2\n2,5;3\n": (("a", "b"), [(1.5, 2), (2.5, 3)]),
+    "Pay, so far\n\nAl;1,5\nBo;2,5\n": (None, [("Al", 1.5), ("Bo", 2.5)]),
     "who,2019,2020\nAl,1,2\nBo,3,4\n": (("who", "2019", "2020"), [("Al", 1, 2), ("Bo", 3, 4)]),
     "Al,2019,2020\nBo,2001,2004\n": (None, [("Al", 2019, 2020), ("Bo", 2001, 2004)]),
     "c,p\n250.00,+4930123456\n038.9,+4930123457\n": (
@@ -117,12 +118,12 @@ def test_excel(tmp_path):
     rows = [["Our staff"], [], ["id", "age", "pay", "since", "ok"], ["120", 34, 1.5, day, True]]
     for row in [*rows, ["121", "#SPILL!", 2, day, False], ["Total", 34, 3.5]]:
         book.active.append([None, *row])
-    book.create_sheet("notes")
+    book.create_sheet("cover", 0).append(["Exported today"])
     book.save(path := tmp_path / "staff.xlsx")
     table = from_pairs_option(path)
     assert table.columns == ("id", "age", "pay", "since", "ok")
     assert repr(table.rows) == repr([("120", 34, 1.5, day, True), ("121", None, 2.0, day, False)])
-    assert table.notes[0] == "only the sheet 'Sheet' is read, of 2"
+    assert table.notes[0] == "of 2 sheets, only the fullest is read: 'Sheet'"
 
 
 def test_prose_and_geometry_are_not_data(tmp_path):

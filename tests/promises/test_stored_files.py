@@ -44,6 +44,15 @@ def test_a_result_opens_whole_and_replays(stored):
     assert verdicts["count"] == verdicts["every small graph"] == "violated"
 
 
+def test_a_result_with_tables_opens_whole_and_replays(stored):
+    pytest.importorskip("polars")
+    path = Path("result-2.json")
+    assert within(load(path), as_document(read_result(path)))
+    assert stored("report result-2.json --html out.html --pdf out.pdf").status == 0
+    assert stored("replay result-2.json --json again.json").status == 0
+    assert [each["verdict"] for each in load(Path("again.json"))["audits"]] == ["violated"] * 2
+
+
 def test_a_config_gives_the_same_verdicts(stored):
     assert stored("gate --config config-1.toml --json now.json").status == 0
     then, now = (

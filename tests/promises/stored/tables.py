@@ -1,0 +1,2 @@
+def rows(table):
+    return len(table)
