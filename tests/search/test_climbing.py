@@ -1,6 +1,7 @@
 """The climb from a family's worst pair, and the shrinking of its witness."""
 
 import math
+from collections import Counter
 
 import numpy as np
 import pytest
@@ -129,3 +130,18 @@ def test_a_shrunk_vector_keeps_its_length():
     smallest = auditor.audit(second_is_bare, "vectors", epsilon=1, relation="all").smallest
     assert np.flatnonzero(np.subtract(smallest.a, smallest.b)).tolist() == [1]
     assert len(smallest.a) == 5
+
+
+def test_a_witness_in_two_orders_is_shrunk():
+    def saturating(rows, rng):
+        total = 0
+        for row in np.clip(rows, -1, 1).tolist():
+            total = min(max(total + row, -4), 4)
+        return total + rng.laplace()
+
+    found = auditor.audit(
+        saturating, "finite-records", epsilon=1, relation="unordered", bounds=(-1, 1)
+    )
+    fewer, more = sorted((Counter(found.smallest.a), Counter(found.smallest.b)), key=Counter.total)
+    assert fewer < more
+    assert more.total() == fewer.total() + 1 < min(len(found.witness.a), 12)

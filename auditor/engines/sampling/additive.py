@@ -11,7 +11,7 @@ from collections.abc import Hashable, Iterator
 from typing import Any
 
 import numpy as np
-from scipy import sparse, special
+from scipy import special
 
 from ..measurement import Floats
 from .batch import Batch
@@ -23,6 +23,7 @@ from .partitions import Partition, distinct, heaviest, partition
 _MOST_LISTED = 12
 _QUANTILES = np.array([0, 0.02, 0.1, 0.3, 0.5, 0.7, 0.9, 0.98])
 _MOST_ROWS = 6000
+_MOST_COLUMNS = 40  # the cost grows with its square
 _MOST_CURVES = 48
 _LEAST_SHOWING = 3.0  # standard deviations, for a curve to be used
 _LUCK = 3.0  # of a curve's squared showing, by which its weight is shrunk
@@ -42,6 +43,8 @@ def coarse(column: Column, batch: Batch) -> Partition:
 
 def additive(margins: list[Tally], kept: Batch) -> Score | None:
     """An estimate of the privacy loss, from tallies of `coarse` columns and some of their runs."""
+    telling = np.argsort([-_gap(each) for each in margins], kind="stable")[:_MOST_COLUMNS]
+    margins = [margins[each] for each in np.sort(telling)]
     partitions = [each.partition for each in margins]
     rates = np.hstack([each.counts / each.runs[:, None] for each in margins])
     ends = np.cumsum([each.size for each in partitions])
@@ -68,6 +71,13 @@ def implied(score: Score, kept: Batch, runs: Any) -> Tally:
     return Tally(cells, cells.count(kept, weights), runs.copy(), watched=False)
 
 
+def _gap(margin: Tally) -> float:
+    """The greatest standardised gap between the inputs' distribution functions."""
+    first, second = margin.counts.cumsum(axis=1) / margin.runs[:, None]
+    mean = (first + second) / 2
+    return float(((first - second) ** 2 / (mean * (1 - mean) + 1e-9)).max())
+
+
 def _curves(of: Partition, mass: Floats) -> Iterator[tuple[Hashable, Floats]]:
     """Heights for the cells, each under a name that like curves of other columns share."""
     starts = np.concatenate([of.edges, of.labels, [np.inf]])
@@ -86,7 +96,7 @@ def _curves(of: Partition, mass: Floats) -> Iterator[tuple[Hashable, Floats]]:
         yield from enumerate((shape - shape @ share) * spread for shape in shapes)
 
 
-def _all_curves(partitions: list[Partition], masses: list[Floats]) -> Any:
+def _all_curves(partitions: list[Partition], masses: list[Floats]) -> Floats:
     """A row for each curve, and for its sum over the first or the last columns of one kind.
 
     Entries of a sequence often leak alike, and together they show what none does alone.
@@ -101,7 +111,7 @@ def _all_curves(partitions: list[Partition], masses: list[Floats]) -> Any:
     rows = [np.zeros((1, size))]
     for each in map(np.array, alike.values()):
         rows += [each, each.cumsum(axis=0)[1:], each[::-1].cumsum(axis=0)[1:-1]]
-    return sparse.csr_array(np.vstack(rows))
+    return np.vstack(rows)
 
 
 def _covariance(partitions: list[Partition], kept: Batch) -> Floats:
@@ -114,11 +124,11 @@ def _covariance(partitions: list[Partition], kept: Batch) -> Floats:
     return scaled @ scaled.T + np.eye(len(inside)) * max(1 / weights.sum(), 1e-6)
 
 
-def _sparse_fit(curves: Any, precision: Floats, gaps: Floats) -> Floats:
+def _sparse_fit(curves: Floats, precision: Floats, gaps: Floats) -> Floats:
     """Adds the curve that explains most of what is left, for as long as one stands out."""
     spread = curves @ precision
     showing = curves @ gaps
-    left, variance = showing.copy(), (curves * spread).sum(axis=1) + 1e-9
+    left, variance = showing.copy(), np.einsum("ij,ij->i", curves, spread) + 1e-9
     chosen: list[int] = []
     penalties, factors = [], np.empty((0, len(left)))
     for _ in range(_MOST_CURVES):

@@ -88,7 +88,7 @@ class Margins:
     def __init__(self, a: Halves, b: Halves, drifting: set[str]) -> None:
         both = Sides([a.fitting, a.judging], [b.fitting, b.judging])
         found = _steady_columns(both, a, drifting)
-        self.kept = both.batch
+        self.kept = both.batch.take(slice(None))  # without the columns that were passed over
         self.tallies = both.margins(found) if len(found) > 1 else []
 
     def modelled(self) -> list[Tally]:
