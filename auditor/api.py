@@ -112,6 +112,8 @@ def audit(
     unit: str | None = None,
     as_: str | None = None,
     time: float | None = None,
+    sampled: float | None = None,
+    require_accounted: bool = False,
 ) -> AuditResult:
     """Checks that `mechanism` is (epsilon, delta)-private on `pairs`.
 
@@ -130,7 +132,16 @@ def audit(
             epsilon, delta or None, parse_parameters(params), parse_claim(claim), sensitivity, as_
         ),
         Pairing(size, relation, parse_bounds(bounds), kind, evaluations, unit),
-        Effort(method, parse_count(samples), tighten, float_bits, memory, time),
+        Effort(
+            method,
+            parse_count(samples),
+            tighten,
+            float_bits,
+            memory,
+            time,
+            sampled,
+            require_accounted,
+        ),
         ReadOptions(encoding, format, vertices, header, delimiter, decimal),
         Chance(confidence, int.from_bytes(os.urandom(6)) if seed is None else seed),
     )
@@ -148,9 +159,11 @@ def assert_private(
     """
     __tracebackhide__ = True
     result = audit(mechanism, pairs, **options)
-    outcome = outcomes.of_audit(result.verdict, None, require_verified)
+    settled = dict(result) | {"require_verified": require_verified}
+    outcome = outcomes.of_audit(settled)
     if outcome == "failed":
         raise PrivacyViolation(result)
     if outcome == "error":
-        raise AuditError("the claim is not refuted, but it had to be verified", str(result))
+        wanted = "verified" if require_verified else "verified, or accounted for by a trace"
+        raise AuditError(f"the claim is not refuted, but it had to be {wanted}", str(result))
     return result

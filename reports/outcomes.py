@@ -1,17 +1,32 @@
 """The one rule for pass or fail. The auditor's exit status and every report go by it."""
 
-from collections.abc import Iterable
-from typing import Literal
+from collections.abc import Iterable, Mapping
+from typing import Any, Literal
 
 Outcome = Literal["passed", "failed", "error"]
 
 
-def of_audit(verdict: str | None, expected_failure: str | None, require_verified: bool) -> Outcome:
+def of_audit(audit: Mapping[str, Any]) -> Outcome:
+    verdict = audit.get("verdict")
     if verdict not in ("verified", "violated", "not-refuted"):
         return "error"
-    if (verdict == "violated") != bool(expected_failure):
+    if (verdict == "violated") != bool(audit.get("expected_failure")):
         return "failed"
-    return "error" if verdict == "not-refuted" and require_verified else "passed"
+    return "error" if unmet(audit) else "passed"
+
+
+def unmet(audit: Mapping[str, Any]) -> str | None:
+    """What was required of an audit with no violation, and is missing."""
+    if audit.get("verdict") != "not-refuted":
+        return None
+    if audit.get("require_verified"):
+        return "verified is required"
+    is_accounted = dict(audit.get("trace") or {}).get("accounted")
+    return (
+        "a trace must account for it"
+        if audit.get("require_accounted") and not is_accounted
+        else None
+    )
 
 
 def of_run(outcomes: Iterable[str], complete: bool) -> Outcome:

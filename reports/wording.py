@@ -154,9 +154,7 @@ def part(audit: Json, figures: Json) -> Json:
 
 def outcome(audit: Json) -> str:
     """`passed`, `failed` or `error`: as stored, or else as the verdict implies."""
-    return audit.get("outcome") or outcomes.of_audit(
-        audit.get("verdict"), audit.get("expected_failure"), bool(audit.get("require_verified"))
-    )
+    return audit.get("outcome") or outcomes.of_audit(audit)
 
 
 def verdict(audit: Json) -> str:
@@ -164,8 +162,8 @@ def verdict(audit: Json) -> str:
     found = printable(audit.get("verdict") or "error")
     if found != "error" and audit.get("expected_failure"):
         return f"{found}, {'as expected' if found == 'violated' else 'but expected to fail'}"
-    if found == "not-refuted" and audit.get("require_verified"):
-        return f"{found}, but verified is required"
+    if lacking := outcomes.unmet(audit):
+        return f"{found}, but {lacking}"
     return found
 
 

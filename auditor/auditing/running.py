@@ -22,6 +22,7 @@ from .request import Request
 from .samplers import code_covered
 from .search.climbing import family_audit
 from .silence import silence_notes
+from .tracing import Tracer
 from .verdict import Findings
 
 
@@ -39,13 +40,18 @@ def run_audit(
     else:
         pairs = pairs or source.pairs(mechanism)
 
+    tracer = Tracer(request.effort, by_row=source.pairing.unit is None)
+
     def measured(method: Method, budget: Budget) -> Findings:
         if pairs is None:
             from .search.audits import search_audit
 
+            if method == "trace":
+                raise InputError("a trace climbs by itself; give it a family, a file or pairs")
             return search_audit(mechanism, source, method, budget)
         setup = prepare(mechanism, source.settings, pairs)
-        return family_audit(setup, method, budget, source.pairing.evaluations)
+        tracer.check(setup)
+        return family_audit(setup, method, budget, source.pairing.evaluations, tracer)
 
     effort = request.effort
     if effort.time is None:
@@ -57,6 +63,7 @@ def run_audit(
         findings, effort = in_time(
             measured, prepare(mechanism, source.settings, timed), effort, budget
         )
+    trace = tracer.settle(findings, replace(budget, samples=effort.samples))
     if samplers:
         findings.found.notes += code_covered(findings, budget.seed)
     findings.found.notes += source.doubts(findings.setup.pairs, not isinstance(mechanism, Builtin))
@@ -64,8 +71,9 @@ def run_audit(
     findings.found.notes += _fixed_seed_notes(findings)
     command = target and replace(request, effort=effort).command(target)
     audit = findings.audit(request.chance, request.effort.float_bits, command)
+    traced = {"trace": trace, "require_accounted": effort.require_accounted}
     again = {"patient": effort.method == "exact", "handed_as": source.settings.as_}
-    return audit.model_copy(update=again | {"budget": effort.samples})
+    return audit.model_copy(update=again | traced | {"budget": effort.samples})
 
 
 def _fixed_seed_notes(findings: Findings) -> list[str]:

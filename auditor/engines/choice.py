@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -26,6 +27,7 @@ Engine = Callable[[Subject, Pairs, Claim, Budget], Measurement]
 
 _QUICK_SECONDS = 1
 _SAMPLING_SECONDS = 15
+_FIRST_SHARE, _FEWEST_TO_SPLIT = 0.25, 400  # of the runs and the error, for a pair that is suspect
 
 
 def measure(
@@ -35,23 +37,25 @@ def measure(
     method: Method,
     budget: Budget,
     exact: Engine | None = None,
+    sampler: Engine | None = None,
 ) -> Measurement:
-    """`exact` stands in for the exact engine, where the caller has already run that."""
-    exact = exact or exactly
+    """`exact` and `sampler` stand in for those engines, as where the caller has run the first."""
+    exact, sampler = exact or exactly, sampler or _sampling
     if method == "exact":
         return exact(subject, pairs, claim, replace(budget, patient=True))
     if method == "likelihood":
         return _likelihood(subject, pairs, claim, budget)
     if method == "sampling":
-        return _sampling(subject, pairs, claim, budget)
+        return sampler(subject, pairs, claim, budget)
 
     found: Measurement | None = None
+    chosen: dict[Engine, Engine] = {exactly: exact, _sampling: sampler}
     reasons, spent = [], 0
     for engine, error_share, samples_share in _strongest_first(subject, pairs, claim):
         left = budget.samples and int((budget.samples - spent) * samples_share)
         allowed = replace(budget, error=budget.error * error_share, samples=left)
         try:
-            latest = (exact if engine is exactly else engine)(subject, pairs, claim, allowed)
+            latest = chosen.get(engine, engine)(subject, pairs, claim, allowed)
         except OutOfReach as reason:
             if engine is _sampling and found is None:
                 raise
@@ -65,7 +69,7 @@ def measure(
             break
         spent += latest.samples
         found = latest if found is None else _combined(found, latest, claim, pairs)
-        if found.final or found.holds(claim, pairs).all() or found.fails(claim, pairs).any():
+        if found.final or found.settles(claim, pairs):
             break
     assert found is not None
     found.notes[:0], found.samples = reasons, spent
@@ -201,6 +205,30 @@ def _sampling(subject: Subject, pairs: Pairs, claim: Claim, budget: Budget) -> M
             "--samples."
         )
     return found
+
+
+def sampling_from(
+    first: int, subject: Subject, pairs: Pairs, claim: Claim, budget: Budget
+) -> Measurement:
+    """Samples one pair alone, and then all of them if that refutes nothing."""
+    from . import sampling
+
+    total = (
+        budget.samples or runs_on_table(subject, pairs) or sampling.DEFAULT_RUNS[subject.batched]
+    )
+    if len(pairs) == 1 or budget.tighten or total < _FEWEST_TO_SPLIT:
+        return _sampling(subject, pairs, claim, budget)
+    one, error = pairs.select([first]), budget.error * _FIRST_SHARE
+    alone = replace(budget.reseeded(5), error=error, samples=int(total * _FIRST_SHARE))
+    early = _sampling(subject, one, claim, alone)
+    if not early.fails(claim, one).any():
+        rest = replace(budget, error=budget.error - error, samples=total - early.samples)
+        found = _sampling(subject, pairs, claim, rest)
+        return replace(found, samples=found.samples + early.samples)
+    found = Measurement.unbounded("", "", pairs, None)
+    found.epsilon_lower[first], found.delta_lower[first] = early.epsilon_lower, early.delta_lower
+    bounds: Any = {key: each for key, each in vars(found).items() if type(each) is np.ndarray}
+    return replace(early, **bounds, explain=lambda pair, top: early.explain(0, top))
 
 
 def _combined(first: Measurement, second: Measurement, claim: Claim, pairs: Pairs) -> Measurement:

@@ -115,3 +115,6 @@ class Measurement:
         epsilon, delta = (each[:, None] for each in claim.for_pairs(pairs.steps))
         by_delta = (delta == 0) | (self.delta_lower > tied_delta(delta))
         return (self.epsilon_lower > tied_epsilon(epsilon)) & by_delta
+
+    def settles(self, claim: Claim, pairs: Pairs) -> bool:
+        return bool(self.holds(claim, pairs).all() or self.fails(claim, pairs).any())

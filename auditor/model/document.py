@@ -121,6 +121,43 @@ class Census(Model):
     infinite: int = 0
 
 
+class SourceLine(Model):
+    file: str
+    line: int
+    source: str = ""
+
+
+class Site(SourceLine):
+    """A line that draws noise. If it is a library's, `caller` is the user's line."""
+
+    caller: SourceLine | None = None
+    noise: str
+    calls: int
+    moved: Number | None = None  # the furthest in one call: in L2 for Gaussian noise, else in L1
+    scale: Number | None = None  # the least
+    spent: Number  # by this line alone, so at δ > 0 the lines add up to more than the whole
+
+
+class TraceFinding(SourceLine):
+    caller: SourceLine | None = None
+    kind: str
+    text: str
+
+
+class Trace(Model):
+    """What real runs spent, on the pair that spent most. It is evidence, and never a verdict."""
+
+    runs: int
+    pairs: int = 0
+    pair: str = ""
+    sampled: float | None = None
+    spent: Number  # as ε at the claimed δ
+    accounted: bool | None  # within the claim, with no finding. None if it is `incomplete`.
+    sites: list[Site] = []
+    findings: list[TraceFinding] = []
+    incomplete: list[str] = []
+
+
 class Series(Model):
     name: str
     role: Literal["bound", "measured"]
@@ -167,10 +204,11 @@ class Audit(Model):
     seed: int = 0
     witness: Witness | None = None
 
-    # Whether the run counts this audit as a pass, given the two fields below.
+    # Whether the run counts this audit as a pass, given the fields below.
     outcome: Outcome = "passed"
     expected_failure: str | None = None  # the reason
     require_verified: bool = False
+    require_accounted: bool = False
     error: str | None = None
     traceback: str | None = None
 
@@ -185,6 +223,7 @@ class Audit(Model):
     smallest: Witness | None = None  # the witness after shrinking
     census: Census | None = None
     profile: Profile | None = None
+    trace: Trace | None = None
     statement: Statement | None = None
     change: str | None = None  # what moved since the baseline
     command: str | None = None  # repeats this audit

@@ -17,7 +17,7 @@ from neighbors.read_options import TABLE_FORMS, ReadOptions
 
 from .parsing import parse_bounds, parse_claim, parse_count, parse_parameters
 
-Method = Literal["auto", "exact", "likelihood", "sampling"]
+Method = Literal["auto", "exact", "likelihood", "sampling", "trace"]
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,7 @@ class Effort:
     """Which engine works, and what it may spend."""
 
     method: Annotated[
-        Method, Option("auto, exact, likelihood or sampling.", "NAME", on_command_line=str)
+        Method, Option("auto, exact, likelihood, sampling or trace.", "NAME", on_command_line=str)
     ] = "auto"
     samples: Annotated[
         int | None,
@@ -125,8 +125,18 @@ class Effort:
     float_bits: Annotated[bool, Option("Also look at the bits of floats.")] = False
     memory: Annotated[float, Option("What an exact engine may use.", "GB")] = 4.0
     time: Annotated[float | None, Option("Sets the runs from a pilot's timing.", "SECONDS")] = None
+    sampled: Annotated[
+        float | None, Option("Each step takes a Poisson sample at this rate; for a trace.", "Q")
+    ] = None
+    require_accounted: Annotated[
+        bool, Option("Exit with status 3 unless verified, or a trace accounts for the claim.")
+    ] = False
 
     def __post_init__(self) -> None:
+        if self.sampled is not None:
+            _need_number("sampled", self.sampled)
+            if not 0 < self.sampled <= 1:
+                raise InputError(f"sampled is {self.sampled:g}; give a rate above 0, at most 1")
         if self.method not in get_args(Method):
             raise unknown_name("method", str(self.method), get_args(Method))
         _need_count("samples", self.samples, 1)

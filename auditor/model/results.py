@@ -8,7 +8,7 @@ from importlib import metadata
 
 from reports import outcomes
 
-from .document import SCHEMA, Audit, Result, Verdict, Witness
+from .document import SCHEMA, Audit, Result, Trace, Verdict, Witness
 from .errors import AuditError
 from .options import Chance
 from .version import VERSION
@@ -39,7 +39,7 @@ def gather(
 
 
 def with_outcome(audit: Audit) -> Audit:
-    outcome = outcomes.of_audit(audit.verdict, audit.expected_failure, audit.require_verified)
+    outcome = outcomes.of_audit(dict(audit))
     return audit.model_copy(update={"outcome": outcome})
 
 
@@ -75,12 +75,18 @@ def redacted_audit(audit: Audit) -> Audit:
             "witness": _bare(audit.witness),
             "smallest": _bare(audit.smallest),
             "profile": profile,
+            "trace": audit.trace and _without_values(audit.trace),
             "notes": [],
             "error": audit.error and "The audit could not be done. The cause is left out.",
             "traceback": None,
             "command": _discreet(audit.command),
         }
     )
+
+
+def _without_values(trace: Trace) -> Trace:
+    sites = [each.model_copy(update={"moved": None, "scale": None}) for each in trace.sites]
+    return trace.model_copy(update={"pair": "", "sites": sites})
 
 
 def _bare(witness: Witness | None) -> Witness | None:

@@ -70,6 +70,30 @@ def records_from_table(
     )
 
 
+def nudged(a: Edited, b: Edited, rng: np.random.Generator) -> Iterator[tuple[Edited, Edited]]:
+    """Pairs like this one, in which the row that `b` adds has other numbers or another label."""
+    table, edit = b.table, b.edit
+    if not edit.added and edit.removed is not None and a.edit == _AS_IT_IS:
+        edit = _put(table.row(edit.removed))
+    if len(edit.added) != 1:
+        return
+    ((row, times),), columns = edit.added, [Column(table, at) for at in range(len(table.cells))]
+    numbers = [at for at, each in enumerate(columns) if not each.is_label and row[at] is not None]
+    moves = [
+        {at: columns[at].fitting([row[at] * factor])[0] for at in places if row[at] == row[at]}
+        for places in [numbers, *([at] for at in rng.permutation(numbers).tolist())]
+        for factor in (-1, 10, 0.1)
+    ]
+    labels = [
+        {at: label}
+        for at, column in enumerate(columns)
+        for label in ([*column.unseen(), *column.counts][:3] if column.is_label else ())
+    ]
+    for move in _in_turn([moves, labels]):
+        if _differs(table, a.edit, new := edit._replace(added=((_with(row, move), times),))):
+            yield a, Edited(table, new, b.handed_as)
+
+
 class _Rows:
     """Changes of one row. Each method gives a list for each kind of change, the hardest first."""
 

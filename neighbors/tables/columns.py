@@ -52,7 +52,7 @@ class Column:
         elif self.kind is str:
             spare = [next(s for n in count(1) if (s := f"unseen {n}") not in self.counts)]
         else:
-            spare = self._fitting([max(self.counts) + 1]) if self.is_numeric else []
+            spare = self.fitting([max(self.counts) + 1]) if self.is_numeric else []
         return [value for value in spare if value not in self.counts][:1]
 
     def strange(self, bounds: tuple[float, ...]) -> list[Any]:
@@ -60,15 +60,15 @@ class Column:
         if not self.is_numeric:
             return [True, False] if self.kind is bool else self.unseen()
         if self.kind is int:
-            return self._fitting([_FAR_WHOLE, -_FAR_WHOLE, max(self.counts) + 1, *bounds])
-        return [*self._fitting([FAR, -FAR]), math.nan, *self._fitting(list(bounds))]
+            return self.fitting([_FAR_WHOLE, -_FAR_WHOLE, max(self.counts) + 1, *bounds])
+        return [*self.fitting([FAR, -FAR]), math.nan, *self.fitting(list(bounds))]
 
     def outlying(self) -> list[Any]:
         low, high = (min(max(pick(self.counts), -FAR), FAR) for pick in (min, max))
         reach = _OUTLYING * (high - low or 1)
-        return self._fitting([high + reach, low - reach])
+        return self.fitting([high + reach, low - reach])
 
-    def _fitting(self, numbers: list[Any]) -> list[Any]:
+    def fitting(self, numbers: list[Any]) -> list[Any]:
         low, high = (-(2**63), 2**63 - 1) if self.kind is int else (-FAR, FAR)
         if sized := re.match(r"(u?)int(\d+)", str(self.dtype).lower()):
             bits = int(sized[2])

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import operator
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -22,6 +24,7 @@ from ...model.options import Method
 from ...subjects.subject import Defined
 from ...subjects.user_function import BatchRaised
 from ..preparing import Setup
+from ..tracing import Lead, Tracer, traced_alone
 from ..verdict import Findings, worst_side
 from .shrinking import Checker, shrink
 
@@ -35,10 +38,12 @@ _GAIN = {"exactly": 1 + 1e-6, "on the same noise": 1.05}  # by which a pair coun
 _BOUNDS = ("epsilon_lower", "epsilon_upper", "delta_lower", "delta_upper")
 
 
-def family_audit(setup: Setup, method: Method, budget: Budget, evaluations: int | None) -> Findings:
-    """A built-in, and pairs that have no moves, are audited as they are."""
+def family_audit(
+    setup: Setup, method: Method, budget: Budget, evaluations: int | None, tracer: Tracer
+) -> Findings:
+    """A built-in is audited on its pairs as they are."""
     subject, claim, moves = setup.subject, setup.claim, setup.pairs.moves
-    if moves is None or isinstance(subject, Defined):
+    if isinstance(subject, Defined) or method == "likelihood":
         return Findings(setup, choice.measure(subject, setup.pairs, claim, method, budget))
     climb = _Climb(setup, moves, budget, evaluations or _MOST_PAIRS)
     # The exact engine goes first, as it must see what the function's first call keeps.
@@ -50,8 +55,24 @@ def family_audit(setup: Setup, method: Method, budget: Budget, evaluations: int 
             if method == "exact":
                 raise
             exact = reason
-    if isinstance(exact, OutOfReach) and method != "likelihood":
+    lead = Lead()
+    if isinstance(exact, OutOfReach) or not exact.settles(claim, climb.pairs):
+        spent = replace(budget, samples=budget.samples and budget.samples - exact.samples)
+        lead = tracer.lead(replace(setup, pairs=climb.pairs), spent)
+        climb.samples += lead.runs
+    if method == "trace":
+        return Findings(setup, traced_alone(setup.pairs, lead))
+    climb.budget = budget = replace(budget, samples=budget.samples or lead.affordable)
+    if isinstance(exact, OutOfReach) and moves:
         climb.on_the_same_noise()
+    sampler = None
+    if lead.pair and method != "exact":
+        if (first := climb.place_of(lead.pair)) is None:
+            first, new = len(climb.pairs), _one(setup.pairs, lead.pair)
+            climb.pairs = _joined(climb.pairs, new)
+            if isinstance(exact, Measurement):
+                exact = _stacked(exact, Measurement.unbounded("", "", new, _unexplained))
+        sampler = partial(choice.sampling_from, first)
 
     def already(*_: Any) -> Measurement:
         if isinstance(exact, OutOfReach):
@@ -59,12 +80,13 @@ def family_audit(setup: Setup, method: Method, budget: Budget, evaluations: int 
         return exact
 
     left = budget.samples and budget.samples - climb.samples
-    main = replace(budget, error=budget.error * (1 - _FOR_SHRINKING), samples=left)
-    found = choice.measure(subject, climb.pairs, claim, method, main, exact=already)
+    main = replace(budget, error=budget.error * (1 - _FOR_SHRINKING * bool(moves)), samples=left)
+    found = choice.measure(subject, climb.pairs, claim, method, main, already, sampler)
     found.samples += climb.samples
     found.notes += [f"{climb.searched}, and {climb.outcome}."] if climb.searched else []
     findings = Findings(replace(setup, pairs=climb.pairs), found)
-    if findings.verdict == "violated":
+    found.notes += lead.notes if findings.verdict == "not-refuted" else []
+    if moves and findings.verdict == "violated":
         _shrink(findings, moves, budget)
     return findings
 
@@ -72,7 +94,7 @@ def family_audit(setup: Setup, method: Method, budget: Budget, evaluations: int 
 class _Climb:
     """Scores the pairs around the worst so far, for as long as one of them is worse."""
 
-    def __init__(self, setup: Setup, moves: Moves, budget: Budget, most: int) -> None:
+    def __init__(self, setup: Setup, moves: Moves | None, budget: Budget, most: int) -> None:
         self.subject, self.claim, self.pairs = setup.subject, setup.claim, setup.pairs
         self.moves, self.budget, self.most = moves, budget, most
         self.samples, self.highest = 0, 0.0
@@ -86,7 +108,7 @@ class _Climb:
         budget = replace(self.budget, patient=patient)
         first = replace(budget, samples=samples and samples // (1 if patient else 2))
         found = choice.exactly(subject, self.pairs, claim, first)
-        if found.fails(claim, self.pairs).any() and not budget.tighten:
+        if not self.moves or (found.fails(claim, self.pairs).any() and not budget.tighten):
             return found
         enough = np.inf if budget.tighten else tied_epsilon(claim.epsilon)
         scores = np.where(np.isnan(found.epsilon_lower), found.epsilon_upper, found.epsilon_lower)
@@ -133,6 +155,7 @@ class _Climb:
         self, scores: Floats, score: Callable[[Pairs], Floats], how: str, enough: float
     ) -> Pairs | None:
         """A pair that scores above all of the family's, if the climb finds one."""
+        assert self.moves
         own, rng = len(self.pairs), self.budget.rng(3)
         known, losses = _lists(self.pairs), scores.tolist()
         seen, top = set(map(_key, known)), int(scores.argmax())
@@ -162,13 +185,27 @@ class _Climb:
         return _like(self.pairs, [known[top]]) if top >= own else None
 
     def _add(self, worse: Pairs) -> None:
-        pairs, self.outcome = self.pairs, "the worst was added to those audited"
-        self.pairs = replace(
-            pairs,
-            instances=[*pairs.instances, *worse.instances],
-            index=np.vstack([pairs.index, worse.index + len(pairs.instances)]),
-            steps=np.append(pairs.steps, worse.steps),
+        self.pairs, self.outcome = (
+            _joined(self.pairs, worse),
+            "the worst was added to those audited",
         )
+
+    def place_of(self, pair: Any) -> int | None:
+        places = (at for at, own in enumerate(self.pairs) if all(map(operator.is_, own, pair)))
+        return next(places, None)
+
+
+def _one(family: Pairs, pair: Any) -> Pairs:
+    return replace(family, instances=pair, index=np.array([[0, 1]]), steps=np.ones(1, np.intp))
+
+
+def _joined(pairs: Pairs, more: Pairs) -> Pairs:
+    return replace(
+        pairs,
+        instances=[*pairs.instances, *more.instances],
+        index=np.vstack([pairs.index, more.index + len(pairs.instances)]),
+        steps=np.append(pairs.steps, more.steps),
+    )
 
 
 def _shrink(findings: Findings, moves: Moves, budget: Budget) -> None:

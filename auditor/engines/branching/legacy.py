@@ -29,7 +29,7 @@ _SAME = """binomial choice exponential geometric gumbel hypergeometric laplace l
 multivariate_normal normal permutation poisson random shuffle standard_cauchy standard_exponential
 standard_normal uniform"""
 # Each of the old methods in terms of the new.
-_MODELS: dict[str, Callable[..., Any]] = {name: _same(name) for name in _SAME.split()} | {
+MODELS: dict[str, Callable[..., Any]] = {name: _same(name) for name in _SAME.split()} | {
     "random_sample": _same("random"),
     "randint": _same("integers"),
     "rand": lambda rng, *shape: rng.random(shape or None),
@@ -38,7 +38,7 @@ _MODELS: dict[str, Callable[..., Any]] = {name: _same(name) for name in _SAME.sp
 
 
 def _following(name: str) -> Callable[..., Any]:
-    model, real = _MODELS[name], getattr(np.random.RandomState, name)
+    model, real = MODELS[name], getattr(np.random.RandomState, name)
 
     def draw(self: StandInRandomState, *args: Any, **kwargs: Any) -> Any:
         path = self._generator._path
@@ -61,6 +61,6 @@ def _following(name: str) -> Callable[..., Any]:
 
 replace_methods(
     StandInRandomState,
-    {name: _following(name) for name in _MODELS},
+    {name: _following(name) for name in MODELS},
     lambda self: self._generator._path,
 )

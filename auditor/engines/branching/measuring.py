@@ -95,10 +95,7 @@ class _Audit:
                 raise
             runs, self.runner = self.runner.real_runs, self._runner_with(roomy=True)
             self.runner.real_runs = runs
-            try:
-                return self._lazy_then_full()
-            except OutOfReach:
-                raise reason from None
+        return self._lazy_then_full()
 
     def _lazy_then_full(self) -> tuple[Measurement, Laws]:
         """First with rounding and clipping as post-processing, which is cheap, then in full."""
@@ -130,8 +127,7 @@ class _Audit:
             return found, laws
 
     def is_settled(self, found: Measurement) -> bool:
-        judged = self._claim, self._pairs
-        return bool(found.fails(*judged).any() or found.holds(*judged).all())
+        return found.settles(self._claim, self._pairs)
 
     def _walk_all(self, lazy: bool) -> Laws:
         work, used, laws = self.context.work, self._used, {}

@@ -11,6 +11,7 @@ import numpy as np
 
 from .generator import StandInGenerator, really, replace_methods
 from .reals import StandIn
+from .scipy_draws import located
 
 
 class StandInRandom(random.Random):
@@ -59,10 +60,10 @@ def _shuffle(rng: Any, x: Any) -> None:
 
 
 def _normal(rng: Any, mu: Any = 0.0, sigma: Any = 1.0) -> Any:
-    return mu + rng.standard_normal() * sigma
+    return located(rng.standard_normal() * sigma, mu)
 
 
-_MODELS: dict[str, Callable[..., Any]] = {
+MODELS: dict[str, Callable[..., Any]] = {
     "random": lambda rng: rng.random(),
     "uniform": lambda rng, a, b: a + (b - a) * rng.random(),
     "gauss": _normal,
@@ -79,7 +80,7 @@ _MODELS: dict[str, Callable[..., Any]] = {
 
 
 def _following(name: str) -> Callable[..., Any]:
-    model, real = _MODELS[name], getattr(random.Random, name)
+    model, real = MODELS[name], getattr(random.Random, name)
 
     def draw(self: StandInRandom, *args: Any, **kwargs: Any) -> Any:
         path = self._generator._path
@@ -103,5 +104,5 @@ def _listed(value: Any) -> Any:
 
 
 replace_methods(
-    StandInRandom, {name: _following(name) for name in _MODELS}, lambda self: self._generator._path
+    StandInRandom, {name: _following(name) for name in MODELS}, lambda self: self._generator._path
 )

@@ -1,0 +1,182 @@
+"""When a function is traced, and how its trace leads the sampler."""
+
+from __future__ import annotations
+
+import itertools
+import sys
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from neighbors.documents import to_argument
+from neighbors.errors import InputError
+from neighbors.families.data import of_lists
+from neighbors.families.own_table import nudged
+from neighbors.instances import Instance
+from neighbors.pairs import Pairs
+from neighbors.tables.edited import Edited
+
+from ..engines.cost import rounded, runs_on_table
+from ..engines.measurement import Budget, Explanation, Measurement
+from ..model.document import Trace
+from ..model.errors import BrokenFunction
+from ..model.options import Effort
+from ..subjects.isolation import seeded
+from ..subjects.subject import Defined
+from .preparing import Setup
+from .verdict import Findings, worst_side
+
+Pair = tuple[Instance, Instance]
+
+_MOST_RUNS, _FEWEST_RUNS = 600, 16
+_UNASKED_SHARE = 0.05  # of the runs that the sampler would have
+# In calls of Python or native functions, over all the sampler's runs.
+_COSTLY, _CALLS_TO_SAMPLE, _FEWEST_SAMPLED = 20_000_000, 4_000_000, 2_000
+_MISSED = "The violation lies in histories, or in details of the output, that the trace missed."
+_NO_VERDICT = "A trace neither verifies nor refutes. Leave out --method trace for a verdict."
+
+
+class Lead(NamedTuple):
+    """What a trace hands to the sampler."""
+
+    pair: Pair | None = None  # to try first
+    runs: int = 0  # that the trace made
+    affordable: int | None = None  # runs in all, where the usual number would take minutes
+    notes: tuple[str, ...] = ()
+
+
+def traced_alone(pairs: Pairs, lead: Lead) -> Measurement:
+    found = Measurement.unbounded("trace", "trace", pairs, lambda *_: Explanation(None))
+    return replace(found, samples=lead.runs, sensitivity=_NO_VERDICT)
+
+
+class Tracer:
+    def __init__(self, effort: Effort, by_row: bool) -> None:
+        """Unless `by_row`, a pair differs in all the rows of a person."""
+        self._effort, self._by_row = effort, by_row
+        self._asked = effort.method == "trace" or effort.require_accounted or bool(effort.sampled)
+        self._trace: Trace | None = None
+
+    def check(self, setup: Setup) -> None:
+        effort = self._effort
+        if isinstance(setup.subject, Defined) and (effort.method == "trace" or effort.sampled):
+            raise InputError("a trace is of your own function; give one, as file.py:f")
+        if effort.sampled and not (self._by_row and _differ_by_a_row(setup)):
+            raise InputError(
+                "--sampled is for pairs that differ by one row added or removed; leave out --unit "
+                "and --relation"
+            )
+
+    def lead(self, setup: Setup, budget: Budget) -> Lead:
+        """Traces the pairs of an audit that is not exact, if that is asked for or cheap."""
+        subject, pairs, self._trace = setup.subject, setup.pairs, None
+        if not (runs := self._runs(setup, budget)):
+            return Lead()
+        near = [pairs[each] for each in np.flatnonzero(pairs.neighbouring()).tolist()]
+        suspect = self._survey(setup, near, budget, runs, climbs=True)
+        if not (trace := self._trace):
+            return Lead()
+        if budget.samples or trace.accounted is None or subject.batched:
+            return Lead(suspect, trace.runs)
+        calls = _calls_in_a_run(subject, near[0][0], budget)
+        if calls * _usual_runs(setup) < _COSTLY:
+            return Lead(suspect, trace.runs + 1)
+        runs = max(rounded(_CALLS_TO_SAMPLE / calls), _FEWEST_SAMPLED)
+        note = f"Its runs are costly and were traced, so it got {runs:,}. --samples gives it more."
+        return Lead(suspect, trace.runs + 1, min(runs, _usual_runs(setup)), (note,))
+
+    def settle(self, findings: Findings, budget: Budget) -> Trace | None:
+        """A violation that has no trace yet gets one of its witness, to name its lines."""
+        setup, found = findings.setup, findings.found
+        left = budget.samples and budget.samples - found.samples
+        is_open = not (self._trace or isinstance(setup.subject, Defined))
+        is_open &= left is None or left >= _FEWEST_RUNS
+        if is_open and findings.verdict == "violated":
+            worst = setup.pairs[worst_side(found, setup.claim, setup.pairs)[0]]
+            self._survey(setup, [worst], budget, _FEWEST_RUNS, climbs=False)
+            found.samples += self._trace.runs if self._trace else 0
+        elif is_open and self._asked and findings.verdict != "verified":
+            found.samples += self.lead(setup, replace(budget, samples=left and 2 * left)).runs
+        trace = self._trace
+        if trace and trace.accounted and findings.verdict == "violated":
+            trace = trace.model_copy(update={"accounted": None, "incomplete": [_MISSED]})
+        return trace
+
+    def _runs(self, setup: Setup, budget: Budget) -> int:
+        if self._effort.method == "exact" and not self._asked:
+            return 0
+        runs = budget.samples or _usual_runs(setup)
+        share = 1 if self._effort.method == "trace" else 0.5 if self._asked else _UNASKED_SHARE
+        runs = min(int(runs * share), _MOST_RUNS)
+        if self._asked and runs < _FEWEST_RUNS:
+            raise InputError(f"a trace needs more runs; give --samples {2 * _FEWEST_RUNS} or more")
+        return runs if runs >= _FEWEST_RUNS else 0
+
+    def _survey(
+        self, setup: Setup, pairs: list[Pair], budget: Budget, runs: int, climbs: bool
+    ) -> Pair | None:
+        from ..engines.tracing.ledger import ledger
+        from ..engines.tracing.survey import Survey
+
+        subject: Any = setup.subject
+        if not pairs:
+            return None
+        try:
+            survey = Survey(subject, setup.claim, self._effort.sampled, budget, runs)
+            if (done := survey.cover(pairs)) < len(pairs) and not survey.signs.is_hopeless:
+                survey.signs.gaps[f"there were runs for {done:,} of {len(pairs):,} pairs"] = None
+            if climbs:
+                survey.climb(partial(self._around, setup.pairs))
+            worst, spent = survey.worst()
+        except BrokenFunction:
+            if self._asked:
+                raise
+            return None  # If it is broken in a plain run too, the sampler says so.
+        if not survey.has_returned and self._effort.method == "trace":
+            raise subject.failure(pairs[0][0], budget.rng(1))
+        self._trace = ledger(survey, worst, spent, subject.function)
+        suspect = survey.culprit or (worst if survey.is_over(spent) else None)
+        return suspect.pair if suspect else None
+
+    def _around(self, family: Pairs, pair: Pair, rng: np.random.Generator) -> Iterator[Pair]:
+        a, b = pair
+        if isinstance(a, Edited) and isinstance(b, Edited):
+            yield from nudged(a, b, rng) if self._by_row else ()
+        elif family.moves:
+            for lists in family.moves.around(a.value, b.value, rng):  # type: ignore[union-attr]
+                if repr(lists[0]) != repr(lists[1]):
+                    yield of_lists([lists], family.scope, family.relation)[0]
+
+
+def _usual_runs(setup: Setup) -> int:
+    from ..engines.sampling import DEFAULT_RUNS
+
+    return runs_on_table(setup.subject, setup.pairs) or DEFAULT_RUNS[setup.subject.batched]
+
+
+def _calls_in_a_run(subject: Any, instance: Instance, budget: Budget) -> int:
+    """Of Python or native functions. A result may not depend on a clock."""
+    events, before = itertools.count(), sys.getprofile()
+    with seeded(subject.function, rng := budget.rng(1)), suppress(Exception, SystemExit):
+        call = subject.caller(instance, rng, 1)
+        if before is None:
+            try:
+                sys.setprofile(lambda *_: next(events))
+                call()
+            finally:
+                sys.setprofile(None)
+    return next(events) // 2 + 1
+
+
+def _differ_by_a_row(setup: Setup) -> bool:
+    from ..engines.tracing.rows import count_of
+
+    def size(instance: Any) -> int:
+        return instance.size if isinstance(instance, Edited) else count_of(to_argument(instance))
+
+    sizes = np.array([size(each) for each in setup.pairs.instances])[setup.pairs.index]
+    return bool((np.ptp(sizes, axis=1) == 1).all()) and "order" not in setup.pairs.relation

@@ -1,0 +1,131 @@
+"""Calls the function with its draws going to a run, by the exact engine's own interception."""
+
+from __future__ import annotations
+
+import copy
+import random
+import sys
+from collections.abc import Callable
+from types import CodeType, FunctionType
+from typing import Any
+
+import numpy as np
+
+from neighbors.instances import Instance
+
+from ...hosting import origins
+from ...subjects.isolation import seeded, snapshot
+from ...subjects.seeds import fresh_seed
+from ...subjects.user_function import UserFunction
+from ..branching import sources
+from ..branching.interception import Interception
+from ..branching.redirection import Redirection
+from ..branching.surroundings import Surroundings
+from . import libraries
+from .generators import TracedStreams
+from .run import Run
+
+# Rewriting these would take long, and they draw no noise for privacy.
+_LEFT_ALONE = frozenset({"sklearn", "joblib", "polars", "torch", "tensorflow", "jax", "keras"})
+_UNSEEN = "a library draws from a generator where the trace cannot see; pass it rng"
+
+
+class Calling:
+    def __init__(self, subject: UserFunction) -> None:
+        self._subject, self._streams = copy.copy(subject), TracedStreams()
+        self._subject.seed = self._seed
+        self._interception = Interception(self._streams)
+        self._redirection = _Finding(self._interception.hold)
+        self._targets = self._interception.targets({})
+        self._targets[FunctionType] = self._function
+        self._redirection.reach.add(subject.name, [subject.function, subject.parameters])
+        self._function(subject.function, None)
+        self.calls = 0
+
+    def _function(self, function: Any, default: Any) -> Any:
+        """A library's code is rewritten only once it is called."""
+        if type(function) is FunctionType and function not in self._targets.table:
+            self._targets.table[function] = function
+            package = str(function.__globals__.get("__name__")).partition(".")[0]
+            is_followed = package not in _LEFT_ALONE and package not in libraries.PACKAGES
+            if is_followed and sources.is_users(function.__globals__):
+                self._redirection.add(function, always=True)
+        return libraries.replacement(self._targets.table.get(function, function))
+
+    def data(self, instance: Instance) -> Any:
+        return self._subject.handing.argument(instance)
+
+    def _seed(self, name: str, rng: Any) -> int:
+        seed = fresh_seed(name, self._hidden)
+        self._streams.seeds.add(int(seed))
+        return seed
+
+    def run(self, run: Run, instance: Instance, hidden: int) -> Run:
+        """`hidden` seeds all the randomness that the trace does not see."""
+        subject, streams = self._subject, self._streams
+        self.calls, self._hidden = self.calls + 1, np.random.default_rng(hidden)
+        streams.run, streams.seeds = run, set()
+        self._interception.start()
+        call = subject.caller(instance, streams.rng, 1)
+        streams.rng.bit_generator.state = np.random.PCG64(hidden + 1).state
+        with seeded(None, self._hidden, self._interception.held), libraries.adapted(run):
+            before = self._states()
+            try:
+                run.output = self._redirection.call(self._targets, lambda: snapshot(call()))
+            except (Exception, SystemExit) as error:
+                run.output = subject.raised(error)
+            if self._states()[: len(before)] != before:
+                run.unseen(_UNSEEN)
+        run.end()
+        return run
+
+    def _states(self) -> list[Any]:
+        return list(map(_state, [self._streams.rng, *self._interception.held]))
+
+
+def _state(generator: Any) -> Any:
+    if isinstance(generator, random.Random):
+        return generator.getstate()
+    state = generator._bit_generator.state["state"]
+    return [each.tobytes() if isinstance(each, np.ndarray) else each for each in state.values()]
+
+
+class _Finding(Redirection):
+    """Rewrites the user's functions, with those that they name, as a library may call them back."""
+
+    def __init__(self, on_generator: Callable[[Any], None]) -> None:
+        super().__init__()
+        self.reach, self._found = _Reach(self, on_generator), set[FunctionType]()
+
+    def add(self, function: FunctionType, always: bool = False) -> None:
+        if function not in self._found and (always or origins.is_users(function.__globals__)):
+            self._found.add(function)
+            codes = [self.original(function.__code__) or function.__code__]
+            super().add(function)
+            for code in codes:
+                codes += [each for each in code.co_consts if isinstance(each, CodeType)]
+                self.reach.add_code(code, function.__globals__)
+
+
+class _Reach(Surroundings):
+    """Finds what the exact engine would watch, and neither watches it nor objects."""
+
+    objection = property(lambda self: None, lambda self, reason: None)
+
+    def _read(self, reason: str, read: Callable[[], Any], size: int = 0) -> Any:
+        return []
+
+    def _hold(self, name: str, read: Callable[[], list[Any]]) -> None:
+        self._queue += [(name, part) for part in read()[:_MOST_PARTS]]
+
+    def _visit(self, name: str, value: Any) -> None:
+        """It stays out of libraries."""
+        home = value if origins.is_module(value) else None
+        if isinstance(value, type | FunctionType):
+            home = sys.modules.get(value.__module__)
+        is_known = not home or sources.is_library(home.__name__) or origins.is_users(vars(home))
+        if is_known or hasattr(value, "__wrapped__"):
+            super()._visit(name, value)
+
+
+_MOST_PARTS = 1_000

@@ -1,0 +1,93 @@
+"""Traces many pairs, climbs to the one that spends most, and follows that in more histories."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
+
+import numpy as np
+
+from neighbors.instances import Instance
+
+from ...model.claim import Claim
+from ...subjects.user_function import UserFunction
+from ..measurement import Budget
+from . import accounting
+from .calling import Calling
+from .pairs import PairTrace, Signs
+from .places import Place
+
+Pair = tuple[Instance, Instance]
+
+RUNS_OF_A_PAIR = 6  # at most, with its checks
+_FOR_PAIRS, _FOR_CLIMBING = 0.6, 0.9  # the shares of the runs that are gone after each stage
+_HISTORIES, _FINALISTS, _IN_A_ROUND = 3, 3, 24
+_GAIN = 1.001
+_STREAM = 0x7ACE  # keeps these seeds apart from those of the engines
+# The accounting is on a grid, and a distance is a difference of floats.
+_TOLERANCE = 1e-4
+
+
+class Survey:
+    def __init__(
+        self, subject: UserFunction, claim: Claim, rate: float | None, budget: Budget, runs: int
+    ) -> None:
+        self.claim, self.rate, self._allowed, self._budget = claim, rate, runs, budget
+        self._calling, self._rng = Calling(subject), budget.rng(_STREAM)
+        self._best: list[tuple[float, PairTrace]] = []
+        self._selecting: dict[Place, bool] = {}
+        self.signs = Signs()
+        self.pairs, self.has_returned = 0, False
+        self.culprit: PairTrace | None = None  # the first with a finding
+
+    @property
+    def runs(self) -> int:
+        return self._calling.calls
+
+    def cover(self, pairs: Iterable[Pair]) -> int:
+        """How many of them there were runs for."""
+        return self._try(pairs, _FOR_PAIRS)
+
+    def climb(self, around: Callable[[Pair, np.random.Generator], Iterator[Pair]]) -> None:
+        top = 0.0
+        while self._best and top * _GAIN < self._best[0][0] < math.inf:
+            top, trace = self._best[0]
+            self._try(islice(around(trace.pair, self._rng), _IN_A_ROUND), _FOR_CLIMBING)
+
+    def worst(self) -> tuple[PairTrace, float]:
+        """The trace that spends most, and what it spends."""
+        self._try([self._best[0][1].pair] * (_HISTORIES - 1), 1, are_new=False)
+        spendings = {trace: self.spent(trace) for _, trace in self._best}
+        worst = max(spendings, key=spendings.__getitem__)
+        self._take_in(worst)
+        return worst, spendings[worst]
+
+    def spent(self, trace: PairTrace, rate: float | None = None) -> float:
+        return accounting.spent(trace.steps(trace.entries(), rate or self.rate), self.claim.delta)
+
+    def is_over(self, spent: float) -> bool:
+        return spent > self.claim.epsilon * (1 + _TOLERANCE) + _TOLERANCE**2
+
+    def _try(self, pairs: Iterable[Pair], share: float, are_new: bool = True) -> int:
+        done = 0
+        for pair in pairs:
+            is_spent = self.runs + RUNS_OF_A_PAIR > self._allowed * share
+            if self._best and (is_spent or self.signs.is_hopeless):
+                break
+            self._budget.progress("tracing the noise", self.runs, self._allowed)
+            trace = PairTrace(self._calling, pair, int(self._rng.integers(1 << 60)), self.rate)
+            if not (trace.is_quiet and are_new):
+                self._take_in(trace)
+            if trace.size > self.claim.epsilon and self.runs + 2 * RUNS_OF_A_PAIR < self._allowed:
+                trace.allow_for_selections(self._selecting)
+            self._best.append((trace.size, trace))
+            self._best = sorted(self._best, key=lambda each: -each[0])[:_FINALISTS]
+            done, self.has_returned = done + 1, self.has_returned or trace.has_returned
+        self.pairs += done * are_new
+        return done
+
+    def _take_in(self, trace: PairTrace) -> None:
+        self.signs.found |= trace.signs.found
+        self.signs.gaps = trace.signs.gaps | self.signs.gaps
+        self.culprit = self.culprit or (trace if trace.signs.found else None)

@@ -1,0 +1,110 @@
+"""When a trace runs, what it hands on, and how it gates."""
+
+import json
+import math
+import shutil
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import auditor
+
+FIT = """
+import numpy as np
+
+def fit(rows, epsilon, share=0.5):
+    x = np.clip(rows, 0, 1)
+    count = len(x) + np.random.laplace(0, 1 / (share * epsilon))
+    total = x.sum() + np.random.laplace(0, 1 / (share * epsilon))
+    return np.linalg.lstsq([[count, 1], [0, 1]], [total, 1], rcond=None)[0]
+"""
+
+
+def stored():
+    return json.loads(Path("r.json").read_text("utf-8"))["audits"][0]
+
+
+def test_it_runs_unasked_and_can_gate(audit):
+    Path("fit.py").write_text(FIT)
+    command = "fit.py:fit --pairs finite-records --samples 4000 --json r.json"
+    assert audit(f"{command} --require-accounted").status == 0
+    assert audit(f"{command} --param share=0.6").status == 0
+    trace = stored()["trace"]
+    assert (trace["spent"], trace["findings"][0]["file"]) == (pytest.approx(1.2), "fit.py")
+    assert stored()["samples"] <= 4000
+
+    ran = audit(f"{command} --param share=0.6 --require-accounted --redact")
+    assert (ran.status, "a trace must account for it" in ran.out) == (3, True)
+    site = stored()["trace"]["sites"][0]
+    assert (site["line"], site["moved"], site["scale"], stored()["trace"]["pair"]) == (
+        6,
+        None,
+        None,
+        "",
+    )
+
+    entry = 'mechanism = "fit.py:fit"\npairs = "finite-records"\nmethod = "trace"\n'
+    Path("audit.toml").write_text(f"[[audit]]\n{entry}require-accounted = true\nclaim = 0.9")
+    assert audit("gate").status == 3
+
+
+def test_a_verified_claim_needs_no_trace():
+    result = auditor.assert_private(
+        lambda x, rng: x + rng.laplace(), [(0, 1)], epsilon=1, require_accounted=True
+    )
+    assert (result.verdict, result.trace) == ("verified", None)
+
+
+def test_an_exact_violation_names_its_draws():
+    def mechanism(x, rng):
+        public = 1 + rng.laplace()
+        return public, x + rng.laplace(0, 0.5)
+
+    result = auditor.audit(mechanism, [(0, 1)], epsilon=1)
+    assert (result.verdict, result.method) == ("violated", "exact")
+    assert [each.spent for each in result.trace.sites] == [0, pytest.approx(2)]
+
+
+def test_a_violation_is_never_accounted_for():
+    def peeking(x, rng):
+        return x if rng.random() < 1e-12 else x + rng.laplace()
+
+    result = auditor.audit(peeking, [(0, 1)], epsilon=1)
+    assert (result.verdict, result.trace.accounted) == ("violated", None)
+
+
+def test_it_climbs_to_a_row_that_no_pair_holds_and_the_sampler_refutes_it():
+    pd = pytest.importorskip("pandas")
+
+    def spread(rows: pd.DataFrame):
+        gaps = (rows.x - rows.y).to_numpy()
+        gaps = gaps[np.abs(rows).max(axis=1) < 1e9]
+        return math.erf((gaps.sum() + np.random.laplace(0, 400)) / 1e9)
+
+    table = pd.DataFrame({"x": [1.5, 2.5, 3.5], "y": [1.25, 2.75, 3.0]})
+    result = auditor.audit(spread, table, epsilon=1, samples=800, require_accounted=True)
+    assert result.trace.spent > 100
+    assert result.verdict == "violated"
+
+
+def test_a_built_in_has_no_trace():
+    with pytest.raises(auditor.InputError, match="your own function"):
+        auditor.audit("vertex-cover", "star", epsilon=1, method="trace")
+
+
+TRAIN = "train --pairs tables/train.csv --epsilon 2.1 --delta 1e-5 --sampled 0.2 --param fault="
+
+
+@pytest.mark.parametrize(
+    ("command", "spent"),
+    [
+        ("share_spent_twice --pairs finite-records", 1.5),
+        (f"{TRAIN}None", 2.061),
+        (f"{TRAIN}nan", math.inf),
+    ],
+)
+def test_the_faults_that_libraries_shipped(audit, shared, command, spent):
+    shutil.copytree(shared / "faults", ".", dirs_exist_ok=True)
+    assert audit(f"pipelines.py:{command} --method trace --json r.json").status == 0
+    assert float(stored()["trace"]["spent"]) == pytest.approx(spent, rel=1e-3)
