@@ -37,6 +37,7 @@ def kept_current(roots: list[Path]) -> Iterator[None]:
     try:
         _refresh(known)
         yield
+        _refuse_strays(roots)
     finally:
         for name, source in loaded_sources(users_files().keys() - before.keys()).items():
             known.pop(name, None)
@@ -57,6 +58,15 @@ def noting_late_imports() -> Iterator[None]:
             known = next((_by_project[each] for each in folders if each in _by_project), {})
             if name not in known or known[name].spec is not _spec(name):
                 known[name] = _Imported(_spec(name), source)
+
+
+def _refuse_strays(roots: list[Path]) -> None:
+    """A package anywhere on the path goes before a folder with no __init__.py."""
+    others = _by_project.keys() - {*roots}
+    for name, path in users_files().items() if others else ():
+        file, own = Path(path).resolve(), _file_among(roots, name)
+        if "." in name and own not in (None, file) and not others.isdisjoint(file.parents):
+            raise ImportError(f"{name} came from {file}, and not {own}; add an __init__.py there")
 
 
 def _spec(name: str) -> Any:

@@ -92,3 +92,14 @@ def test_a_package_wins_over_an_earlier_folder_of_its_name():
     write({"b/second.py": passing_on("tools.helper"), "b/tools/helper.py": LEAKING})
     write({"b/tools/__init__.py": ""})
     assert (verdict("a/first.py:f"), verdict("b/second.py:f")) == ("verified", "violated")
+
+
+def test_a_folder_that_an_earlier_package_hides_is_an_error():
+    write(
+        {"a/first.py": passing_on("kit.helper"), "a/kit/helper.py": HONEST, "a/kit/__init__.py": ""}
+    )
+    write({"b/second.py": passing_on("kit.helper"), "b/kit/helper.py": LEAKING})
+    assert verdict("a/first.py:f") == "verified"
+    for _ in range(2):
+        with pytest.raises(auditor.AuditError, match="add an __init__"):
+            verdict("b/second.py:f")
