@@ -12,6 +12,7 @@ import sys
 SECTIONS = [
     "exact",
     "noise",
+    "traces",
     "textbook",
     "drawing",
     "solving",

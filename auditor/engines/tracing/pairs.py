@@ -66,7 +66,7 @@ class PairTrace:
         if self._rowless:
             self._first, self._second = self._both(is_inside=True)
         self._unsampled: set[Place] | None = None  # the lines that spend though the row is left out
-        if not self.size:
+        if self.samples and not any(each.spendings() for each in self._second.draws()):
             self._leave_out()
 
     def _run(self, instance: Instance, hidden: int = 0, **plan: Any) -> Run:

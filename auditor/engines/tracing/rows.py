@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -36,23 +36,31 @@ def matched(first: Any, second: Any) -> Rows:
         return Rows(count)
     wanted, found, extra = _keys(second), 0, []
     for place, key in enumerate(_keys(first)):
-        if found < len(wanted) and key == wanted[found]:
+        if found < len(wanted) and _are_equal(key, wanted[found]):
             found += 1
         else:
             extra.append(place)
     return Rows(count, tuple(extra) if found == len(wanted) else ())
 
 
-def _keys(data: Any) -> list[Hashable]:
+def _keys(data: Any) -> Any:
     if hasattr(data, "iloc"):
         from pandas.util import hash_pandas_object
 
         # One added row may turn a column of integers into floats.
         numbers = dict.fromkeys(_numeric(data), float)
         return hash_pandas_object(data.astype(numbers or object), index=False).tolist()
-    if hasattr(data, "iter_rows"):
-        return list(map(repr, data.iter_rows()))
-    return list(map(repr, data.tolist() if isinstance(data, np.ndarray) else data))
+    if isinstance(data, np.ndarray) and not data.dtype.hasobject:
+        return [row.tobytes() for row in data]
+    return data.rows() if hasattr(data, "iter_rows") else data
+
+
+def _are_equal(a: Any, b: Any) -> bool:
+    """A row may hold NaN, or arrays."""
+    with suppress(ValueError, TypeError):
+        if a is b or a == b:
+            return True
+    return repr(a) == repr(b)
 
 
 def _numeric(frame: Any) -> list[Any]:
