@@ -37,6 +37,7 @@ class Facts:
 class Cell:
     text: str
     marked: bool = False
+    code: bool = False
 
 
 @dataclass(frozen=True)
@@ -86,13 +87,30 @@ class Drawing:
 
 
 @dataclass(frozen=True)
+class Segment:
+    label: str
+    start: float
+    width: float
+
+
+@dataclass(frozen=True)
+class Bar:
+    """A budget. Places and widths are shares of the bar's length."""
+
+    segments: Sequence[Segment]
+    claim_at: float
+    claim_label: str
+    endless: bool
+
+
+@dataclass(frozen=True)
 class Columns:
     """Side by side, where there is room."""
 
     columns: Sequence[Sequence[Block]]
 
 
-Block = Heading | Paragraph | Code | Facts | Table | Figures | Drawing | Columns
+Block = Heading | Paragraph | Code | Facts | Table | Figures | Drawing | Bar | Columns
 
 
 @dataclass(frozen=True)
@@ -144,6 +162,6 @@ def as_json(part: Any, field: str = "") -> Any:
         return {"kind": type(part).__name__.lower(), **members}
     if isinstance(part, list | tuple):
         return [as_json(each) for each in part]
-    if isinstance(part, bool) or field == "svg":
+    if isinstance(part, bool) or field in ("svg", "start", "width", "claim_at"):
         return part
     return printable(part, keep_lines=field == "lines")

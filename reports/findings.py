@@ -2,13 +2,13 @@
 
 import json
 
-from . import wording
+from . import traces, wording
 from .blocks import Block, Code, Entry, Heading, Paragraph, facts, table
 from .chances import Chances
 from .wording import Json, count, number, part, percent, sampled
 
 TITLE = "Privacy audit"
-MARKS = {"failed": "✗", "error": "!", "open": "○", "passed": "✓"}
+MARKS = {"failed": "✗", "error": "!", "flagged": "▲", "open": "○", "passed": "✓"}
 
 _SENSITIVE = (
     "A witness holds input data, so a report on real data is as sensitive as the data. "
@@ -35,7 +35,7 @@ _NO_VERDICT = "The audit could not be done, so it says nothing about the claim."
 
 def failures_first(document: Json) -> list[Json]:
     def rank(audit: Json) -> int:
-        among_passes = 2 if audit.get("verdict") == "violated" else 3
+        among_passes = 2 if traces.is_flagged(audit) else 4 - (audit.get("verdict") == "violated")
         return {"failed": 0, "error": 1}.get(wording.outcome(audit), among_passes)
 
     audits = _audits(document)
@@ -46,6 +46,8 @@ def failures_first(document: Json) -> list[Json]:
 
 def tone(outcome: str, audits: list[Json]) -> str:
     """The outcome, or `open` for a pass that is not a verification and must not look like one."""
+    if outcome == "passed" and any(map(traces.is_flagged, audits)):
+        return "flagged"
     verified = all(audit.get("verdict") == "verified" for audit in audits)
     return "open" if outcome == "passed" and not verified else outcome
 
@@ -59,7 +61,7 @@ def entry(audit: Json) -> Entry:
         outcome=outcome,
         tone=look,
         mark=MARKS.get(look, "!"),
-        verdict=wording.verdict(audit),
+        verdict=traces.verdict(audit),
         claim=wording.claim(audit),
         measured=wording.measured(audit),
         method=audit.get("method") or "-",
@@ -80,7 +82,7 @@ def opening(document: Json) -> list[Block]:
 def _data_warning(document: Json) -> list[Block]:
     if document.get("redacted"):
         return [Paragraph(_REDACTED, "aside")]
-    witnessed = any(audit.get("witness") for audit in _audits(document))
+    witnessed = any(each.get("witness") or traces.pair(each) for each in _audits(document))
     return [Paragraph(_SENSITIVE, "warning")] if witnessed else []
 
 
@@ -113,7 +115,7 @@ def conclusion(audit: Json) -> list[Block]:
         "Since the baseline": audit.get("change"),
     }
     return [
-        Paragraph(meaning or _NO_VERDICT),
+        Paragraph(traces.ONLY_TRACED if traces.is_alone(audit) else meaning or _NO_VERDICT),
         *facts(rows),
         *_code("Error", audit.get("error")),
         *_code("Traceback", audit.get("traceback")),
@@ -148,7 +150,7 @@ def event(audit: Json, witness: Json) -> list[Block]:
 def breakdown(audit: Json) -> list[Block]:
     """The figures by direction and by group."""
     blocks: list[Block] = []
-    if directions := audit.get("directions"):
+    if (directions := audit.get("directions")) and not traces.is_alone(audit):
         names = "epsilon", "delta"
         rows = [
             [each.get("name", ""), *(wording.figure_of(part(audit, each), name) for name in names)]
@@ -171,7 +173,8 @@ def coverage(audit: Json) -> list[Block]:
     """What the verdict covers, and how it was reached."""
     parameters = (audit.get("parameters") or {}).items()
     method = [audit.get("method"), audit.get("engine")]
-    budget = [(audit.get("pairs"), "pair"), (audit.get("samples"), "sampled run")]
+    kind = "traced" if traces.is_alone(audit) else "sampled"
+    budget = [(audit.get("pairs"), "pair"), (audit.get("samples"), f"{kind} run")]
     rows = {
         "Mechanism": audit.get("mechanism"),
         "Parameters": ", ".join(
@@ -199,7 +202,7 @@ def in_words(audit: Json) -> list[Block]:
     blocks = conclusion(audit)
     for title, witness in witnesses(audit):
         blocks += [Heading(title), *event(audit, witness)]
-    return blocks + coverage(audit) + footnotes(audit)
+    return blocks + traces.blocks(audit) + coverage(audit) + footnotes(audit)
 
 
 def _audits(document: Json) -> list[Json]:
@@ -210,6 +213,7 @@ def _without_inputs(audit: Json) -> Json:
     blank = {"a": None, "b": None, "difference": ""}
     return {
         **audit,
+        "trace": audit.get("trace") and traces.without_inputs(audit["trace"]),
         **{key: audit[key] | blank for key in ("witness", "smallest") if audit.get(key)},
     }
 

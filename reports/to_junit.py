@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element, SubElement
 
-from . import findings, wording
+from . import findings, traces
 from .blocks import Block, Code, Facts, Heading, Paragraph
 from .wording import Json, printable
 
@@ -19,8 +19,8 @@ def junit(document: Json) -> str:
     suite.extend([_case(audit) for audit in audits])
     if not audits or not document.get("complete", True):
         case = SubElement(suite, "testcase", classname=_SUITE, name="the run is complete")
-        SubElement(case, "error", message=wording.headline(document), type="incomplete")
-    about = [Paragraph(wording.headline(document)), *findings.opening(document)]
+        SubElement(case, "error", message=traces.headline(document), type="incomplete")
+    about = [Paragraph(traces.headline(document)), *findings.opening(document)]
     SubElement(suite, "system-out").text = "\n".join(_lines(about + findings.closing(document)))
 
     totals = {"tests": "testcase", "failures": "testcase/failure", "errors": "testcase/error"}
@@ -35,6 +35,10 @@ def _case(audit: Json) -> Element:
     entry = findings.entry(audit)
     case = Element("testcase", classname=_SUITE, name=printable(entry.name))
     detail = audit.get("error") or f"claimed {entry.claim}; measured {entry.measured}"
+    if finding := traces.culprit(audit):
+        detail += f"; the trace finds {traces.named(finding)}"
+        if (place := traces.own_line(finding)).get("file"):
+            case.attrib |= {"file": printable(place["file"]), "line": str(place.get("line", 0))}
     message = printable(f"{entry.verdict}: {detail}")
     if entry.outcome == "passed":
         body = SubElement(case, "system-out")

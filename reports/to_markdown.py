@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from . import findings, wording
+from . import findings, traces
 from .blocks import Block, Code, Entry, Facts, Heading, Paragraph
 from .wording import Json, printable
 
@@ -15,7 +15,7 @@ def markdown(document: Json) -> str:
     """The verdict, a table of all audits, and the details of those that need attention."""
     audits = findings.failures_first(document)
     entries = [findings.entry(audit) for audit in audits]
-    parts = [f"## {findings.TITLE}", f"**{_escaped(wording.headline(document))}**"]
+    parts = [f"## {findings.TITLE}", f"**{_escaped(traces.headline(document))}**"]
     if entries:
         header = ["| Verdict | Audit | Claim | Measured | Method |", "|---|---|---|---|---|"]
         parts.append("\n".join([*header, *map(_row, entries)]))
@@ -24,8 +24,8 @@ def markdown(document: Json) -> str:
         title = f"### {entry.mark} {_literal(entry.name)}: {_escaped(entry.verdict)}"
         if entry.outcome != "passed":
             parts += [title, *_parts(findings.in_words(audit))]
-        elif entry.tone == "open" or audit.get("change"):
-            parts += [title, *_parts(findings.conclusion(audit))]
+        elif entry.tone != "passed" or audit.get("change"):
+            parts += [title, *_parts(findings.conclusion(audit) + traces.blocks(audit))]
     if closing := findings.closing(document):
         parts += ["### About this run", *_parts(closing)]
     return "\n\n".join(parts) + "\n"
@@ -34,7 +34,7 @@ def markdown(document: Json) -> str:
 def _row(entry: Entry) -> str:
     verdict = f"{entry.mark} {_escaped(entry.verdict)}"
     cells = [
-        verdict if entry.outcome == "passed" else f"**{verdict}**",
+        verdict if entry.tone in ("passed", "open") else f"**{verdict}**",
         _literal(entry.name).replace("|", r"\|"),
         *map(_escaped, [entry.claim, entry.measured, entry.method]),
     ]

@@ -4,7 +4,7 @@ import re
 from itertools import groupby
 from typing import Any
 
-from . import attack, charts, findings, wording
+from . import attack, charts, findings, traces, wording
 from .blocks import Block, Columns, Figures, Heading, Paragraph, Report, Section, as_json, table
 from .diagrams import diagram
 from .plotting import Chart, figure
@@ -18,7 +18,7 @@ def view(document: Json) -> Any:
     tone = findings.tone(wording.run_outcome(document), audits)
     report = Report(
         title=findings.TITLE,
-        headline=wording.headline(document),
+        headline=traces.headline(document),
         tone=tone,
         mark=findings.MARKS[tone],
         opening=findings.opening(document),
@@ -31,7 +31,9 @@ def view(document: Json) -> Any:
 def _section(audit: Json) -> Section:
     plots, scope = charts.of(audit), findings.coverage(audit)
     breakdown = findings.breakdown(audit) + _figures(charts.of_census(audit))
-    blocks = findings.conclusion(audit) + _evidence(audit)
+    blocks = findings.conclusion(audit)
+    evidence, traced = _evidence(audit), traces.blocks(audit, drawn=True)
+    blocks += traced + evidence if traces.is_flagged(audit) else evidence + traced
     if len(plots) == 1 and not breakdown:
         blocks += _side_by_side(_figures(plots) + _reading(audit), scope)
     else:

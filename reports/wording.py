@@ -39,6 +39,10 @@ _PREDICATES = {
         "is not refuted but had to be verified",
         "are not refuted but had to be verified",
     ),
+    "not-refuted, but a trace must account for it": (
+        "is not refuted but had to be accounted for by a trace",
+        "are not refuted but had to be accounted for by a trace",
+    ),
     "verified": ("is verified", "are verified"),
     "not-refuted": (
         "is neither refuted nor shown to hold",

@@ -11,7 +11,7 @@ from typing import Any
 import pytest
 
 from neighbors.errors import InputError
-from reports import wording
+from reports import traces, wording
 
 from ..model.document import Audit
 from ..model.errors import AuditError
@@ -76,7 +76,7 @@ class AuditItem(pytest.Item):
         # The first line is all that pytest's short summary shows.
         (audit,) = document["audits"]
         found = f"claimed {wording.claim(audit)}, measured {wording.measured(audit)}"
-        first = printable(audit["error"] or f"{wording.verdict(audit)}: {found}")
+        first = printable(audit["error"] or f"{traces.verdict(audit)}: {found}")
         return f"{first}\n\n{summary(document)}"
 
     def reportinfo(self) -> tuple[Path, int, str]:

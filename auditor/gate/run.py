@@ -13,6 +13,7 @@ from ..model.document import Audit, Result
 from ..model.options import Chance
 from ..model.results import gather, redacted, redacted_audit, with_outcome
 from ..output.storage import as_document, write_outputs
+from .advice import traced_for_config
 from .baseline import Baseline
 from .plan import Plan, Planned
 from .sandbox import Sandbox
@@ -31,7 +32,7 @@ class Run:
         job, entry, required = planned.job, planned.entry, planned.required.require_verified
         if self.baseline:
             job = replace(job, stored=self.baseline.worth_trying(job))
-        found = sandbox.run(job)
+        found = traced_for_config(sandbox.run(job))
         expected = entry.expected_failure or found.expected_failure
         settled: dict[str, Any] = {
             "id": planned.name,

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from rich.cells import cell_len
 
-from reports import wording
+from reports import traces, wording
 from reports.chances import Chances
 from reports.wording import Json, printable
 
@@ -27,12 +27,13 @@ def summary(document: Json, width: int | None = None, ascii_only: bool = False) 
     lines = list(_table(rows, width)) if audits else []
     for audit in audits:
         alarming = audit["verdict"] == "violated" or wording.outcome(audit) != "passed"
+        alarming |= traces.is_flagged(audit)
         if len(audits) <= _FEW or alarming or audit.get("change"):
-            lines += ["", spell(f"{printable(audit['id'])}: {wording.verdict(audit)}")]
+            lines += ["", spell(f"{printable(audit['id'])}: {traces.verdict(audit)}")]
             for label, text in _evidence(audit, alarming, alone=len(audits) == 1):
                 lines += _labelled(label, spell(text), width or 80)
     lines.append("")
-    for text in [*map(printable, document.get("notes") or []), wording.headline(document)]:
+    for text in [*map(printable, document.get("notes") or []), traces.headline(document)]:
         lines += textwrap.wrap(spell(text), width or 80)
     return "\n".join(lines)
 
@@ -46,7 +47,7 @@ def _rows(audits: Sequence[Json]) -> list[list[str]]:
                 wording.measured(audit),
                 _tightness(audit),
                 printable(audit["method"] or "-"),
-                wording.verdict(audit),
+                traces.verdict(audit),
             ]
             for audit in audits
         ]
@@ -58,7 +59,7 @@ def _rows(audits: Sequence[Json]) -> list[list[str]]:
             wording.figure_of(audit, "epsilon"),
             wording.figure_of(audit, "delta", 3),
             printable(audit["method"] or "-"),
-            wording.verdict(audit),
+            traces.verdict(audit),
         ]
         for audit in audits
     ]
@@ -101,7 +102,7 @@ def _table(rows: list[list[str]], width: int | None) -> Iterator[str]:
 
 def _labelled(label: str, text: str, width: int) -> list[str]:
     start = f"  {label:<10}"
-    if label == "repeat":
+    if label in ("repeat", "spends"):
         return [start + text]  # kept whole, to be copied
     if label == "traceback":
         return textwrap.indent(text, "    ").splitlines()
@@ -129,7 +130,8 @@ def _evidence(audit: Json, alarming: bool, alone: bool) -> Iterator[tuple[str, s
         yield from _witness("pair", audit, audit["witness"])
     if audit.get("smallest"):
         yield from _witness("smallest", audit, audit["smallest"])
-    if alone or alarming:
+    yield from traces.for_terminal(audit)
+    if (alone or alarming) and not traces.is_alone(audit):
         yield from _breakdown(audit, alone)
     for label, key in [("limit", "sensitivity"), ("expected", "expected_failure")]:
         if audit.get(key):

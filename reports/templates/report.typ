@@ -8,6 +8,7 @@
   passed: (ink: rgb("#17693a"), tint: rgb("#eaf6ee")),
   failed: (ink: rgb("#b42318"), tint: rgb("#fdeeec")),
   error: (ink: rgb("#8a5300"), tint: rgb("#fdf4e0")),
+  flagged: (ink: rgb("#8a5300"), tint: rgb("#fdf4e0")),
   open: (ink: rgb("#475467"), tint: wash),
 )
 #let tone(name) = tones.at(name, default: tones.error)
@@ -96,6 +97,19 @@
   aside(figure.caption)
 })
 
+#let budget(bar) = block(width: 100%, height: 14pt, above: 22pt, breakable: false, sticky: true, fill: rgb("#dde1e6"), {
+  set text(size: 7pt)
+  for (index, each) in bar.segments.enumerate() {
+    let fill = rgb(if calc.even(index) { "#1f5fa8" } else { "#153f70" })
+    let label = align(center + horizon, text(fill: white, each.label))
+    place(dx: each.start * 100%, block(width: each.width * 100%, height: 14pt, fill: fill, label))
+  }
+  let at = bar.claim_at * 100%
+  place(dx: at, dy: -11pt, line(angle: 90deg, length: 28pt, stroke: 2pt + rgb("#c2410c")))
+  let (side, shift) = if at > 50% { (right, at - 100% - 4pt) } else { (left, at + 4pt) }
+  place(top + side, dx: shift, dy: -10pt, strong(bar.claim_label))
+})
+
 #let show-blocks(blocks) = for part in blocks {
   if part.kind == "heading" {
     heading(level: 2, outlined: false, part.text)
@@ -124,9 +138,13 @@
     set text(size: 7.5pt)
     let cell(each) = if each.marked {
       table.cell(fill: rgb("#fdeee3"), text(weight: "bold", typed(each.text)))
+    } else if each.code {
+      text(font: ("DejaVu Sans Mono", "DejaVu Sans"), size: 7pt, typed(each.text))
     } else { typed(each.text) }
     let texts = part.rows.map(row => row.map(each => each.text))
     together(ruled(shares((part.header, ..texts)), part.header, part.rows.flatten().map(cell)))
+  } else if part.kind == "bar" {
+    budget(part)
   } else if part.kind == "figures" {
     block(above: 14pt, width: 100%, layout(room => {
       let across = int((room.width + 14pt) / 170pt)
@@ -159,7 +177,7 @@
 #if report.sections != () {
   let entries = report.sections.map(section => section.entry)
   let row((index, entry)) = {
-    let cell = table.cell.with(fill: if entry.outcome != "passed" { tone(entry.tone).tint })
+    let cell = table.cell.with(fill: if entry.tone not in ("passed", "open") { tone(entry.tone).tint })
     let line = (
       verdict(entry),
       link(anchor(index), typed(entry.name)),
