@@ -1,6 +1,6 @@
 """Prints each speed figure beside its baseline, measured in the same run.
 
-python benchmarks/run.py                 everything, in about a quarter of an hour
+python benchmarks/run.py                 everything, in about half an hour
 python benchmarks/run.py exact drawing   some sections
 """
 
