@@ -126,7 +126,7 @@ class Interception:
         if type(owner) is random.SystemRandom and name != "seed" and name[0] != "_":
             return getattr(self._system(), name, method)
         if name == "rvs" and scipy_draws.is_distribution(owner):
-            return partial(scipy_draws.rvs, self._random_state, method)
+            return partial(scipy_draws.rvs, self.random_state, method)
         return otherwise(method)
 
     def _system(self) -> Any:
@@ -138,7 +138,7 @@ class Interception:
             return secrets.randbelow(exclusive_upper_bound)
         return self._system().randrange(exclusive_upper_bound)
 
-    def _random_state(self, given: Any) -> Any:
+    def random_state(self, given: Any) -> Any:
         """What scipy draws from when it is given this."""
         given = _GLOBAL if given is np.random else given
         if id(given) in self._origins:

@@ -22,7 +22,7 @@ from ..branching.interception import Interception
 from ..branching.redirection import Redirection
 from ..branching.surroundings import Surroundings
 from . import libraries
-from .generators import TracedStreams
+from .generators import TracedRandomState, TracedStreams
 from .run import Run
 
 # Rewriting these would take long, and they draw no noise for privacy.
@@ -44,6 +44,8 @@ class Calling:
 
     def _function(self, function: Any, default: Any) -> Any:
         """A library's code is rewritten only once it is called."""
+        if libraries.is_stand_in(function):
+            return function
         if type(function) is FunctionType and function not in self._targets.table:
             self._targets.table[function] = function
             package = str(function.__globals__.get("__name__")).partition(".")[0]
@@ -68,7 +70,8 @@ class Calling:
         self._interception.start()
         call = subject.caller(instance, streams.rng, 1)
         streams.rng.bit_generator.state = np.random.PCG64(hidden + 1).state
-        with seeded(None, self._hidden, self._interception.held), libraries.adapted(run):
+        adapted = libraries.adapted(run, self._is_fresh)
+        with seeded(None, self._hidden, self._interception.held), adapted:
             before = self._states()
             try:
                 run.output = self._redirection.call(self._targets, lambda: snapshot(call()))
@@ -78,6 +81,10 @@ class Calling:
                 run.unseen(_UNSEEN)
         run.end()
         return run
+
+    def _is_fresh(self, random_state: Any) -> bool:
+        given = np.random if random_state is None else random_state
+        return isinstance(self._interception.random_state(given), TracedRandomState)
 
     def _states(self) -> list[Any]:
         return list(map(_state, [self._streams.rng, *self._interception.held]))

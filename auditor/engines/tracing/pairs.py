@@ -14,7 +14,7 @@ from neighbors.instances import Instance
 from ...subjects.outputs.lazy import Raised
 from ..branching.outputs import Outputs
 from ..branching.replaying import agree
-from . import accounting
+from . import accounting, libraries
 from .accounting import Step
 from .additive import Noise
 from .calling import Calling
@@ -62,7 +62,10 @@ class PairTrace:
         order = slice(None, None, -1 if count_of(data[0]) < count_of(data[1]) else 1)
         (self._a, self._b), self._rows = list(pair)[order], cache(partial(matched, *data[order]))
         self._rowless: set[Place] = set()
+        adapted = libraries.loaded()
         self._first, self._second = self._both(is_inside=True)
+        if libraries.loaded() != adapted:  # The function imports one itself.
+            self._first, self._second = self._both(is_inside=True)
         if self._rowless:
             self._first, self._second = self._both(is_inside=True)
         self._unsampled: set[Place] | None = None  # the lines that spend though the row is left out
