@@ -5,7 +5,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 
 import numpy as np
@@ -16,17 +15,22 @@ import pandas as pd
 def batched(rows, rng, size):
     return sum(min(max(row["age"], 0), 100) for row in rows) + rng.laplace(0, 100, size)
 
+def total(rows, rng):
+    return sum(min(max(row["age"], 0), 100) for row in rows) + rng.laplace(0, 100)
+
 def count(rows, rng):
     return len(rows) + rng.laplace(0, 1)
 
 def grouped(rows: pd.DataFrame, rng):
-    counts = rows.groupby("town").size().reindex(["t0", "t1", "t2"], fill_value=0)
-    return counts + rng.laplace(0, 1, 3)
+    counts = rows.groupby("town").size().reindex([f"t{n}" for n in range(50)], fill_value=0)
+    return counts + rng.laplace(0, 1, 50)
 """
 AUDITS = {
     "a batched sum over a list": "batched",
+    "the same, unbatched": "total",
     "a count of a list": "count",
     "a pandas group-by": "grouped",
+    "the same, sampled": "grouped --method sampling",
     "the same with --unit, which it violates": "grouped --unit user",
 }
 
@@ -42,14 +46,13 @@ def write_table(path, rows):
 
 
 def audited(folder, file, words):
-    """Seconds, peak GB, and the result's MB."""
+    """CPU seconds, peak GB, and the result's MB."""
     line = f"functions.py:{words} --pairs {file} --json result.json"
-    start = time.perf_counter()
     child = subprocess.Popen(
         [sys.executable, "-m", "auditor", *line.split()], cwd=folder, stdout=subprocess.DEVNULL
     )
     _, _, usage = os.wait4(child.pid, 0)
-    took, result = time.perf_counter() - start, Path(folder, "result.json")
+    took, result = usage.ru_utime + usage.ru_stime, Path(folder, "result.json")
     verdict, size = json.loads(result.read_bytes())["verdict"], result.stat().st_size
     result.unlink()
     if (verdict == "violated") != ("--unit" in words):
@@ -64,7 +67,7 @@ def figures():
         write_table(Path(folder, "tenth.csv"), 100_000)
         for name, words in AUDITS.items():
             took, peak, size = audited(folder, "large.csv", words)
-            yield f"a million rows: {name}", took, None, "s", "under 60"
+            yield f"a million rows: {name}", took, None, "CPU s", "under 60"
             yield "  its peak memory", peak, None, "GB", "under 3"
             yield "  its result", size, None, "MB", "under 1"
         alike = "grouped --size 1 --samples 400 --method sampling"
@@ -73,7 +76,7 @@ def figures():
             "400 runs of the group-by, against a tenth of the rows",
             large[0],
             tenth[0],
-            "s",
+            "CPU s",
             "10x",
         )
         yield "  its peak memory", large[1], tenth[1], "GB", "10x"

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import sys
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from time import perf_counter
 
 from neighbors.instances import Instance
@@ -15,7 +16,7 @@ from ..engines.measurement import Budget, block_rng
 from ..hosting.snapshot import Unlike
 from ..hosting.workers import in_another_process
 from ..model.options import Effort, Method
-from ..model.progress import Progress
+from ..model.progress import ON_RUNS, Progress
 from ..subjects.subject import Defined, Subject
 from ..subjects.user_function import BatchRaised
 from .preparing import Setup
@@ -27,6 +28,7 @@ _RUNS_SHARE = 0.75  # of the time that is left; the rest is for learning from th
 _READING = 1.5e-6  # seconds that an engine spends on one run of a single number
 _BATCHES_OF_AN_INPUT, _BATCHES_TO_CERTIFY = 8, 64  # however few the runs
 _FEWEST_RUNS = 4
+_SECONDS_BETWEEN_LINES = 2
 
 
 class _Overdue(BaseException):
@@ -60,15 +62,19 @@ def in_time(
         runs = max(_FEWEST_RUNS, rounded(_RUNS_SHARE * left / (run + _READING)))
         return min(runs, budget.samples or runs)
 
-    def paced(runs: int, patience: float) -> Budget:
-        return replace(budget, samples=runs, progress=_heeding(budget.progress, patience, end))
+    def paced(runs: int) -> Findings:
+        watch = _Watch(budget.progress, runs, end, seconds / 3 if method == "auto" else -math.inf)
+        token = ON_RUNS.set(watch.ran)
+        try:
+            return measured(method, replace(budget, samples=runs, progress=watch.heed))
+        finally:
+            ON_RUNS.reset(token)
 
-    runs = affordable()
     try:
-        findings = measured(method, paced(runs, end - seconds / 3 if method == "auto" else 1e18))
+        findings = paced(runs := affordable())
     except _Overdue:
-        method, runs = "sampling", affordable()
-        findings = measured(method, paced(runs, 1e18))
+        method = "sampling"
+        findings = paced(runs := affordable())
     findings.found.notes.append(
         f"--time {seconds:g} allowed {runs:,} runs; --samples {runs} repeats it."
     )
@@ -102,17 +108,26 @@ def _pilot(subject: Subject, task: tuple[list[Instance], float, int]) -> tuple[f
     return 0.0, took / count
 
 
-def _heeding(progress: Progress, walk_until: float, end: float) -> Progress:
-    """Also says how much time is left, where no terminal shows a bar."""
-    said = perf_counter()
+@dataclass
+class _Watch:
+    """Passes progress on, and says how much time is left where no terminal shows a bar."""
 
-    def heed(what: str, done: float, total: float) -> None:
-        nonlocal said
-        if (now := perf_counter()) > walk_until and what.startswith("walking"):
+    progress: Progress
+    runs: int
+    end: float
+    kept_from_walk: float  # seconds
+    made: int = 0
+    said: float = field(default_factory=perf_counter)
+
+    def ran(self, count: int) -> None:
+        self.made += count
+        self.heed("sampling", min(self.made, self.runs), self.runs)
+
+    def heed(self, what: str, done: float, total: float) -> None:
+        left = self.end - (now := perf_counter())
+        if left < self.kept_from_walk and what.startswith("walking"):
             raise _Overdue
-        progress(what, done, total)
-        if now > said + 5 and not sys.stderr.isatty():
-            said, left = now, max(0, end - now)
-            print(f"{what}: {done / total:.0%}, about {left:.0f} s left", file=sys.stderr)
-
-    return heed
+        self.progress(what, done, total)
+        if now > self.said + max(_SECONDS_BETWEEN_LINES, left / 10) and not sys.stderr.isatty():
+            self.said = now
+            print(f"{what}: {done / total:.0%}, about {max(0, left):.0f} s left", file=sys.stderr)

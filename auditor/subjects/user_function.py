@@ -13,6 +13,7 @@ from neighbors.instances import Instance
 from neighbors.tables.edited import Edited
 
 from ..model.errors import AuditError, on_one_line
+from ..model.progress import ON_RUNS
 from .breakage import refuse_if_broken, users_traceback
 from .handing import Handing, advice
 from .isolation import IMMUTABLE, copier, seeded, snapshot
@@ -95,6 +96,8 @@ class UserFunction(Subject):
                     keep(output if type(output) in immutable else snapshot(output, self.raised))
                 except (Exception, SystemExit) as error:
                     keep(self.raised(error))
+        if tell := ON_RUNS.get():
+            tell(count)
         if not self.batched:
             return outputs
         return [

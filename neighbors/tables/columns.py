@@ -13,6 +13,7 @@ from .table import Table
 
 FAR = 1e30
 _FAR_WHOLE = 10**18  # still fits a 64-bit integer
+_EXACT = 2**24 - 1  # in single precision
 _MOST_CODES = 12  # a column with so few whole numbers may hold labels
 _OUTLYING = 20  # times the range of the column: past any clip, and short of a filter for junk
 
@@ -51,8 +52,12 @@ class Column:
             spare = list(getattr(self.dtype, "categories", ()))
         elif self.kind is str:
             spare = [next(s for n in count(1) if (s := f"unseen {n}") not in self.counts)]
+        elif self.is_numeric:
+            # One more than a large number may be the same float.
+            start = max(self.counts) + 1 if abs(max(self.counts)) < _EXACT else 1
+            spare = self.fitting([next(n for n in count(start) if n not in self.counts)])
         else:
-            spare = self.fitting([max(self.counts) + 1]) if self.is_numeric else []
+            spare = []
         return [value for value in spare if value not in self.counts][:1]
 
     def strange(self, bounds: tuple[float, ...]) -> list[Any]:
@@ -73,6 +78,8 @@ class Column:
         if sized := re.match(r"(u?)int(\d+)", str(self.dtype).lower()):
             bits = int(sized[2])
             low, high = (0, 2**bits - 1) if sized[1] else (-(2 ** (bits - 1)), 2 ** (bits - 1) - 1)
+        elif self.kind is int and max(self.counts) > high:
+            low = 0  # a frame will hold these without a sign
         elif re.match("float16|halffloat", str(self.dtype).lower()):
             low, high = -65504, 65504
         kind = round if self.kind is int else float

@@ -56,6 +56,15 @@ def test_the_sides_differ_in_all_the_rows_of_one_person(relation):
         assert sum(present) == (2 if relation == "replace" else 1)
 
 
+@pytest.mark.parametrize("form", ["pandas", "numpy"])
+def test_a_made_up_person_is_new_among_hashed_ids(form):
+    pytest.importorskip(form)
+    table = Table(("id", "hash", "x"), [[2**60, 2**61], [2**63 + 5, 7], [0.5, 1.0]])
+    for each in records_from_table(table, Recipe(8), form, "id").instances:
+        ids = each.value["id"] if form == "pandas" else each.value[:, 0]
+        assert len(set(ids)) == 2 + bool(each.edit.added) - bool(each.removed)
+
+
 def test_a_unit_is_never_passed_over(tmp_path):
     (path := tmp_path / "visits.csv").write_text(VISITS)
     for pairs in ("tables", "search", [([1], [])]):

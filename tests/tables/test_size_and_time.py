@@ -45,17 +45,19 @@ def test_no_call_sees_what_another_did_to_its_rows(rows):
 
 
 def test_a_large_table_gets_fewer_runs_and_says_so(tmp_path, monkeypatch):
-    monkeypatch.setattr("auditor.engines.cost._TABLE_SECONDS", 0.03)
+    monkeypatch.setattr("auditor.engines.cost._TABLE_SECONDS", 0.045)
     (path := tmp_path / "big.csv").write_text("n\n" + "1\n2\n" * 1000)
     result = auditor.audit(lambda rows, rng: rng.random(), path, epsilon=1, method="sampling")
     assert result.samples == 500
     assert "so it got 500 runs" in result.notes[-1]
 
 
-def test_time_sets_a_budget_that_samples_repeats(audit):
+def test_time_sets_a_budget_that_samples_repeats(audit, monkeypatch):
+    monkeypatch.setattr(pacing, "_SECONDS_BETWEEN_LINES", 0)
     slow = "import time\ndef f(x, rng):\n    time.sleep(0.002)\n    return x + rng.laplace()"
     write({"mine.py": slow, "p.json": '{"a": 0, "b": 1}'})
-    assert audit("mine.py:f --pairs p.json --method sampling --time 1 --json r.json").status == 0
+    ran = audit("mine.py:f --pairs p.json --method sampling --time 1 --json r.json")
+    assert (ran.status, " s left" in ran.err) == (0, True)
     (timed,) = json.loads(Path("r.json").read_text("utf-8"))["audits"]
     assert 4 <= timed["samples"] <= timed["budget"] <= 500
     assert "--time" not in timed["command"]
