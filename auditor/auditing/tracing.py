@@ -33,6 +33,7 @@ from .verdict import Findings, worst_side
 Pair = tuple[Instance, Instance]
 
 _MOST_RUNS, _FEWEST_RUNS = 600, 16
+_MOST_CELLS_UNASKED = 100_000  # of a table, past which a traced run takes too long
 _UNASKED_SHARE = 0.05  # of the runs that the sampler would have
 # In calls of Python or native functions, over all the sampler's runs.
 _COSTLY, _CALLS_TO_SAMPLE, _FEWEST_SAMPLED = 20_000_000, 4_000_000, 2_000
@@ -95,7 +96,7 @@ class Tracer:
         left = budget.samples and budget.samples - found.samples
         is_open = not (self._trace or isinstance(setup.subject, Defined))
         is_open &= left is None or left >= _FEWEST_RUNS
-        if is_open and findings.verdict == "violated":
+        if is_open and findings.verdict == "violated" and self._may_trace(setup):
             worst = setup.pairs[worst_side(found, setup.claim, setup.pairs)[0]]
             self._survey(setup, [worst], budget, _FEWEST_RUNS, climbs=False)
             found.samples += self._trace.runs if self._trace else 0
@@ -106,8 +107,12 @@ class Tracer:
             trace = trace.model_copy(update={"accounted": None, "incomplete": [_MISSED]})
         return trace
 
+    def _may_trace(self, setup: Setup) -> bool:
+        first = setup.pairs.instances[0]
+        return self._asked or not (isinstance(first, Edited) and first.cells > _MOST_CELLS_UNASKED)
+
     def _runs(self, setup: Setup, budget: Budget) -> int:
-        if self._effort.method == "exact" and not self._asked:
+        if (self._effort.method == "exact" and not self._asked) or not self._may_trace(setup):
             return 0
         runs = budget.samples or _usual_runs(setup)
         share = 1 if self._effort.method == "trace" else 0.5 if self._asked else _UNASKED_SHARE

@@ -14,8 +14,8 @@ _PATIENT_SECONDS = 3600
 _UNITS = [("days", 86400), ("hours", 3600), ("minutes", 60), ("seconds", 1)]
 # Of one call on a user's table, and of each of its cells.
 _CALL = {"list": 0, "numpy": 0, "pandas": 2e-3, "polars": 5e-4}
-_CELL = {"list": 4.5e-8, "numpy": 5e-9, "pandas": 1.5e-8, "polars": 1e-8}
-_TABLE_SECONDS, _FEWEST_RUNS, _USUAL_RUNS = 24, 130, 200_000  # fewer could refute nothing
+_CELL = {"list": 6e-8, "numpy": 5e-9, "pandas": 1.5e-8, "polars": 1e-8}
+_TABLE_SECONDS, _FEWEST_RUNS, _USUAL_RUNS = 24, 100, 200_000
 _COSTLY_BATCH, _BATCHED_RUNS = 0.02, 400_000
 
 

@@ -45,11 +45,19 @@ def test_no_call_sees_what_another_did_to_its_rows(rows):
 
 
 def test_a_large_table_gets_fewer_runs_and_says_so(tmp_path, monkeypatch):
-    monkeypatch.setattr("auditor.engines.cost._TABLE_SECONDS", 0.045)
+    monkeypatch.setattr("auditor.engines.cost._TABLE_SECONDS", 0.06)
     (path := tmp_path / "big.csv").write_text("n\n" + "1\n2\n" * 1000)
     result = auditor.audit(lambda rows, rng: rng.random(), path, epsilon=1, method="sampling")
-    assert result.samples == 500
+    assert 500 <= result.samples < 550  # a trace makes a few of its own
     assert "so it got 500 runs" in result.notes[-1]
+
+
+@pytest.mark.parametrize("most", [10, 10_000])
+def test_a_large_table_is_not_traced_unasked(tmp_path, monkeypatch, most):
+    monkeypatch.setattr("auditor.auditing.tracing._MOST_CELLS_UNASKED", most)
+    (path := tmp_path / "big.csv").write_text("n\n" + "1\n2\n" * 10)
+    result = auditor.audit(lambda rows, rng: len(rows) + rng.laplace(0, 0.5), path, epsilon=1)
+    assert (result.verdict, result.trace is None) == ("violated", most == 10)
 
 
 def test_time_sets_a_budget_that_samples_repeats(audit, monkeypatch):
