@@ -125,3 +125,15 @@ def test_the_draws_of_pyarrow_are_not_trusted():
     compute = pytest.importorskip("pyarrow.compute")
     with pytest.raises(OutOfReach, match=r"compute\.random"):
         measured(lambda x: x if compute.random(1)[0].as_py() < 1e-9 else 0)
+
+
+@pytest.mark.parametrize("where", ["truth", "attrs"])
+def test_a_witness_shows_what_was_added_to_a_frame(where):
+    def tagged(x):
+        table = pd.DataFrame({"answer": [1]})
+        setattr(table, where, x if where == "truth" else {"truth": x})
+        return table
+
+    shown = "0" if where == "truth" else "{'truth': 0}"
+    event = measured(tagged).explain(0, 0).witness.event
+    assert event == f"the output is {{'answer': [1]}} with {where} = {shown}"

@@ -2,6 +2,8 @@
 
 import itertools
 import math
+import warnings
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -9,8 +11,11 @@ from branching_support import measured
 from scipy.special import ndtri
 
 from auditor.engines.branching import measuring
+from auditor.engines.branching.comparing import _once_each
+from auditor.engines.noise.cases import Case
 from auditor.engines.noise.distributions import LAPLACE
 from auditor.engines.noise.integrals import Integrals
+from auditor.engines.noise.lines import Line
 from auditor.engines.noise.terms import Terms
 from auditor.engines.noise.work import Work
 from auditor.model.errors import OutOfReach
@@ -74,6 +79,8 @@ def test_two_edges_a_rounding_apart_make_a_cell_like_any_other():
     [
         (lambda x, rng: np.rint(rng.laplace()) - x, "violated"),
         (lambda x, rng: -float(x) + np.rint(rng.laplace()), "violated"),
+        (lambda x, rng: -float(x) - np.rint(rng.laplace()), "violated"),
+        (lambda x, rng: -float(x) - round(rng.laplace()), "violated"),
         (lambda x, rng: x - np.rint(rng.laplace()), "verified"),
         (lambda x, rng: round(rng.laplace()) - x, "verified"),
     ],
@@ -142,10 +149,101 @@ def test_a_part_with_no_region_composes_with_another():
 @pytest.mark.parametrize("root", [np.sqrt, lambda value: np.float64(value) ** 0.5])
 def test_an_error_that_numpy_is_set_to_raise_is_not_missed(root):
     def checked(x, rng, invalid):
-        with np.errstate(invalid=invalid):
+        with np.errstate(all=invalid):
             root(5 * x + 8 + rng.laplace())
         return 1
 
     assert measured(lambda x, rng: checked(x, rng, "ignore")).verdict == "verified"
     with pytest.raises(OutOfReach, match="set to raise"):
         measured(lambda x, rng: checked(x, rng, "raise"))
+
+
+@pytest.mark.parametrize("action", ["error", "always", "ignore"])
+def test_a_warning_that_the_function_catches_is_not_missed(action):
+    def checked(x, rng):
+        with warnings.catch_warnings(record=action == "always") as caught:
+            warnings.simplefilter(action)
+            try:
+                np.sqrt(20 + 5 * x + rng.laplace())
+            except RuntimeWarning:
+                return 1
+        return len(caught or ())
+
+    if action == "ignore":
+        assert measured(checked).verdict == "verified"
+    else:
+        with pytest.raises(OutOfReach, match="set to raise"):
+            measured(checked)
+
+
+@pytest.mark.parametrize("step", [lambda roots: roots.astype(int), np.sum, np.std])
+def test_any_step_may_meet_the_nan_that_numpy_is_set_to_raise_on(step):
+    def checked(x, rng):
+        with np.errstate(all="ignore"):
+            roots = np.sqrt(20 + 5 * x + rng.laplace(size=2))
+        with np.errstate(invalid="raise"):
+            step(roots)
+
+    with pytest.raises(OutOfReach, match="set to raise"):
+        measured(checked)
+
+
+def test_noisy_bins_may_fall_out_of_order():
+    def binned(x, rng):
+        return np.digitize(50.0, [rng.laplace(), 20 + 5 * x, 100])
+
+    with pytest.raises(OutOfReach, match="digitize"):
+        measured(binned)
+
+
+@pytest.mark.parametrize("kind", [None, "stable"])
+def test_ties_are_sorted_as_numpy_sorts_them(kind):
+    def ranked(x, rng):
+        return np.argsort(np.sign(rng.laplace() + x) * (np.arange(20) % 3 - 1), kind=kind).tolist()
+
+    assert measured(ranked).epsilon_lower.max() == pytest.approx(1)
+
+
+def test_cells_that_numpy_pads_or_skips_keep_their_values():
+    def padded(x, rng):
+        return int(np.sum(~np.triu(np.full((2, 2), x) + rng.laplace() > 0)))
+
+    def skipped(x, rng):
+        above = np.full(2, x) + rng.laplace() > 0
+        return np.divide(above, 1, out=np.full(2, 7.0), where=[True, False]).tolist()
+
+    for mechanism in (padded, skipped):
+        assert measured(mechanism).epsilon_lower.max() == pytest.approx(1)
+
+
+def test_opposed_gumbel_tails_have_no_bound():
+    found = measured(lambda x, rng: (1 - 2 * x) * rng.gumbel())
+    assert (found.verdict, found.epsilon_lower.min()) == ("violated", math.inf)
+
+
+def test_a_lattice_in_any_case_of_a_class_gives_no_lower_bound():
+    def either(x, rng):
+        if rng.random() < 0.9:
+            return rng.laplace()
+        return 0 if x and rng.random() < 0.01 else two_sided(rng)
+
+    assert measured(either).verdict != "violated"
+
+
+def test_paths_with_one_pick_but_other_chances_are_both_counted():
+    def case(log_chance):
+        return Case(log_chance, 0.0, (), None, ())
+
+    a, b = {1: [case(-1.0)], 2: [case(-1.0)]}, {1: [case(-1.0)], 2: [case(-2.0)]}
+    assert (len(list(_once_each(a, a))), len(list(_once_each(a, b)))) == (1, 2)
+
+
+def test_no_chord_is_drawn_from_an_unresolved_cell():
+    def top_of_second_cell(rough):
+        line = SimpleNamespace(_lows=np.arange(4.0), _highs=np.arange(1.0, 5))
+        flat = np.zeros((1, 4))
+        side = SimpleNamespace(left=flat, right=flat, error=flat, present=flat == 0, rough=rough)
+        return Line._envelope(line, side)[1][0, 1]
+
+    assert top_of_second_cell(np.zeros(4, bool)) == pytest.approx(0, abs=1e-12)
+    assert top_of_second_cell(np.arange(4) != 1) == math.inf

@@ -14,7 +14,7 @@ from ..noise.terms import Term
 from . import ordering
 from .operations import apply, decide, force
 from .path import Path
-from .reals import StandIn, StandInNumber, is_for_pandas, is_pandas, number
+from .reals import StandIn, StandInNumber, check_quiet, is_for_pandas, is_pandas, number
 
 DTYPES = (np.dtype(bool), np.dtype(np.int64), np.dtype(float))
 _PYTHONS = dict(zip(DTYPES, (bool, int, float), strict=True))
@@ -132,7 +132,7 @@ class StandInArray(StandIn, NDArrayOperatorsMixin):
         self[...] = value
 
 
-_PLACES = (ordering.place_of, ordering.first_greatest, ordering.first_least)
+_PLACES = (*ordering.PLACES, ordering.first_greatest, ordering.first_least)
 
 
 def array_of(path: Path, cells: Any, dtype: Any) -> Any:
@@ -159,6 +159,7 @@ def each_cell(path: Path, function: Any, *cells: Any) -> Any:
     with np.errstate(all="ignore"):
         results = boxed(np.frompyfunc(function, len(cells), 1)(*cells))
     path.work += _WORK_PER_CALL + _WORK_PER_CELL * results.size
+    check_quiet(path, results.flat)
     return results
 
 

@@ -77,7 +77,7 @@ def _reduced(function: Any, column: Any) -> Any:
 
 
 def _top(sign: int, column: Any, n: int = 5) -> Any:
-    order = np.argsort(-sign * _without_nan(column))
+    order = np.argsort(-sign * _without_nan(column), kind="stable")
     return column.iloc[[int(order[rank]) for rank in range(min(n, len(column)))]]
 
 

@@ -67,7 +67,11 @@ def _ufunc(draw: StandIn, ufunc: Any, method: str, inputs: Any, options: Any) ->
         else:
             raise _Unusual
     except _Unusual:
-        result = _on_plain(getattr(ufunc, method), ufunc.__name__, inputs, options)
+        function = getattr(ufunc, method)
+        if "where" in options and out is not None:  # The other cells keep what they hold.
+            kept = np.array(plain(out, f"passed to numpy's {ufunc.__name__}"))
+            function = partial(function, out=kept)
+        result = _on_plain(function, ufunc.__name__, inputs, options)
     if out is None:
         return np.asarray(result) if type(result) is StandInArray and is_for_pandas() else result
     if not np.can_cast(np.result_type(getattr(result, "dtype", result)), out.dtype, "same_kind"):
@@ -95,7 +99,6 @@ def _each(draw: StandIn, ufunc: Any, *operands: Any) -> Any:
     path = draw._path
     cells = [cast(path, *part, each) for part, each in zip(parts, wanted, strict=True)]
     results = each_cell(path, partial(apply, path, ufunc), *cells)
-    check_quiet(draw, results.flat)
     return result_of(path, results, dtype)
 
 
@@ -112,6 +115,7 @@ def _fold(
     path.work += array.size
     with np.errstate(all="ignore"):
         folded = boxed(fold(cells.ravel() if axis is None else cells, axis or 0, **options))
+    check_quiet(path, folded.flat)
     if axis is None and keepdims:
         folded = folded.reshape((1,) * array.ndim)
     return result_of(path, folded, dtype)
@@ -160,7 +164,11 @@ def _sorted(op: Any, draw: StandIn, a: Any, axis: Any = -1, kind: Any = None) ->
     def cells_of(values: Any, count: int) -> list[Any]:
         return [_pending(draw, op, values, rank) for rank in range(count)]
 
+    if kind not in (None, "quicksort", "stable", "mergesort"):
+        raise _Unusual
     dtype = np.int64 if op is ordering.place_of else None
+    if dtype and kind in ("stable", "mergesort"):
+        op = ordering.stable_place_of
     return array_of(draw._path, *_along(draw, a, axis, cells_of, dtype))
 
 
@@ -223,6 +231,12 @@ def _searchsorted(draw: StandIn, a: Any, v: Any, side: Any = "left") -> Any:
     return np.array([find(each) for each in values.flat], dtype=np.intp).reshape(values.shape)[()]
 
 
+def _digitize(draw: StandIn, x: Any, bins: Any, right: bool = False) -> Any:
+    """Unlike `searchsorted`, it tests the order of its bins, which noise may change."""
+    bins = plain(bins, "used as a bin's edge by digitize")
+    return _searchsorted(draw, bins, x, "left" if right else "right")
+
+
 def _diff(draw: StandIn, a: Any, *, axis: int = -1) -> Any:
     rows = np.moveaxis(as_array(draw, a), axis, 0)
     if rows.dtype == bool:
@@ -244,6 +258,15 @@ def _moved(function: Any, draw: StandIn, a: Any, *args: Any, **kwargs: Any) -> A
         raise _Unusual
     moved = function(array._cells, *plain(args, "used as an index"), **kwargs)
     return [*map(array.with_cells, moved)] if type(moved) is list else array.with_cells(moved)
+
+
+def _padded(function: Any, draw: StandIn, a: Any, k: Any = 0) -> Any:
+    """numpy pads objects with the integer 0, whatever type they stand for."""
+    moved = _moved(function, draw, a, k)
+    if moved.ndim > 1:
+        padding = ~function(np.ones(np.shape(a), bool), k)
+        moved._cells[padding] = moved.dtype.type(0)
+    return moved
 
 
 def _joined(function: Any, draw: StandIn, arrays: Any, axis: Any = ...) -> Any:
@@ -281,6 +304,7 @@ def _as_a_whole(function: Any, draw: StandIn, *arrays: Any, **settings: Any) -> 
         like = np.asarray(function(*[np.full(each.shape, 0.5) for each in cells], **settings))
     shapes, flat = tuple([each.shape for each in cells]), [c for each in cells for c in each.flat]
     whole = apply(path, _call_whole, function, shapes, tuple(settings.items()), *flat)
+    check_quiet(path, [whole])
     parts = np.fromiter([apply(path, _cell_of, whole, n) for n in range(like.size)], object)
     return result_of(path, parts.reshape(like.shape), like.dtype)
 
@@ -288,7 +312,7 @@ def _as_a_whole(function: Any, draw: StandIn, *arrays: Any, **settings: Any) -> 
 _ARRAYS = {np.interp: 3}
 _MOVING = """reshape ravel transpose squeeze expand_dims swapaxes moveaxis flip roll tile repeat
     take take_along_axis broadcast_to atleast_1d atleast_2d copy delete split array_split
-    diagonal diag triu tril"""
+    diagonal"""
 _FOLDS = {
     np.sum: (np.add, "reduce"),
     np.prod: (np.multiply, "reduce"),
@@ -303,6 +327,7 @@ FOLLOWED: dict[Any, Callable[..., Any]] = {
         each: partial(_joined, each)
         for each in (np.concatenate, np.stack, np.hstack, np.vstack, np.column_stack)
     },
+    **{each: partial(_padded, each) for each in (np.diag, np.triu, np.tril)},
     **{function: partial(_fold, *how) for function, how in _FOLDS.items()},
     **{
         each: partial(_as_a_whole, each)
@@ -333,9 +358,7 @@ FOLLOWED: dict[Any, Callable[..., Any]] = {
     np.clip: _clip,
     np.where: _where,
     np.searchsorted: _searchsorted,
-    np.digitize: lambda draw, x, bins, right=False: _searchsorted(
-        draw, bins, x, "left" if right else "right"
-    ),
+    np.digitize: _digitize,
     np.count_nonzero: lambda draw, a, axis: np.sum(as_array(draw, a) != 0, axis=axis),
     np.shape: lambda draw, a: unpacked(draw, a)[0].shape,
     np.ndim: lambda draw, a: unpacked(draw, a)[0].ndim,

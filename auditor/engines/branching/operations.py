@@ -70,8 +70,11 @@ def _into_rounding(path: Path, term: Term) -> Term:
     is_taken = MEANING.get(term.op, term.op) is np.subtract
     by = -float(count) if is_taken else float(count)
     # A rounded float may be −0, which taking 0 or adding −0 keeps, and no other count does.
-    keeps_sign = place if is_taken else math.copysign(1, by) < 0 and not by
+    is_minus_zero = not count and math.copysign(1, count) < 0
+    keeps_sign = place if is_taken else is_minus_zero
     if keeps_sign and args[1 - place].op not in _INTEGERS:
+        return term
+    if is_taken and is_minus_zero and not place:  # −0 less 0 is −0 too
         return term
     args[place], args[1 - place] = type(count)(0), moved(args[1 - place], by)
     return term if args[1 - place] is None else path.terms.make(term.op, *args)
@@ -93,6 +96,11 @@ def is_finite(term: Term) -> bool:
         if is_division and (type(part.args[1]) is Term or not part.args[1]):
             return False
     return True
+
+
+def may_signal(term: Term) -> bool:
+    """Whether its last step may be one that numpy reports, as it does a NaN or an overflow."""
+    return MEANING.get(term.op, term.op) not in _SILENT and not is_finite(term)
 
 
 def force(path: Path, value: Any) -> Any:
@@ -299,3 +307,5 @@ _RULES |= _WHOLE_PARTS | _AT_ONCE
 _ROUNDED = frozenset({np.floor, np.ceil, np.rint, math.floor, math.ceil, round})
 _INTEGERS = frozenset({int, np.int64, math.floor, math.ceil, round})
 _CASTS = frozenset({int, np.int64, float, np.float64})
+_LOGICAL = [f"{kind}_{op}" for kind in ("logical", "bitwise") for op in ("and", "or", "xor", "not")]
+_SILENT = frozenset({where, *[getattr(np, name) for name in _LOGICAL]})

@@ -21,6 +21,11 @@ def gathered(*values: Any) -> tuple[Any, Any]:
 
 
 def place_of(values: tuple[Any, Any], rank: int) -> Any:
+    """numpy's usual sort is not stable, and rounded values tie."""
+    return np.argsort(values[0])[rank]
+
+
+def stable_place_of(values: tuple[Any, Any], rank: int) -> Any:
     return values[1][rank]
 
 
@@ -113,8 +118,9 @@ def _first(sign: int) -> Callable[[Path, Term], int | None]:
     )
 
 
+PLACES = (place_of, stable_place_of)
 RULES: dict[Any, Callable[..., Any]] = {
-    place_of: _untied_place,
+    **dict.fromkeys(PLACES, _untied_place),
     value_of: _value,
     first_greatest: _first(1),
     first_least: _first(-1),

@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...model.errors import OutOfReach
+from ...subjects.outputs.attributes import own_attributes
 from ...subjects.outputs.lazy import Raised, Yielded
 from ...subjects.outputs.shapes import BOOL, FLOAT, INT, Shape, cell_paths
 from ...subjects.outputs.state import State, Unreadable
@@ -24,7 +25,7 @@ from ..noise.terms import Term
 from .arrays import StandInArray
 from .operations import force, settle
 from .path import Path, Stop
-from .reals import Kinds, StandInNumber, number
+from .reals import Kinds, StandInNumber, is_table, number
 
 _LONGEST_TEXT = 120
 # The share of a float that rounding may have moved, by its size in bytes.
@@ -261,10 +262,23 @@ def _text(output: Any) -> str:
         return _text(output.items) + (f" and then {_text(output.ending)}" if output.ending else "")
     if isinstance(output, np.generic) and output.dtype.kind in "biufU":
         output = output.item()
-    elif type(output).__name__ == "DataFrame":
-        output = output.to_dict("list")
+    elif is_table(output):
+        return _table_text(output)
+    return _cut(output)
+
+
+def _cut(output: Any) -> str:
     # reprlib would sort the keys of a dict, and their order may be the leak.
     text = repr(output) if isinstance(output, list | tuple | dict) else _brief.repr(output)
     if not isinstance(output, str):
         text = " ".join(text.split())
     return text if len(text) <= _LONGEST_TEXT else text[: _LONGEST_TEXT - 3] + "..."
+
+
+def _table_text(table: Any) -> str:
+    """What was added to it is cut apart from its cells, as that may be all that leaks."""
+    added = {k: v for k, v in own_attributes(table).items() if not k.startswith("_")}
+    added |= {"attrs": table.attrs} if table.attrs else {}
+    cells = _cut(table.to_dict("list") if table.ndim == 2 else table)
+    notes = " and ".join(f"{name} = {_text(each)}" for name, each in added.items())
+    return cells + (f" with {notes}" if notes else "")

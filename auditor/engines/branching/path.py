@@ -14,6 +14,7 @@ from ..noise.points import Point
 from ..noise.terms import Term, Terms
 from ..noise.work import Work
 from .options import Options, Table, TooWide
+from .warning_state import warning_sink
 
 # A choice, and the rank of the outcome taken.
 Step = tuple[Options, int]
@@ -88,6 +89,7 @@ class Path:
         self.log_chance = 0.0  # of the discrete choices
         self.doubt = 0.0  # as an `Interval` has, for the discrete choices
         self.work = 0  # of the stand-ins, which the hooks do not count
+        self.warning_sink = warning_sink()  # before the function runs
 
     def refuse(self, reason: str) -> NoReturn:
         if not self.stopped:

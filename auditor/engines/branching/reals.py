@@ -20,8 +20,9 @@ import numpy as np
 
 from ..noise.terms import MEANING, OTHER, REAL, Term
 from . import sources
-from .operations import apply, decide, is_finite, truth
+from .operations import apply, decide, is_finite, may_signal, truth
 from .path import Path
+from .warning_state import warning_sink, warnings_raise
 
 # How numpy's protocols are answered. `functions` fills this in.
 PROTOCOLS: dict[str, Callable[..., Any]] = {}
@@ -143,12 +144,12 @@ def _operate(draw: StandInNumber, op: Any, operands: Any, kinds: Kinds | None) -
     if op in _DIVISIONS and kinds in (int, float) and values[1] == 0:
         op(kinds(1), values[1])
     value = apply(path, op, *values)
-    check_quiet(draw, [value])
+    check_quiet(path, [value])
     if op in _COMPARISONS:
         value = truth(path, value)
         path.turns.add((*_site(), value))
     elif type(value) is Term and value.sort is OTHER and _may_raise(path, op, values, kinds):
-        if any(_is_guarded(frame.f_code, frame.f_lasti) for frame in _users_frames()):
+        if _is_in_a_block():
             draw.refuse(
                 f"given to {op.__name__}, which may raise, inside a `try` or `with`",
                 "move that line out of the block, or use numpy's function",
@@ -157,11 +158,26 @@ def _operate(draw: StandInNumber, op: Any, operands: Any, kinds: Kinds | None) -
     return number(path, value, kinds)
 
 
-def check_quiet(draw: StandIn, results: Iterable[Any]) -> None:
-    """Where numpy is set to raise, a NaN or an overflow is a branch that no path would take."""
+def check_quiet(path: Path, results: Iterable[Any]) -> None:
+    """Where the function can learn of numpy's errors, a NaN is a branch that no path would take."""
     terms = [each for each in results if type(each) is Term and each.sort is OTHER]
-    if terms and "raise" in np.geterr().values() and not all(map(is_finite, terms)):
-        draw.refuse("post-processed while numpy is set to raise errors", "leave out np.errstate")
+    modes = set(np.geterr().values()) if terms else set()
+    is_recorded = "warn" in modes and warning_sink() is not path.warning_sink
+    is_loud = is_recorded or not modes.isdisjoint({"raise", "call", "log"})
+    if not (is_loud or ("warn" in modes and warnings_raise())):
+        return
+    if (terms := list(filter(may_signal, terms))) and (is_loud or _is_in_a_block()):
+        path.refuse(
+            unfollowed(
+                "post-processed while numpy's errors or warnings are set to raise or be recorded",
+                'put that line under np.errstate(all="ignore")',
+            )
+        )
+    path.conditions.update({(each, False): None for each in terms})
+
+
+def _is_in_a_block() -> bool:
+    return any(_is_guarded(frame.f_code, frame.f_lasti) for frame in _users_frames())
 
 
 def _may_raise(path: Path, op: Any, values: list[Any], kinds: Kinds) -> bool:
