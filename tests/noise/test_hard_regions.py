@@ -12,6 +12,8 @@ from scipy.special import ndtri
 
 from auditor.engines.branching import measuring
 from auditor.engines.branching.comparing import _once_each
+from auditor.engines.branching.path import Path
+from auditor.engines.branching.walk import Walk
 from auditor.engines.noise.cases import Case
 from auditor.engines.noise.distributions import LAPLACE
 from auditor.engines.noise.integrals import Integrals
@@ -134,9 +136,9 @@ def test_implied_comparisons_are_charged_for():
     draws = [terms.draw(place, LAPLACE) for place in range(30)]
     leads = [terms.form(terms.difference(*pair)) for pair in itertools.combinations(draws, 2)]
     region = tuple([each.direction.whole.cut(each)[0] for each in leads])
-    assert Integrals(Work(1e6)).mass(region).upper == pytest.approx(-math.lgamma(31))
+    assert Integrals(Work(3e6)).mass(region).upper == pytest.approx(-math.lgamma(31))
     with pytest.raises(OutOfReach):
-        Integrals(Work(2e5)).mass(region)
+        Integrals(Work(1e6)).mass(region)
 
 
 def test_a_part_with_no_region_composes_with_another():
@@ -247,3 +249,31 @@ def test_no_chord_is_drawn_from_an_unresolved_cell():
 
     assert top_of_second_cell(np.zeros(4, bool)) == pytest.approx(0, abs=1e-12)
     assert top_of_second_cell(np.arange(4) != 1) == math.inf
+
+
+def test_comparisons_that_close_a_cycle_are_charged_for():
+    def work_of(pairs):
+        path = Path([], {})
+        draws = [path.continuous(LAPLACE) for _ in range(4)]
+        for a, b in pairs:
+            path.is_negative(path.terms.difference(draws[a], draws[b]))
+        return path.work
+
+    assert work_of([(0, 1), (0, 2), (1, 2)]) > 10 * work_of([(0, 1), (0, 2), (0, 3)])
+
+
+def test_a_rough_bound_on_what_is_left_is_above_the_thorough_one(monkeypatch):
+    def first_above(x, rng):
+        threshold = rng.laplace()
+        return next(n for n in itertools.count() if x + 3 * n + rng.laplace() > threshold)
+
+    bounds, original = [], Walk._log_left
+
+    def both(walk, enough):
+        bounds.append((original(walk, math.inf), original(walk, -1)))
+        return bounds[-1][1]
+
+    monkeypatch.setattr(Walk, "_log_left", both)
+    measured(first_above, delta=1e-6)
+    assert bounds
+    assert all(thorough <= rough < -7 for thorough, rough in bounds)

@@ -25,6 +25,8 @@ _STRIDE = 48
 _CHEAP_TO_UNHOOK = sys.version_info < (3, 12)
 
 _WORK_PER_CHOICE = 4
+# Comparing draws that were all compared before, as a sort does, makes a region slow to integrate.
+_WORK_PER_CYCLE = 300
 
 UNSTEADY = (
     "the function acted differently when given the same draws again, so it has state or "
@@ -79,6 +81,7 @@ class Path:
         self.variables: list[Term] = []  # the draws that are symbols
         self.derived: dict[Draw, Draw] = {}  # by the draw that each is a function of
         self.region: dict[Direction, Interval] = {}
+        self._compared: set[Draw] = set()  # with other draws
         # Terms that are not affine, each with the truth that it was given. None: it may raise.
         self.conditions: dict[tuple[Term, bool], bool | None] = {}
         self.known: dict[Hashable, Any] = {}  # what terms were found to be, on this path
@@ -159,6 +162,9 @@ class Path:
             if not all(map(math.isfinite, logs)):
                 self.refuse("a draw is compared with a constant too far into its tail")
             fork = self.tables[parts] = Fork(list(zip((True, False), parts, strict=True)), logs)
+        if not (form.direction.single or form.direction in self.region):
+            self.work += _WORK_PER_CYCLE * self._compared.issuperset(form.direction.draws)
+            self._compared.update(form.direction.draws)
         answer, self.region[form.direction] = self.choose(fork)
         return answer
 

@@ -164,16 +164,15 @@ def check_quiet(path: Path, results: Iterable[Any]) -> None:
     modes = set(np.geterr().values()) if terms else set()
     is_recorded = "warn" in modes and warning_sink() is not path.warning_sink
     is_loud = is_recorded or not modes.isdisjoint({"raise", "call", "log"})
-    if not (is_loud or ("warn" in modes and warnings_raise())):
-        return
-    if (terms := list(filter(may_signal, terms))) and (is_loud or _is_in_a_block()):
+    # A warning that is raised and not caught counts as broken code, and is no output.
+    is_caught = "warn" in modes and warnings_raise() and _is_in_a_block()
+    if (is_loud or is_caught) and any(map(may_signal, terms)):
         path.refuse(
             unfollowed(
                 "post-processed while numpy's errors or warnings are set to raise or be recorded",
                 'put that line under np.errstate(all="ignore")',
             )
         )
-    path.conditions.update({(each, False): None for each in terms})
 
 
 def _is_in_a_block() -> bool:

@@ -79,8 +79,7 @@ class Walk:
         log_unexplored = self._log_unexplored()
         self._repeats.settle()
         if math.exp(log_unexplored) <= _USEFUL:
-            logs = [self._log_mass(each) for each in (*self._frontier, *self._unwalkable)]
-            log_unexplored = float(log_sum(np.array(logs)))
+            log_unexplored = self._log_left(self._work + share / 8)
         if (unexplored := math.exp(log_unexplored)) > _USEFUL:
             raise OutOfReach(
                 f"its draws have too many outcomes to walk ({self._runs:,} paths of one input "
@@ -99,7 +98,16 @@ class Walk:
         logs = [-branch.priority for branch in (*self._frontier, *self._unwalkable)]
         return float(log_sum(np.array(logs)))
 
-    def _log_mass(self, branch: _Branch) -> float:
+    def _log_left(self, enough: float) -> float:
+        """An upper bound, which is rough once `enough` work is done."""
+        logs: list[float] = []
+        for branch in sorted((*self._frontier, *self._unwalkable)):
+            logs.append(self._log_mass(branch, roughly=self._work > enough))
+            if logs[-1] > math.log(_USEFUL):
+                return 0.0
+        return float(log_sum(np.array(logs)))
+
+    def _log_mass(self, branch: _Branch, roughly: bool) -> float:
         """An upper bound, for which a choice that leaves no interval counts as certain."""
         options, rank = branch.steps[branch.depth][0], branch.rank
         steps, region = branch.steps[: branch.depth], {}
@@ -113,7 +121,12 @@ class Walk:
                 log_chance += options.log_mass(rank)
             elif interval := options.value(rank)[1]:
                 region[interval.direction] = interval
-        return self._context.integrals.bounds(tuple(region.values()), log_chance).upper
+        intervals = list(region.values())
+        if roughly:  # Leaving out all but the rarest comparison of draws can only add mass.
+            tied = [each for each in intervals if not each.direction.single]
+            intervals = [each for each in intervals if each.direction.single]
+            intervals += sorted(tied, key=lambda each: each.log_mass)[:1]
+        return self._context.integrals.bounds(tuple(intervals), log_chance).upper
 
     def _widths(self) -> list[float]:
         """Each outcome of a choice that was already met needs a run of its own."""

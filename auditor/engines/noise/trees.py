@@ -13,8 +13,6 @@ from .distributions import Distribution, of_sum
 from .forms import Affine, Direction, Draw, Region
 from .work import Work
 
-_WORK_PER_TRIPLE = 4
-
 
 class Tangled(Exception):
     """The region is no tree, or its integral is beyond the quadrature."""
@@ -114,7 +112,8 @@ class _Graph:
                 raise Tangled
             pairs.append(interval)
         if len(pairs) >= len(self.laws):
-            work.spend(_WORK_PER_TRIPLE * len(self.laws) ** 3 + len(pairs) ** 2)
+            # This takes cubic time, and the more draws there are, the more such regions follow.
+            work.spend(2 * len(self.laws) ** 4)
             rows = _essential([(_without(e.direction, merged), e.low, e.high) for e in pairs])
         elif merged:
             rows = [(_without(each.direction, merged), *each.ends) for each in pairs]
@@ -213,12 +212,13 @@ def _essential(rows: list[Any]) -> list[Any]:
     if any(len(parts) != 2 for parts, _, _ in rows):
         raise Tangled
     units: dict[Draw, Fraction] = {}
-    for _ in rows:
+    known = -1
+    while known < (known := len(units)):
         for ((u, p), (v, q)), _, _ in rows:
             units = units or {u: Fraction(1)}
-            if u in units:
-                units.setdefault(v, -units[u] * q / p)
-            elif v in units:
+            if u in units and v not in units:
+                units[v] = -units[u] * q / p
+            elif v in units and u not in units:
                 units[u] = -units[v] * p / q
     most: dict[tuple[Draw, Draw], Any] = {}  # of x[u] − x[v]
     for ((u, p), (v, q)), low, high in rows:
