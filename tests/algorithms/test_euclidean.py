@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given, reject, settings
 from hypothesis import strategies as st
 from mechanism_cases import law, process
 
@@ -149,10 +149,13 @@ LINES = st.builds(str.join, st.sampled_from(",;\t |"), st.lists(CELLS, max_size=
 @given(lines=st.lists(LINES, max_size=6), added=LINES, place=st.integers(0, 6))
 def test_one_more_line_is_at_most_one_more_point(tmp_path_factory, lines, added, place):
     folder = tmp_path_factory.getbasetemp()
-    before, after = (
-        Counter(map(tuple, read(folder, each)))
-        for each in (lines, [*lines[:place], added, *lines[place:]])
-    )
+    files = lines, [*lines[:place], added, *lines[place:]]
+    try:
+        before, after = (Counter(map(tuple, read(folder, each))) for each in files)
+    except InputError as refusal:
+        if "quot" not in str(refusal):
+            raise
+        reject()  # A stray quotation mark is refused, and so is read as nothing.
     assert before <= after
     assert (after - before).total() <= 1
 
