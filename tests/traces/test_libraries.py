@@ -422,6 +422,13 @@ def test_private_partitions_are_accounted(pipeline, noise):
     assert outcome(traced(count, LONER, epsilon=4)) == (False, {"overspent"})
 
 
+def test_a_loss_that_delta_pays_for_does_not_hide_a_worse_pair(pipeline):
+    def count(rows):
+        return sorted(aggregate(pipeline, rows, ["COUNT"], 8, 1e-5, None))
+
+    assert outcome(traced(count, LONER + PEOPLE, delta=1e-5)) == (False, {"overspent"})
+
+
 def test_the_order_of_partitions_shows_the_data(pipeline):
     def count(rows):
         return aggregate(pipeline, rows, ["COUNT"], max_partitions_contributed=3)

@@ -81,7 +81,9 @@ class Survey:
                 self._take_in(trace)
             if trace.size > self.claim.epsilon and self.runs + 2 * RUNS_OF_A_PAIR < self._allowed:
                 trace.allow_for_selections(self._selecting)
-            self._best.append((trace.size, trace))
+            # A loss that δ pays for is infinite too, and would outrank every other.
+            is_ranked = trace.size < math.inf or not self.claim.delta
+            self._best.append((trace.size if is_ranked else self.spent(trace), trace))
             self._best = sorted(self._best, key=lambda each: -each[0])[:_FINALISTS]
             done, self.has_returned = done + 1, self.has_returned or trace.has_returned
         self.pairs += done * are_new
