@@ -204,6 +204,19 @@ def test_running_totals_are_read_by_their_steps():
     assert "the rise to entry" in found.witness.event
 
 
+@pytest.mark.parametrize("kind", [np.float64, np.float32])
+@pytest.mark.parametrize(("operation", "sign"), [("rise", 1), ("sum", -1)])
+def test_entries_that_cancel_show_their_gap_and_not_their_rounding(operation, sign, kind):
+    totals = np.random.default_rng(0).normal(5000, 1, 50_000).astype(kind)
+
+    def gaps(others):
+        batch = read(np.stack([totals, sign * others], axis=1), float_bits=False)
+        return Column(operation, argument=1)(batch)
+
+    assert not gaps(np.nextafter(totals, kind(0))).any()
+    assert np.abs(gaps(totals + kind(2))) == pytest.approx(np.full(len(totals), 2), abs=1e-3)
+
+
 def test_a_leak_that_is_too_thin_for_the_kept_outputs_is_learned_from_counts():
     def thin(value, rng, size):
         return value + rng.laplace(0, 30, (size, 16))

@@ -103,8 +103,12 @@ class Column:
         if self.operation == "rise":
             if not 0 < (at := int(self.argument)) < len(columns):
                 return np.full(len(batch), ABSENT)
-            before, after = columns[at - 1 : at + 1]
+            before, after = both = columns[at - 1 : at + 1]
             rise = np.where(np.maximum(before, after) < LABELS, after - before, np.nan)
+            if not batch.float_bits:
+                # The cells' edges avoid round numbers, where a rise that recurs is likely to lie.
+                grain = _grain(both)
+                rise = np.floor(rise / grain + 0.53) * grain
             return cleaned(rise.clip(-INFINITE, INFINITE), batch.float_bits)
         if self.operation == "position":
             unseen, place = np.ones(len(batch), dtype=bool), np.zeros(len(batch), dtype=np.int32)
@@ -122,6 +126,8 @@ class Column:
         for each in columns:
             numbers = each < LABELS
             result = fold(result, each if numbers.all() else each * numbers + ~numbers * neutral)
+        if self.operation == "sum" and not batch.float_bits and columns:
+            result *= (np.abs(result) > _grain(columns) / 64) | (result == np.rint(result))
         return cleaned(np.clip(result, -INFINITE, INFINITE), batch.float_bits)
 
     def _of_bits(self, cells: Floats) -> Floats:
@@ -146,6 +152,21 @@ class Column:
         entry = found[int(self.argument)]
         is_character = self.operation == "character" and isinstance(entry, str)
         return label(repr(entry)) if is_character else float(entry)
+
+
+def _grain(columns: list[Floats]) -> Floats:
+    """For each row, a power of two well above the rounding error of a sum of these cells.
+
+    Where they cancel, that error is all that is left, however small the sum is.
+    """
+    size = np.zeros(len(columns[0]))
+    single, whole = np.ones((2, len(size)), dtype=bool)
+    for each in columns:
+        numbers = each * (each < LABELS)
+        size = np.maximum(size, np.abs(numbers))
+        single &= numbers.view(np.int64) << 35 == 0
+        whole &= numbers == np.rint(numbers)
+    return np.ldexp(1.0, np.frexp(size)[1] - np.where(single & ~whole, 14, 28))
 
 
 def _as_labels(hashes: Any) -> Floats:
