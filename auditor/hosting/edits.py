@@ -35,7 +35,7 @@ def kept_current(roots: list[Path]) -> Iterator[None]:
     known = _by_project[project] = _shared_with(roots) | own
     before = users_files()
     try:
-        _refresh(known)
+        _refresh(known, roots)
         yield
         _refuse_strays(roots)
     finally:
@@ -121,14 +121,14 @@ def _shared_with(roots: list[Path]) -> dict[str, _Imported]:
     }
 
 
-def _refresh(known: dict[str, _Imported]) -> None:
+def _refresh(known: dict[str, _Imported], roots: list[Path]) -> None:
     now = loaded_sources({name for name, each in known.items() if _spec(name) is each.spec})
     # A module finishes after those that it imports, so the later ones may hold stale values.
     stale = list(dropwhile(lambda name: now[name] == known[name].source, now))
     if not stale:
         return
     later = list(dropwhile(lambda name: name != stale[0], users_files()))
-    order = _imported_first(stale, now, known)
+    order = _imported_first(stale, now, known, roots)
     for name in order:
         _run_again(name, now[name])
     for name in order:
@@ -140,7 +140,7 @@ def _refresh(known: dict[str, _Imported]) -> None:
 
 
 def _imported_first(
-    names: list[str], now: dict[str, Source], known: dict[str, _Imported]
+    names: list[str], now: dict[str, Source], known: dict[str, _Imported], roots: list[Path]
 ) -> list[str]:
     """Their order, changed where an edit added an import of a later one."""
     waiting, order = set(names), []
@@ -149,7 +149,7 @@ def _imported_first(
         waiting.remove(name)
         imports, earlier = _imports(name, now[name]), set(names[: names.index(name)])
         # An old import of a later module closes a cycle, as does one of its own package.
-        added = imports - _imports(name, known[name].source)
+        added = _through_new_modules(imports - _imports(name, known[name].source), roots)
         needed = (imports & earlier) | {each for each in added if not name.startswith(f"{each}.")}
         for other in names:
             if other in waiting and other in needed:
@@ -162,10 +162,23 @@ def _imported_first(
     return order
 
 
+def _through_new_modules(names: set[str], roots: list[Path]) -> set[str]:
+    """With their packages, and all that is imported by those that have yet to be loaded."""
+    found, waiting = set(), list(names)
+    while waiting:
+        if (name := waiting.pop()) and name not in found:
+            found.add(name)
+            waiting.append(name.rpartition(".")[0])
+            if name not in sys.modules and (file := _file_among(roots, name)):
+                waiting += _imports(name, Source(str(file), file.read_bytes()))
+    return found
+
+
 def _imports(name: str, source: Source) -> set[str]:
     """The names that may be modules which this text imports outside its functions."""
     found: set[str] = set()
-    package = namespace_of(sys.modules[name]).get("__package__")
+    package = name if Path(source.file).stem == "__init__" else name.rpartition(".")[0]
+    package = namespace_of(sys.modules.get(name)).get("__package__", package)
     nodes: list[ast.AST] = []
     with suppress(SyntaxError):  # Running it gives the error.
         nodes.append(ast.parse(source.text))

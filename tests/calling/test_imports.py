@@ -78,6 +78,14 @@ def test_a_function_may_move_to_a_module_that_was_loaded_later():
     assert verdict("moved.first:release") == "violated"
 
 
+def test_an_edit_reaches_a_module_by_way_of_a_new_one():
+    write({"via/__init__.py": "", "via/first.py": HONEST, "via/helper.py": HONEST})
+    assert verdict("via.first:release") == verdict("via.helper:release") == "verified"
+    write({"via/first.py": "from .new import release\n", "via/helper.py": LEAKING})
+    write({"via/new.py": "from .helper import release\n"})
+    assert verdict("via.first:release") == "violated"
+
+
 def test_a_shared_module_that_was_imported_late_holds_no_stale_helper():
     late, common = AS_IT_RUNS.replace("helper", "common"), passing_on("helper")
     write({"a/first.py": late, "b/second.py": late, "common.py": common})
