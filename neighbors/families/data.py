@@ -146,6 +146,9 @@ def _changes(
         pairs.append(([extremes[0]], [extremes[1]]))
     else:
         pairs += [(some, [*some, new]) for some, new in extra]
+        # A row that is put first moves all the others, and here that changes every place.
+        turns = [rows[0], extremes[0]] * len(rows)
+        pairs.append((turns[1 : len(rows) + 1], turns[: len(rows) + 1]))
     if relation == "unordered":
         pairs += reordered(pairs, extremes[0], rows[0], rows[len(rows) // 2])
     unusual = [each for each in [*extremes, *odd] if each not in usual]

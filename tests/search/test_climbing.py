@@ -72,6 +72,16 @@ def test_families_hold_opposed_rows_ties_and_sizes_next_to_each_other():
     assert {len(a) for a, _ in pairs} == {0, 1, 2, 3, 4}
 
 
+@pytest.mark.parametrize(("relation", "loss"), [("add-remove", 2), ("replace", 1)])
+def test_a_new_first_row_changes_every_place(relation, loss):
+    def first_two(rows, rng):
+        bits = [row > 0.5 for row in [*rows, 0, 0][:2]]
+        return [bit != (rng.random() < 1 / (1 + math.e)) for bit in bits]
+
+    found = auditor.audit(first_two, "records", epsilon=1, size=10, relation=relation)
+    assert found.epsilon.lower == pytest.approx(loss)
+
+
 def test_a_clipped_mean_is_refuted_by_a_row_that_opposes_the_rest():
     def step(rows, rng, scale):
         return float(np.clip(np.mean(rows or [0]), -1, 1)) + rng.laplace(0, scale)
