@@ -180,7 +180,7 @@ class _People:
     def __init__(self, rows: _Rows, unit: int, notes: list[str]) -> None:
         self.rows, self.unit, people = rows, unit, rows.columns[unit]
         name = rows.table.names[unit]
-        if people.missing or not people.counts:
+        if people.missing or not people.counts or "" in people.counts:
             raise InputError(f"some rows have no {name!r}; give each its person, or remove it")
         heaviest = max(people.counts, key=people.counts.__getitem__)
         self.many = max(_MANY, 2 * people.counts[heaviest])

@@ -74,6 +74,13 @@ def test_a_unit_is_never_passed_over(tmp_path):
         auditor.audit(len, path, epsilon=1, unit="users")
 
 
+@pytest.mark.parametrize("known", ["al", "7"])
+def test_rows_with_a_blank_unit_are_not_taken_for_one_person(tmp_path, known):
+    (path := tmp_path / "visits.csv").write_text(f"user,page\n{known},p0\n,p1\n,p2\n")
+    with pytest.raises(auditor.InputError, match="some rows have no 'user'"):
+        auditor.audit(len, path, epsilon=1, unit="user")
+
+
 def running_total(values, rng, size, most=8):
     total = 0
     for value in values:
