@@ -23,7 +23,7 @@ from neighbors.tables.edited import Edited
 from ..engines.cost import rounded, runs_on_table
 from ..engines.measurement import Budget, Explanation, Measurement
 from ..model.document import Trace
-from ..model.errors import BrokenFunction
+from ..model.errors import AuditError
 from ..model.options import Effort
 from ..subjects.isolation import seeded
 from ..subjects.subject import Defined
@@ -124,23 +124,40 @@ class Tracer:
     def _survey(
         self, setup: Setup, pairs: list[Pair], budget: Budget, runs: int, climbs: bool
     ) -> Pair | None:
+        try:
+            return self._follow(setup, pairs, budget, runs, climbs) if pairs else None
+        except Exception as error:
+            # Unasked it is left out: if a plain run fails too, the sampler says so.
+            if self._asked and isinstance(error, AuditError | InputError):
+                raise
+            if self._asked:
+                gap = f"The trace could not follow this function ({type(error).__name__})."
+                self._trace = Trace(
+                    runs=0,
+                    pairs=0,
+                    pair="",
+                    sampled=self._effort.sampled,
+                    spent=0,
+                    accounted=None,
+                    sites=[],
+                    findings=[],
+                    incomplete=[gap],
+                )
+            return None
+
+    def _follow(
+        self, setup: Setup, pairs: list[Pair], budget: Budget, runs: int, climbs: bool
+    ) -> Pair | None:
         from ..engines.tracing.ledger import ledger
         from ..engines.tracing.survey import Survey
 
         subject: Any = setup.subject
-        if not pairs:
-            return None
-        try:
-            survey = Survey(subject, setup.claim, self._effort.sampled, budget, runs)
-            if (done := survey.cover(pairs)) < len(pairs) and not survey.signs.is_hopeless:
-                survey.signs.gaps[f"there were runs for {done:,} of {len(pairs):,} pairs"] = None
-            if climbs:
-                survey.climb(partial(self._around, setup.pairs))
-            worst, spent = survey.worst()
-        except BrokenFunction:
-            if self._asked:
-                raise
-            return None  # If it is broken in a plain run too, the sampler says so.
+        survey = Survey(subject, setup.claim, self._effort.sampled, budget, runs)
+        if (done := survey.cover(pairs)) < len(pairs) and not survey.signs.is_hopeless:
+            survey.signs.gaps[f"there were runs for {done:,} of {len(pairs):,} pairs"] = None
+        if climbs:
+            survey.climb(partial(self._around, setup.pairs))
+        worst, spent = survey.worst()
         if not survey.has_returned and self._effort.method == "trace":
             raise subject.failure(pairs[0][0], budget.rng(1))
         self._trace = ledger(survey, worst, spent, subject.function)

@@ -1,5 +1,6 @@
 """When a trace runs, what it hands on, and how it gates."""
 
+import functools
 import json
 import math
 import shutil
@@ -86,6 +87,35 @@ def test_it_climbs_to_a_row_that_no_pair_holds_and_the_sampler_refutes_it():
     result = auditor.audit(spread, table, epsilon=1, samples=800, require_accounted=True)
     assert result.trace.spent > 100
     assert result.verdict == "violated"
+
+
+def test_a_generator_that_the_function_keeps_is_plain_after_the_trace():
+    @functools.cache
+    def shared():
+        return np.random.default_rng()
+
+    def sampled(rows):  # ε = log(1 + 0.1·(e² − 1)), which is 0.494
+        batch = np.array(rows)[shared().random(len(rows)) < 0.1]
+        return int(batch.sum() + shared().laplace(0, 0.5) > 0.5)
+
+    result = auditor.audit(sampled, [([0], [0, 1])], epsilon=0.6, method="sampling", samples=4000)
+    assert (result.verdict, type(shared().laplace())) == ("not-refuted", float)
+
+
+def test_a_fault_in_the_trace_ends_no_audit(monkeypatch):
+    monkeypatch.setattr("auditor.engines.tracing.accounting.spent", lambda *_: 1 / 0)
+    audit = functools.partial(auditor.audit, lambda x, rng: x + rng.laplace(0, 0.5), [(0, 1)])
+    unasked, asked = audit(epsilon=1), audit(epsilon=1, method="trace")
+    assert (unasked.verdict, unasked.trace) == ("violated", None)
+    assert (asked.trace.accounted, "ZeroDivisionError" in asked.trace.incomplete[0]) == (None, True)
+
+
+def test_code_that_fails_only_when_traced_is_not_called_broken():
+    def filled(x, rng):
+        return x + rng.standard_normal(out=np.empty(1))
+
+    trace = auditor.audit(filled, [(0, 1)], epsilon=1, method="trace").trace
+    assert (trace.accounted, "only when it is traced" in trace.incomplete[0]) == (None, True)
 
 
 def test_a_built_in_has_no_trace():

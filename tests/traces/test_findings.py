@@ -157,7 +157,50 @@ def test_gaussian_noise_composes_tightly():
     assert traced(mechanism).spent == math.inf
 
 
+@pytest.mark.parametrize("law", ["gumbel", "exponential"])
+def test_a_selection_needs_the_long_tail_of_its_noise(law):
+    def least(rows, rng, sign):
+        return np.argmin([len(rows), 0, 0, 0] + sign * getattr(rng, law)(size=4))
+
+    assert [traced(least, params={"sign": each}).accounted for each in (-1, 1)] == [True, False]
+
+
+def test_one_uniform_against_several_chances_is_one_choice():
+    def pick(rows, rng):
+        chances = [0.3, 0.3, 0.4] if len(rows) % 2 else [0.35, 0.01, 0.64]
+        return int((rng.random() > np.cumsum(chances)).sum())
+
+    assert traced(pick).spent == pytest.approx(math.log(30))
+
+
+def test_a_large_value_hides_no_small_change():
+    beside = traced(lambda rows, rng: (1e15 + rng.laplace(), len(rows)))
+    assert [each.kind for each in beside.findings] == ["unnoised"]
+    assert traced(lambda rows, rng: 10**15 + len(rows) + rng.laplace()).spent == 1
+
+
+def seeded_twice(rows, seed):
+    return [each + np.random.default_rng(seed).laplace() for each in (len(rows), 1)]
+
+
+def state_restored(rows):
+    state = np.random.get_state()
+    count = len(rows) + np.random.laplace()
+    np.random.set_state(state)
+    return count, 1 + np.random.laplace()
+
+
+def counted_into_noise(rows, rng):
+    cells = rng.laplace(size=2)
+    for row in rows:
+        cells[int(row > 0.4)] += 1
+    return cells
+
+
 UNSEEN = {
+    "one seed twice": seeded_twice,
+    "a state that is restored": state_restored,
+    "counts added to the noise": counted_into_noise,
     "the system's": lambda rows: len(rows) + int.from_bytes(os.urandom(2)),
     "a library's": lambda rows: len(rows) * len(pd.Series([1, 2]).sample(1)),
     "an unknown law": lambda rows, rng: len(rows) + rng.standard_t(3),

@@ -111,6 +111,31 @@ def test_what_is_not_sampled_is_not_diluted(diluted):
     assert traced(lambda rows, rng: rows, sampled=0.1).spent == pytest.approx(whole, rel=2e-3)
 
 
+def test_a_helper_may_serve_sampled_and_unsampled_values(diluted):
+    def noisy(value, rng):
+        return value + rng.normal(0, 2)
+
+    def train(rows, rng):
+        steps = [noisy(np.clip(by_mask(rows, rng), -1, 1).sum(), rng) for _ in range(10)]
+        return steps, noisy(len(rows), rng)
+
+    result = auditor.audit(train, [PAIR], epsilon=1, delta=DELTA, method="trace", sampled=0.1)
+    expected = diluted.compose(gaussian(0.5)).get_epsilon_for_delta(DELTA)
+    assert result.trace.spent == pytest.approx(expected, rel=2e-3)
+
+
+def test_rows_that_stay_from_an_earlier_sample_are_not_accounted_for():
+    def train(rows, rng):
+        mask, sums = np.zeros(len(rows), bool), []
+        for _ in range(10):
+            mask |= rng.random(len(rows)) < 0.1
+            sums.append(np.clip(rows[mask], -1, 1).sum() + rng.normal(0, 2))
+        return sums
+
+    trace = auditor.audit(train, [PAIR], epsilon=1, delta=DELTA, method="trace", sampled=0.1).trace
+    assert (trace.accounted, "other than the last" in trace.incomplete[0]) == (None, True)
+
+
 def test_a_rate_above_the_stated_one_is_charged(diluted):
     expected = diluted.get_epsilon_for_delta(DELTA)
     assert traced(by_mask, sampled=0.01).spent == pytest.approx(expected, rel=2e-3)

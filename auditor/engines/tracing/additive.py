@@ -68,6 +68,11 @@ class Noise(Draw):
         is_even = np.shape(result) == self.shape != (1,) and not np.ndim(mark.weight * self.scales)
         return is_even and not self.law.lattice and self.law.rates[0] < math.inf
 
+    def hides_the_best(self, sign: int) -> bool:
+        """Of the greatest score, or with -1 the least. The tail on that side must be long."""
+        rates = self.law.rates if self.law.low == -math.inf else (self.law.rates[0], math.inf)
+        return bool(rates[int(sign * self.meetings[0].mark.weight < 0)] < math.inf)
+
     def start(self, replayed: Any = None) -> Any:
         """The draw as the function gets it. A check moves it as far as it did in the replay."""
         values = kept((self.twin or self).result)

@@ -14,7 +14,9 @@ import numpy as np
 from neighbors.instances import Instance
 
 from ...hosting import origins
+from ...model.errors import BrokenFunction
 from ...subjects.isolation import seeded, snapshot
+from ...subjects.outputs.lazy import Raised
 from ...subjects.seeds import fresh_seed
 from ...subjects.user_function import UserFunction
 from ..branching import sources
@@ -33,14 +35,14 @@ _UNSEEN = "a library draws from a generator where the trace cannot see; pass it 
 class Calling:
     def __init__(self, subject: UserFunction) -> None:
         self._subject, self._streams = copy.copy(subject), TracedStreams()
-        self._subject.seed = self._seed
+        self._plain, self._subject.seed = subject, self._seed
         self._interception = Interception(self._streams)
         self._redirection = _Finding(self._interception.hold)
         self._targets = self._interception.targets({})
         self._targets[FunctionType] = self._function
         self._redirection.reach.add(subject.name, [subject.function, subject.parameters])
         self._function(subject.function, None)
-        self.calls = 0
+        self.calls, self.returns_untraced = 0, False
 
     def _function(self, function: Any, default: Any) -> Any:
         """A library's code is rewritten only once it is called."""
@@ -66,7 +68,7 @@ class Calling:
         """`hidden` seeds all the randomness that the trace does not see."""
         subject, streams = self._subject, self._streams
         self.calls, self._hidden = self.calls + 1, np.random.default_rng(hidden)
-        streams.run, streams.seeds = run, set()
+        streams.start(run)
         self._interception.start()
         call = subject.caller(instance, streams.rng, 1)
         streams.rng.bit_generator.state = np.random.PCG64(hidden + 1).state
@@ -76,13 +78,33 @@ class Calling:
             try:
                 run.output = self._redirection.call(self._targets, lambda: snapshot(call()))
             except (Exception, SystemExit) as error:
-                run.output = subject.raised(error)
+                run.output = self._raised(run, error, instance)
+            finally:
+                streams.stop()
             if self._states()[: len(before)] != before:
                 run.unseen(_UNSEEN)
         run.end()
         return run
 
+    def _raised(self, run: Run, error: BaseException, instance: Instance) -> Raised:
+        """The function is broken only if a plain call shows that too."""
+        try:
+            return self._plain.raised(error)
+        except BrokenFunction:
+            run.unseen(f"the function raises {type(error).__name__} only when it is traced")
+        self._streams.stop()
+        self.calls += 1
+        try:
+            self._plain.caller(instance, self._hidden, 1)()
+        except (Exception, SystemExit) as own:
+            self._plain.raised(own)
+        else:
+            self.returns_untraced = True
+        return Raised(type(error).__name__)
+
     def _is_fresh(self, random_state: Any) -> bool:
+        if isinstance(random_state, int) and random_state in self._streams.seeds:
+            return True
         given = np.random if random_state is None else random_state
         return isinstance(self._interception.random_state(given), TracedRandomState)
 

@@ -2,15 +2,25 @@
 
 from __future__ import annotations
 
-from typing import Any
+from collections import defaultdict
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .accounting import Choice
-from .draws import Draw, Spending, change, differ, kept
+from .draws import Draw, Spending, differ, kept
 from .history import History
 from .marked import Mark, marked, plain
 from .places import Place
+
+_NARROWEST = 1e-10  # of its upper end: a narrower interval is rounding in a sum of chances
+
+
+class Toss(NamedTuple):
+    chance: Any  # of True
+    came: Any
+    cells: Any
+    cut: Any  # the value of a cell at which the answer turns
 
 
 class Uniform(Draw):
@@ -18,7 +28,8 @@ class Uniform(Draw):
         super().__init__(run, place, "coin", result)
         self.is_explained = False
         self.extra: list[int] | None = None  # the places in it of the rows that one input lacks
-        self._tosses: list[tuple[Any, Any]] = []  # the chance of True, and what came
+        self._tosses: list[Toss] = []
+        self._has_moved = False
 
     def start(self) -> Any:
         return marked(kept(self.result), Mark(self, self.result))
@@ -33,40 +44,52 @@ class Uniform(Draw):
         return False
 
     def compared(self, mark: Mark, value: Any, is_below: bool, result: Any) -> Any:
-        chance, number = _chance(value, mark.weight, is_below), len(self._tosses)
+        (chance, cut), number = _chance(value, mark.weight, is_below), len(self._tosses)
         self.is_explained = self.is_explained or not number
         if self.extra is not None and not self.twin and type(chance) is float:
             is_whole = np.shape(result) == np.shape(self.result)
             result = (
                 self.run.sampled(self.place, chance, self.extra, result) if is_whole else result
             )
-        self._tosses.append((chance, kept(result)))
+        self._tosses.append(Toss(chance, kept(result), mark.cells, cut))
         if not self.twin or self.run.has_parted:
             return result
         if number >= len(self.twin._tosses):
             self.is_explained = False
             return result
-        first, came = self.twin._tosses[number]
+        first, came, *_ = self.twin._tosses[number]
         if np.shape(came) != np.shape(result):
             own = np.delete(first, self.extra, 0) if np.ndim(first) and self.extra else first
             self.is_explained &= not differ(own, chance)
             return result
-        if differ(first, chance):
-            self._charge(*np.broadcast_arrays(first, chance, came)[:2])
+        self._has_moved = self._has_moved or differ(first, chance)
         return kept(came)
 
-    def _charge(self, first: Any, second: Any) -> None:
-        moved = change(first, second) != 0
-        for a, b in zip(first[moved].tolist(), second[moved].tolist(), strict=True):
-            coin = Choice(np.array([a, 1 - a]), np.array([b, 1 - b]))
-            self.spent.append(Spending(coin, abs(a - b)))
+    def spendings(self) -> list[Spending]:
+        """All the comparisons of one cell are one choice, of the interval in which it lies."""
+        if self._has_moved and not self.spent:
+            tosses = zip(self.twin._tosses, self._tosses, strict=False)
+            cuts = defaultdict(list)
+            for first, own in tosses:
+                if np.shape(first.came) == np.shape(own.came):
+                    for cell, *ends in np.broadcast(own.cells, first.cut, own.cut):
+                        cuts[cell].append(ends)
+            ordered = (np.array([[0, 0], *sorted(each), [1, 1]]).T for each in cuts.values())
+            self.spent = [_between(*each) for each in ordered if differ(*each)]
+        return self.spent
 
 
-def _chance(value: Any, weight: Any, is_below: bool) -> Any:
-    """That weight · u is below the value, or that it is not."""
+def _between(first: Any, second: Any) -> Spending:
+    a, b = np.diff(first), np.maximum(np.diff(second), 0)
+    is_real = np.maximum(a, b) > _NARROWEST * first[1:]
+    return Spending(Choice(a[is_real], b[is_real]), float(np.abs(a - b).sum() / 2))
+
+
+def _chance(value: Any, weight: Any, is_below: bool) -> tuple[Any, Any]:
+    """That weight · u is below the value, or that it is not; and the u at which they meet."""
     if type(weight) is float and weight > 0 and not value.ndim:
         below = min(max(float(value) / weight, 0.0), 1.0)
-        return below if is_below else 1 - below
+        return below if is_below else 1 - below, below
     with np.errstate(all="ignore"):
         belows = np.clip(value / weight, 0, 1)
-    return np.where(is_below == (np.asarray(weight) > 0), belows, 1 - belows)
+    return np.where(is_below == (np.asarray(weight) > 0), belows, 1 - belows), belows

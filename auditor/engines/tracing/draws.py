@@ -45,6 +45,8 @@ def change(first: Any, second: Any) -> Any:
     """first − second, less rounding. Where just one is not finite, it is infinite."""
     first, second = np.asarray(first), np.asarray(second)
     digit = _DIGIT if first.itemsize == 8 or first.dtype.kind != "f" else np.finfo(first.dtype).eps
+    if first.dtype.kind == second.dtype.kind == "i":
+        return np.subtract(first, second, dtype=np.int64).astype(float)
     with np.errstate(all="ignore"):
         gap = np.subtract(first, second, dtype=float)
         if not math.isfinite(gap.sum()):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,7 +22,7 @@ class TracedStreams:
     """Every source of a run is one stream, as only the order of its draws is compared."""
 
     real = False
-    run: Run
+    run: Any  # a Run, and between runs none
     seeds: set[int]  # which the run was given
 
     def __init__(self) -> None:
@@ -32,15 +32,46 @@ class TracedStreams:
             np.random.RandomState: TracedRandomState(self),
             random.Random: TracedRandom(self),
         }
+        self.stop()
+
+    def start(self, run: Run) -> None:
+        self.run, self.seeds, self._owners = run, set(), dict[Any, object]()
+
+    def stop(self) -> None:
+        self.run = _NoRun(np.random.Generator(self.rng.bit_generator))
 
     def stream(self, kind: type, origin: Origin) -> Any:
+        for mark in origin.marks:
+            if self._owners.setdefault((kind, mark), origin.owner) is not origin.owner:
+                self.refuse("two generators from one seed are correlated; spawn a seed for each")
         return self._kinds[kind]
 
     def origin(self, seed: Any) -> Origin | None:
-        return Origin() if isinstance(seed, int) and seed in self.seeds else None
+        return Origin((seed,), object()) if isinstance(seed, int) and seed in self.seeds else None
 
     def refuse(self, reason: str) -> None:
         self.run.unseen(reason)
+
+
+class _NoRun(NamedTuple):
+    """The function may keep a generator that it made in a run. Its draws are then plain."""
+
+    rng: np.random.Generator
+
+    def additive(self, law: Distribution, scale: Any, loc: Any, values: Any) -> Any:
+        return values + loc
+
+    def weighted(self, given: Given, make: Callable[[], Any]) -> Any:
+        return make()
+
+    def uniform(self, values: Any) -> Any:
+        return values
+
+    def other(self, name: str, settings: Any, result: Any) -> Any:
+        return result
+
+    def unseen(self, reason: str) -> None:
+        pass
 
 
 def _floats(value: Any) -> Any:
@@ -135,13 +166,24 @@ def _compare_weights(first: Any, second: Any) -> tuple[float, Charge] | None:
     return float(np.abs(change(first, second)).sum() / 2), Choice(first, second)
 
 
+def _set_state(self: Any, *_: Any, **__: Any) -> None:
+    self._streams.refuse("the function sets a generator's state, so its draws may repeat")
+
+
 class TracedRandomState(np.random.RandomState):
     def __init__(self, streams: TracedStreams) -> None:
         super().__init__(streams.rng.bit_generator)
         self._streams = streams
 
+    set_state = _set_state
+
+    def get_state(self, legacy: Any = True) -> Any:
+        return np.random.RandomState(0).get_state(legacy)
+
 
 class TracedRandom(random.Random):
+    gauss_next, setstate = None, _set_state
+
     def __init__(self, streams: TracedStreams) -> None:
         self._streams = streams
 

@@ -20,6 +20,7 @@ class History:
     checks: Any = None
     rate: float | None = None  # of the sampling, as the user states it
     is_inside: bool = True  # whether the extra rows are put in every sample, or in none
+    parity: int | None = None  # that holds for every other sample, and the reverse between
     disturbances: dict[Place, Callable[[Any, Any], Any]] = field(default_factory=dict)
 
     found: dict[tuple[Kind, Place], None] = field(default_factory=dict)
@@ -29,6 +30,7 @@ class History:
     hiding: Place | None = None  # a draw that may hide the data in a way of its own
     samples: list[tuple[Place, float]] = field(default_factory=list)  # each with its rate
     has_parted: bool = False  # from the first run, so that nothing more is compared
+    has_ended: bool = False
 
     def find(self, kind: Kind, place: Place) -> None:
         self.found[kind, place] = None
@@ -43,7 +45,8 @@ class History:
         """Puts the extra rows in a sample, or leaves them out. The rarer side of a coin is in."""
         is_in = chance <= max(0.5, (self.rate or 0) * SLACK)
         self.samples.append((place, chance if is_in else 1 - chance))
+        came = is_in == (self.is_inside == (self.parity in (None, len(self.samples) % 2)))
         if not np.ndim(result):
-            return type(result)(is_in == self.is_inside)
-        result[extra] = is_in == self.is_inside
+            return type(result)(came)
+        result[extra] = came
         return result

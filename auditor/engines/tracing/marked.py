@@ -68,6 +68,8 @@ class MarkedArray(Marked, np.ndarray):
         return self._moved(lambda cells: cells[index])
 
     def __setitem__(self, index: Any, value: Any) -> None:
+        if (mark := self._mark) and not mark.added:
+            mark.draw.run.unseen("cells of this draw are changed in place", mark.draw.place)
         _overwritten(self)[index] = value
 
     def __iter__(self) -> Iterator[Any]:
@@ -159,6 +161,7 @@ def _combined(ufunc: Any, op: Any, left: Any, right: Any) -> Any:
     """`op` gives the real result, and `ufunc` says what it means."""
     result = op(plain(left), plain(right))
     marks = [each._mark if isinstance(each, Marked) else None for each in (left, right)]
+    marks = [None if mark and mark.draw.run.has_ended else mark for mark in marks]
     if not any(marks) or not isinstance(result, int | float | np.ndarray | np.generic):
         return result
     if marks[0] and marks[1]:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import cache, cached_property, partial
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from . import accounting, libraries
 from .accounting import Step
 from .additive import Noise
 from .calling import Calling
-from .draws import Draw
+from .draws import Draw, differ
 from .history import Kind
 from .places import Place
 from .rows import Rows, count_of, matched
@@ -29,6 +30,7 @@ _VARIES = (
     "other randomness, or keeps state"
 )
 _UNEXPLAINED = "a draw is used in a way that the trace cannot account for"
+_STALE = "the noise hides rows of a sample other than the last; draw one just before each step"
 _FAR = 1e3  # in scales
 
 
@@ -68,7 +70,8 @@ class PairTrace:
             self._first, self._second = self._both(is_inside=True)
         if self._rowless:
             self._first, self._second = self._both(is_inside=True)
-        self._unsampled: set[Place] | None = None  # the lines that spend though the row is left out
+        self._diluted: set[Draw] | None = None  # the calls that spend only if the row is sampled
+        self._is_inside, self._is_stale = True, False
         if self.samples and not any(each.spendings() for each in self._second.draws()):
             self._leave_out()
 
@@ -78,19 +81,32 @@ class PairTrace:
         run.rowless = self._rowless
         return self._calling.run(run, instance, self._seed + 2 * hidden)
 
-    def _both(self, is_inside: bool) -> tuple[Run, Run]:
-        first = self._run(self._a, is_inside=is_inside)
+    def _both(self, is_inside: bool, parity: int | None = None) -> tuple[Run, Run]:
+        first = self._run(self._a, is_inside=is_inside, parity=parity)
         return first, self._run(self._b, first=first)
 
     def _leave_out(self) -> None:
-        if self._unsampled is not None or not self.samples:
+        if self._diluted is not None or not self.samples:
             return
         first, second = self._both(is_inside=False)
         if _size(second) > _size(self._second):  # The likelier side of the coin is the sample.
             (first, second), self._first, self._second = (self._first, self._second), first, second
             self._first.samples = [(place, 1 - rate) for place, rate in self._first.samples]
-        self._unsampled = {each.place for each in second.draws() if each.spendings()}
+            self._is_inside = False
+        roles = _roles(second)
+        free = {*roles.values()} - {role for draw, role in roles.items() if draw.spendings()}
+        self._diluted = {draw for draw, role in _roles(self._second).items() if role in free}
         self._second.found |= second.found
+
+    def check_samples(self) -> None:
+        """With the row in every other sample, the steps between them must spend nothing."""
+        self._leave_out()
+        diluted = {role for draw, role in _roles(self._second).items() if self._step_of(draw)}
+        for parity in (0, 1) if len(self.samples) > 1 else ():
+            for draw, role in _roles(self._both(self._is_inside, parity)[1]).items():
+                if role in diluted and draw.twin.batch % 2 != parity and draw.spendings():
+                    self._is_stale = True
+                    self.signs.gaps.setdefault(_STALE, draw.place)
 
     @property
     def samples(self) -> list[tuple[Place, float]]:
@@ -112,13 +128,15 @@ class PairTrace:
 
     def entries(self) -> list[Entry]:
         self._leave_out()
-        others = [draw for draws in self._second.others.values() for draw in draws if draw.spent]
+        others = [
+            draw for draws in self._second.others.values() for draw in draws if draw.spendings()
+        ]
         hiding = [each for each in self._second.draws() if each.place == self._first.hiding]
         others += [] if others or self._second.noise else hiding
         return [Entry(each, self._step_of(each)) for each in (*self._second.noise, *others)]
 
     def _step_of(self, draw: Draw) -> int:
-        return draw.twin.batch if draw.twin and draw.place not in (self._unsampled or ()) else 0
+        return draw.twin.batch if draw in (self._diluted or ()) else 0
 
     def steps(self, entries: list[Entry], rate: float | None) -> list[Step]:
         """A sample that is likelier than the stated `rate` is charged at its own."""
@@ -131,13 +149,15 @@ class PairTrace:
             if own
         ]
 
-    def allow_for_selections(self, known: dict[Place, bool]) -> None:
+    def allow_for_selections(self, known: dict[Place, int]) -> None:
         """Noisy scores of which the output shows only the best spend far less than all of them."""
         moved = [each for each in self._second.noise if isinstance(each, Noise) and each.may_select]
         for draw in moved:
             if draw.place not in known:
-                known[draw.place] = any(self._selects(draw.place, sign) for sign in (1, -1))
-            draw.selects = known[draw.place]
+                known[draw.place] = next((x for x in (1, -1) if self._selects(draw.place, x)), 0)
+            sign = known[draw.place]
+            # Of two scores the least shows the greatest.
+            draw.selects = bool(sign) and (draw.shape == (2,) or draw.hides_the_best(sign))
 
     def _selects(self, place: Place, sign: int) -> bool:
         """Whether the run shows which score is best, and nothing else of them."""
@@ -152,8 +172,13 @@ class PairTrace:
         return self._run(self._a, hidden, first=self._first, rows=Rows, **plan)
 
     def _agrees(self, run: Run) -> bool:
+        """Every noisy value is the same to its last digit, so each output is held to its own."""
         reader = Outputs(float_bits=False)
-        return agree(*reader.listed(self._first.output), reader.listed(run.output))
+        (shape, first), second = reader.listed(self._first.output), reader.listed(run.output)
+        if not agree(shape, first, second):
+            return False
+        unequal = [(a, b) for a, b in zip(first, second[1], strict=True) if a != b]
+        return not any(differ(*each) for each in unequal if str not in map(type, each))
 
     def _gaps(self) -> dict[str, Place | None]:
         first, second = self._first, self._second
@@ -191,11 +216,21 @@ class PairTrace:
     def is_sure(self) -> bool:
         """Whether what it spends is what the noise hides. A random sign makes noise two-sided."""
         one_sided = any(each.is_one_sided for each in self._second.noise if isinstance(each, Noise))
-        return not (one_sided and self._first.hiding) and not self.signs.is_hopeless
+        return not ((one_sided and self._first.hiding) or self._is_stale or self.signs.is_hopeless)
 
 
 # A draw that is not understood may be what hides such a difference.
 _HIDEABLE = ("unnoised", "control-flow")
+
+
+def _roles(replay: Run) -> dict[Draw, tuple[Place, int]]:
+    """Each call that follows a sample, as its line and its turn there within that step."""
+    turns = defaultdict[Any, Any](count)
+    return {
+        draw: (draw.place, next(turns[draw.place, draw.twin.batch]))
+        for draw in replay.draws()
+        if draw.twin and draw.twin.batch
+    }
 
 
 def _size(run: Run) -> float:

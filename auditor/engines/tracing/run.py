@@ -55,6 +55,7 @@ class Run(History):
         return [*self.noise, *(each for draws in self.others.values() for each in draws)]
 
     def end(self) -> None:
+        self.has_ended = True
         for first, *rest in self.others.values():
             is_sampled = any(getattr(each, "extra", None) == [] for each in (first, *rest))
             if is_sampled and not self.first and 1 + len(rest) != self.rows.total:

@@ -23,6 +23,8 @@ Pair = tuple[Instance, Instance]
 RUNS_OF_A_PAIR = 6  # at most, with its checks
 _FOR_PAIRS, _FOR_CLIMBING = 0.6, 0.9  # the shares of the runs that are gone after each stage
 _HISTORIES, _FINALISTS, _IN_A_ROUND = 3, 3, 24
+_HISTORIES_IN_ALL = 12  # at least, where there are few pairs
+_RUNS_FOR_SAMPLES = 4
 _GAIN = 1.001
 _STREAM = 0x7ACE  # keeps these seeds apart from those of the engines
 # The accounting is on a grid, and a distance is a difference of floats.
@@ -33,10 +35,11 @@ class Survey:
     def __init__(
         self, subject: UserFunction, claim: Claim, rate: float | None, budget: Budget, runs: int
     ) -> None:
-        self.claim, self.rate, self._allowed, self._budget = claim, rate, runs, budget
+        self.claim, self.rate, self._budget = claim, rate, budget
+        self._allowed = runs - (0 if rate is None else _RUNS_FOR_SAMPLES)
         self._calling, self._rng = Calling(subject), budget.rng(_STREAM)
         self._best: list[tuple[float, PairTrace]] = []
-        self._selecting: dict[Place, bool] = {}
+        self._selecting: dict[Place, int] = {}
         self.signs = Signs()
         self.pairs, self.has_returned = 0, False
         self.culprit: PairTrace | None = None  # the first with a finding
@@ -57,9 +60,14 @@ class Survey:
 
     def worst(self) -> tuple[PairTrace, float]:
         """The trace that spends most, and what it spends."""
-        self._try([self._best[0][1].pair] * (_HISTORIES - 1), 1, are_new=False)
+        more = max(_HISTORIES - 1, _HISTORIES_IN_ALL - self.pairs)
+        self._try([self._best[0][1].pair] * more, 1, are_new=False)
         spendings = {trace: self.spent(trace) for _, trace in self._best}
         worst = max(spendings, key=spendings.__getitem__)
+        if self.rate is not None:
+            worst.check_samples()
+        if not self.has_returned:
+            self.signs.gaps["the function raised in every traced run"] = None
         self._take_in(worst)
         return worst, spendings[worst]
 
@@ -87,6 +95,7 @@ class Survey:
             self._best = sorted(self._best, key=lambda each: -each[0])[:_FINALISTS]
             done, self.has_returned = done + 1, self.has_returned or trace.has_returned
         self.pairs += done * are_new
+        self.has_returned |= self._calling.returns_untraced
         return done
 
     def _take_in(self, trace: PairTrace) -> None:
