@@ -106,8 +106,12 @@ class _MarkedNumber(Marked):
         return type(self._plain), (self._plain,)
 
 
+class _Float(np.float64):
+    """numpy reads a scalar's dtype from its first base, and crashes if that is a mixin."""
+
+
 # Python asks a subclass first, and this is one of both kinds of float.
-class MarkedFloat(_MarkedNumber, np.float64):  # type: ignore[misc]
+class MarkedFloat(_Float, _MarkedNumber, np.float64):  # type: ignore[misc]
     __hash__ = np.float64.__hash__
 
 
