@@ -80,7 +80,11 @@ def nudged(a: Edited, b: Edited, rng: np.random.Generator) -> Iterator[tuple[Edi
     ((row, times),), columns = edit.added, [Column(table, at) for at in range(len(table.cells))]
     numbers = [at for at, each in enumerate(columns) if not each.is_label and row[at] is not None]
     moves = [
-        {at: columns[at].fitting([row[at] * factor])[0] for at in places if row[at] == row[at]}
+        {
+            at: columns[at].fitting([float(row[at]) * factor])[0]
+            for at in places
+            if row[at] == row[at]
+        }
         for places in [numbers, *([at] for at in rng.permutation(numbers).tolist())]
         for factor in (-1, 10, 0.1)
     ]

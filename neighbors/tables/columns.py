@@ -6,6 +6,10 @@ import math
 import re
 from collections import Counter
 from collections.abc import Hashable
+from contextlib import suppress
+from datetime import date, timedelta
+from decimal import Decimal
+from functools import cached_property
 from itertools import count
 from typing import Any
 
@@ -14,6 +18,7 @@ from .table import Table
 FAR = 1e30
 _FAR_WHOLE = 10**18  # still fits a 64-bit integer
 _EXACT = 2**24 - 1  # in single precision
+_MOST_DIGITS = 38  # of a decimal in a frame
 _MOST_CODES = 12  # a column with so few whole numbers may hold labels
 _OUTLYING = 20  # times the range of the column: past any clip, and short of a filter for junk
 
@@ -34,7 +39,8 @@ class Column:
         self.dtype = None if table.frame is None else list(table.frame.dtypes)[at]
         # The categories of a frame are part of its type, and no row can add to them.
         self.is_closed = bool(re.match("category|Enum|dictionary", str(self.dtype)))
-        self.is_numeric = self.kind in (int, float) and bool(self.counts) and not self.is_closed
+        numbers = self.kind in (int, float, Decimal)
+        self.is_numeric = numbers and bool(self.counts) and not self.is_closed
         few = len(self.counts) <= min(_MOST_CODES, len(cells) - 1)
         self.is_label = not self.is_numeric or (self.kind is int and few)
 
@@ -57,23 +63,37 @@ class Column:
             start = max(self.counts) + 1 if abs(max(self.counts)) < _EXACT else 1
             spare = self.fitting([next(n for n in count(start) if n not in self.counts)])
         else:
-            spare = []
+            spare = self._days_beyond()
         return [value for value in spare if value not in self.counts][:1]
+
+    def _days_beyond(self) -> list[Any]:
+        """The last may be the end of the calendar, which stands for "never"."""
+        is_period = getattr(self.kind, "__name__", "") == "Period"
+        if not (is_period or (self.kind and issubclass(self.kind, date | timedelta))):
+            return []
+        step: Any = 1 if is_period else timedelta(days=1)
+        for end, sign in [(max, 1), (min, -1)]:
+            with suppress(OverflowError, TypeError, ValueError):
+                return [end(self.counts) + sign * step]
+        return []
 
     def strange(self, bounds: tuple[float, ...]) -> list[Any]:
         """For numbers, the first two are far above and far below all the others."""
         if not self.is_numeric:
             return [True, False] if self.kind is bool else self.unseen()
-        if self.kind is int:
+        if self.kind is not float:
             return self.fitting([_FAR_WHOLE, -_FAR_WHOLE, max(self.counts) + 1, *bounds])
         return [*self.fitting([FAR, -FAR]), math.nan, *self.fitting(list(bounds))]
 
     def outlying(self) -> list[Any]:
         low, high = (min(max(pick(self.counts), -FAR), FAR) for pick in (min, max))
+        low, high = (float(low), float(high)) if self.kind is Decimal else (low, high)
         reach = _OUTLYING * (high - low or 1)
         return self.fitting([high + reach, low - reach])
 
     def fitting(self, numbers: list[Any]) -> list[Any]:
+        if self.kind is Decimal:
+            return self._decimals(numbers)
         low, high = (-(2**63), 2**63 - 1) if self.kind is int else (-FAR, FAR)
         if sized := re.match(r"(u?)int(\d+)", str(self.dtype).lower()):
             bits = int(sized[2])
@@ -84,3 +104,18 @@ class Column:
             low, high = -65504, 65504
         kind = round if self.kind is int else float
         return [kind(min(max(number, low), high)) for number in numbers]
+
+    def _decimals(self, numbers: list[Any]) -> list[Decimal]:
+        places = max(0, -self.exponent)
+        stated = re.match(r"decimal\d*\(\D*(\d+),", str(self.dtype).lower())
+        most = min(
+            _FAR_WHOLE, 10 ** max(0, (int(stated[1]) if stated else _MOST_DIGITS) - places) - 1
+        )
+        return [Decimal(f"{Decimal(min(max(each, -most), most)):.{places}f}") for each in numbers]
+
+    @cached_property
+    def exponent(self) -> int:
+        """Of the last digit of its decimals."""
+        return min(
+            (each.as_tuple().exponent for each in self.counts if each.is_finite()), default=0
+        )

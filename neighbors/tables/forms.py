@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -145,9 +146,16 @@ def _of_pandas(whole: Any, columns: list[list[Any]], positions: Any) -> Any:
 def _labels(index: Any, count: int) -> Any:
     """For added rows: new labels where the index has a plain way to go on, or else its last."""
     last, steps = index.take([len(index) - 1] * count), np.arange(1, count + 1)
-    if index.dtype in (np.int64, np.float64):
-        return last * 0 + index.max() + steps
-    if index.dtype.kind == "M":
+    if index.nlevels > 1:
+        levels = [last.get_level_values(at) for at in range(index.nlevels)]
+        levels[-1] = _labels(index.get_level_values(index.nlevels - 1), count)
+        return type(index).from_arrays(levels, names=index.names)
+    if index.inferred_type in ("integer", "floating", "period"):
+        with suppress(TypeError, ValueError, OverflowError):
+            new = (index.take([index.argmax()] * count) + steps).astype(index.dtype)
+            # In a narrow type, the labels may wrap round.
+            return new if new.min() > index.max() else last
+    if index.dtype.kind in "Mm":
         return last + (index.max() - last[0]) + steps.astype("m8[D]")
     if index.inferred_type == "string":
         return type(index)([f"added {n}" for n in steps], dtype=index.dtype, name=index.name)
