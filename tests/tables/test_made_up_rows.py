@@ -3,14 +3,15 @@
 from datetime import date
 from decimal import Decimal
 
-import pandas as pd
-import polars as pl
 import pytest
 
 import auditor
 from neighbors.families.family import Recipe
 from neighbors.families.own_table import records_from_table
 from neighbors.tables.forms import frame_kind, table_of_frame
+
+pd = pytest.importorskip("pandas")
+pl = pytest.importorskip("polars")
 
 PRICES = [Decimal("1.50"), Decimal("2.25")]
 DAYS = pd.to_datetime(["2020-01-01", "2020-01-02"])
