@@ -4,6 +4,7 @@ import inspect
 import math
 import os
 import random
+import statistics
 
 import numpy as np
 import pandas as pd
@@ -66,7 +67,19 @@ def seed_fixed(rows, broken):
     return len(rows) + np.random.default_rng(1 if broken else None).laplace()  # here
 
 
+def half_released(rows, rng, broken):
+    own, shared = rng.exponential(), rng.exponential()
+    return len(rows) + (own - shared), shared * broken  # here
+
+
+def halfway_released(rows, rng, broken):
+    halfway = len(rows) + rng.exponential()
+    return halfway - rng.exponential(), math.tanh(halfway if broken else 1)  # here
+
+
 FINDINGS = {
+    half_released: "unnoised",
+    halfway_released: "unnoised",
     overspent: "overspent",
     scale: "scale",
     scaled_afterwards: "scale",
@@ -130,6 +143,7 @@ SPENDS_ONE = {
     "a coin": lambda rows, rng: rng.random() < math.exp(-1 - len(rows)),
     "a choice": lambda rows, rng: rng.choice(2, p=[(p := math.exp(-1 - len(rows))), 1 - p]),
     "noisy max": lambda rows, rng: np.argmax([len(rows)] * 4 + [0] + rng.gumbel(size=5)),
+    "short floats": lambda rows, rng: np.float32([3e6 + len(rows)]) + rng.laplace(size=1),
     "in place": in_place,
     "cell by cell": cell_by_cell,
 }
@@ -177,6 +191,11 @@ def test_a_large_value_hides_no_small_change():
     beside = traced(lambda rows, rng: (1e15 + rng.laplace(), len(rows)))
     assert [each.kind for each in beside.findings] == ["unnoised"]
     assert traced(lambda rows, rng: 10**15 + len(rows) + rng.laplace()).spent == 1
+
+
+def test_statistics_takes_a_traced_draw():
+    trace = traced(lambda rows, rng: statistics.mean([rng.laplace()]) - len(rows))
+    assert "cannot account for" in " ".join(trace.incomplete)
 
 
 def seeded_twice(rows, seed):

@@ -14,7 +14,7 @@ from .history import History
 from .marked import Mark, marked, plain
 from .places import Place, here
 
-_SAME_RESULT = 1e-9  # in scales
+_SAME_RESULT, _NEVER_ROUNDING = 1e-9, 1e-2  # in scales
 
 
 class Meeting(NamedTuple):
@@ -42,6 +42,9 @@ class Noise(Draw):
         # How far each cell must move to give the first run's results. None until one must.
         self.shifts: Any = None
         self._of_centre: Any = 0  # the part of those that moves the draw's own centre
+        self._leader: Noise | None = None  # the draw that is charged for its sum with this one
+        self._partners: dict[Noise, float] = {}  # those that it leads, with its weight over theirs
+        self._sums: list[Any] = []
         self.selects = False  # the output shows only which cell is greatest, or least
 
     @property
@@ -76,8 +79,8 @@ class Noise(Draw):
     def start(self, replayed: Any = None) -> Any:
         """The draw as the function gets it. A check moves it as far as it did in the replay."""
         values = kept((self.twin or self).result)
-        if getattr(replayed, "shifts", None) is not None:
-            moved = values + np.reshape(replayed.shifts - replayed._of_centre, self.shape)
+        if type(replayed) is Noise and np.ndim(share := replayed._share()):
+            moved = values + np.reshape(share * (1 + len(replayed._partners)), self.shape)
             values = moved.astype(values.dtype) if self.shape else type(values)(moved)
         return marked(values, Mark(self, self._cells))
 
@@ -99,18 +102,38 @@ class Noise(Draw):
     def compared(self, mark: Mark, value: Any, is_below: bool, result: Any) -> Any:
         return self._met(mark, -1.0 * value, result)
 
-    def joined(self, own: Mark, other: Mark) -> bool:
+    def joined(self, own: Mark, other: Mark, result: Any) -> Any:
         """Takes in noise that is added to this. What the two hide, this alone is taken to."""
         if other.added or type(other.draw) is not Noise:
-            return False
-        other.draw.is_explained = True
-        own_weight, others = (np.unique(each.weight * each.draw.scales) for each in (own, other))
-        alike = other.draw.law is self.law and np.shape(other.cells) == np.shape(own.cells)
-        is_even = alike and len(own_weight) == len(others) == 1 and own_weight[0]
-        if is_even and (found := of_sum(self.law, [1.0, others[0] / own_weight[0]])):
+            return result
+        partner = other.draw
+        partner.is_explained = partner._leader in (None, self)  # or two sums share it
+        is_free = not partner._leader and not self._leader
+        if is_free and (found := self._sum_with(own, other)):
             self.law, self.scales = found[0], self.scales * found[1]
-            self.name = self.law.name.lower()
-        return not own.added
+            self.name, partner._leader = self.law.name.lower(), self
+            self._partners[partner] = own.weight / other.weight
+        if not own.added:
+            return marked(result, own)
+        self._sums.append(kept(result))
+        firsts = self.twin._sums[len(self._sums) - 1 :] if self.twin and self.run.checks else []
+        is_near = firsts and _is_near(firsts[0], result, self.scale + np.abs(result))
+        return kept(firsts[0]) if is_near else result
+
+    def _sum_with(self, own: Mark, other: Mark) -> Any:
+        """The law of the sum and its scale over this one's, if they meet cell for cell."""
+        alike = other.draw.law is self.law and other.draw.shape == self.shape
+        if not alike or np.ndim(own.weight * other.weight) or differ(own.cells, other.cells):
+            return None
+        own_weight, others = (np.unique(each.weight * each.draw.scales) for each in (own, other))
+        is_even = len(own_weight) == len(others) == 1 and own_weight[0] and others[0]
+        return of_sum(self.law, [1.0, others[0] / own_weight[0]]) if is_even else None
+
+    def _share(self) -> Any:
+        """What a check moves it by, with its partners. They move too, to show if one is bare."""
+        own = 0 if self.shifts is None else self.shifts - self._of_centre
+        leader = self._leader
+        return own - leader._share() * leader._partners[self] if leader else own
 
     def _met(self, mark: Mark, value: Any, result: Any) -> Any:
         run, number = self.run, len(self.meetings)
@@ -128,11 +151,19 @@ class Noise(Draw):
             run.suspect("scale", self.place)
         elif run.checks:
             reach = np.abs(mark.weight * self._scales_of(mark.cells)) + np.abs(value)
-            if np.all(np.abs(change(first.result, result)) <= _SAME_RESULT * reach):
+            if _is_near(first.result, result, reach):
                 return kept(first.result)
-        elif self._shift(mark, change(first.value, value), np.shape(result)):
+        elif self._shift(mark, self._gap(first.value, value), np.shape(result)):
             return kept(first.result)
         return result
+
+    def _gap(self, first: Any, second: Any) -> Any:
+        """The last digits of a short float may be large beside the noise."""
+        gap = change(first, second)
+        if first.dtype.kind != "f" or first.itemsize >= 8:
+            return gap
+        whole = change(first.astype(float), second)
+        return np.where(np.abs(whole) > _NEVER_ROUNDING * self.scale, whole, gap)
 
     def _shift(self, mark: Mark, gap: Any, shape: tuple[int, ...]) -> bool:
         """False if some cell that would have to move has done so already, or has no noise."""
@@ -185,3 +216,11 @@ class Noise(Draw):
             charge = Promise(float(spread) * self.law.rates[0])
         length = np.linalg.norm(self.shifts, 2 if self.law is NORMAL else 1)
         return [Spending(charge, float(length) * self._weight)]
+
+
+def _is_near(first: Any, second: Any, reach: Any) -> bool:
+    """Whether they differ by rounding alone, in a sum of terms of this size."""
+    if np.shape(first) != np.shape(second):
+        return False
+    share = _SAME_RESULT if np.asarray(second).itemsize >= 8 else 1e-5
+    return bool(np.all(np.abs(change(first, second)) <= share * reach))

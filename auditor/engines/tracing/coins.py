@@ -40,8 +40,8 @@ class Uniform(Draw):
     def added(self, mark: Mark, value: Any, result: Any) -> Any:
         return plain(result) if value.any() else marked(result, mark)
 
-    def joined(self, own: Mark, other: Mark) -> bool:
-        return False
+    def joined(self, own: Mark, other: Mark, result: Any) -> Any:
+        return result
 
     def compared(self, mark: Mark, value: Any, is_below: bool, result: Any) -> Any:
         (chance, cut), number = _chance(value, mark.weight, is_below), len(self._tosses)

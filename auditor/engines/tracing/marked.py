@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable, Iterator
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -96,6 +97,11 @@ class MarkedArray(Marked, np.ndarray):
 
 
 class _MarkedNumber(Marked):
+    @cached_property
+    def _plain(self: Any) -> Any:
+        """Of one that other code makes from its type, as `statistics` does."""
+        return int(self) if isinstance(self, int) else float(self)
+
     def __neg__(self) -> Any:
         return _combined(np.multiply, operator.mul, self, -1)
 
@@ -193,4 +199,4 @@ def _of_two(ufunc: Any, result: Any, left: Mark, right: Mark) -> Any:
     right = right._replace(weight=right.weight * _SUMS[ufunc])
     if np.shape(left.cells) != np.shape(result):
         left, right = right, left
-    return marked(result, left) if left.draw.joined(left, right) else result
+    return left.draw.joined(left, right, result)
