@@ -152,7 +152,11 @@ class Tracer:
         from ..engines.tracing.survey import Survey
 
         subject: Any = setup.subject
-        survey = Survey(subject, setup.claim, self._effort.sampled, budget, runs)
+        # What the first call makes and keeps must be real. The exact engine sees to that if it ran.
+        if plain := int(self._effort.method in ("sampling", "trace")):
+            with seeded(subject.function, rng := budget.rng(1)), suppress(Exception, SystemExit):
+                subject.caller(pairs[0][0], rng, 1)()
+        survey = Survey(subject, setup.claim, self._effort.sampled, budget, runs - plain)
         if (done := survey.cover(pairs)) < len(pairs) and not survey.signs.is_hopeless:
             survey.signs.gaps[f"there were runs for {done:,} of {len(pairs):,} pairs"] = None
         if climbs:
@@ -160,7 +164,9 @@ class Tracer:
         worst, spent = survey.worst()
         if not survey.has_returned and self._effort.method == "trace":
             raise subject.failure(pairs[0][0], budget.rng(1))
-        self._trace = ledger(survey, worst, spent, subject.function)
+        self._trace = ledger(survey, worst, spent, subject.function).model_copy(
+            update={"runs": survey.runs + plain}
+        )
         suspect = survey.culprit or (worst if survey.is_over(spent) else None)
         return suspect.pair if suspect else None
 

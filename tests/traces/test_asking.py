@@ -91,15 +91,26 @@ def test_it_climbs_to_a_row_that_no_pair_holds_and_the_sampler_refutes_it():
 
 def test_a_generator_that_the_function_keeps_is_plain_after_the_trace():
     @functools.cache
-    def shared():
+    def shared(count):
         return np.random.default_rng()
 
     def sampled(rows):  # ε = log(1 + 0.1·(e² − 1)), which is 0.494
-        batch = np.array(rows)[shared().random(len(rows)) < 0.1]
-        return int(batch.sum() + shared().laplace(0, 0.5) > 0.5)
+        rng = shared(len(rows))
+        batch = np.array(rows)[rng.random(len(rows)) < 0.1]
+        return int(batch.sum() + rng.laplace(0, 0.5) > 0.5)
 
     result = auditor.audit(sampled, [([0], [0, 1])], epsilon=0.6, method="sampling", samples=4000)
-    assert (result.verdict, type(shared().laplace())) == ("not-refuted", float)
+    assert (result.verdict, type(shared(2).laplace())) == ("not-refuted", float)
+
+
+def test_a_seed_sequence_that_the_first_call_keeps_is_real():
+    seeds = functools.cache(lambda: np.random.SeedSequence())
+
+    def spawning(x):
+        return x + np.random.default_rng(seeds().spawn(1)[0]).laplace(0, 10)
+
+    result = auditor.audit(spawning, [(0, 1)], epsilon=1, method="sampling", samples=400)
+    assert (result.verdict, type(seeds())) == ("not-refuted", np.random.SeedSequence)
 
 
 def test_a_fault_in_the_trace_ends_no_audit(monkeypatch):

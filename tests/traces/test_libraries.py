@@ -228,6 +228,11 @@ def test_a_fixed_or_shared_seed_is_never_accounted(ibm):
         (fitting(ibm, "RandomForestClassifier", random_state=0), ROW_ADDED, "fixed"),
         (seeded_forest, ROW_ADDED, "fixed"),
         (lambda rows, seed: [mean(rows, seed, 0.5) for _ in "ab"], REPLACED, "two calls"),
+        (
+            lambda rows, seed: mean(rows, seed) + np.random.RandomState(seed).laplace(),
+            REPLACED,
+            "one seed",
+        ),
     ]:
         trace = traced(function, pairs)
         assert outcome(trace) == INCOMPLETE
@@ -499,7 +504,8 @@ def test_patches_are_restored_after_an_exception(package, error):
     def failing(rows):
         count(rows)
         patched.extend(changed())
-        raise error
+        if patched:  # The first call is a plain one.
+            raise error
 
     with pytest.raises((auditor.AuditError, KeyboardInterrupt)):
         traced(failing)

@@ -20,7 +20,7 @@ from ...subjects.outputs.lazy import Raised
 from ...subjects.seeds import fresh_seed
 from ...subjects.user_function import UserFunction
 from ..branching import sources
-from ..branching.interception import Interception
+from ..branching.interception import Interception, Origin
 from ..branching.redirection import Redirection
 from ..branching.surroundings import Surroundings
 from . import libraries
@@ -104,6 +104,8 @@ class Calling:
 
     def _is_fresh(self, random_state: Any) -> bool:
         if isinstance(random_state, int) and random_state in self._streams.seeds:
+            # The adapter itself notices one seed in two of its calls.
+            self._streams.stream(np.random.RandomState, Origin((random_state,), self))
             return True
         given = np.random if random_state is None else random_state
         return isinstance(self._interception.random_state(given), TracedRandomState)
