@@ -101,6 +101,7 @@ def audit(
     kind: str | None = None,
     evaluations: int | None = None,
     memory: float = 4,
+    prove: bool = False,
     jobs: int = 1,
     scheduler: str | None = None,
     encoding: str | None = None,
@@ -141,6 +142,7 @@ def audit(
             time,
             sampled,
             require_accounted,
+            prove,
         ),
         ReadOptions(encoding, format, vertices, header, delimiter, decimal),
         Chance(confidence, int.from_bytes(os.urandom(6)) if seed is None else seed),
@@ -165,5 +167,6 @@ def assert_private(
         raise PrivacyViolation(result)
     if outcome == "error":
         wanted = "verified" if require_verified else "verified, or accounted for by a trace"
+        wanted = "proved" if outcomes.unmet(settled) == outcomes.UNPROVED else wanted
         raise AuditError(f"the claim is not refuted, but it had to be {wanted}", str(result))
     return result

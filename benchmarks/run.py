@@ -13,6 +13,7 @@ SECTIONS = [
     "exact",
     "noise",
     "traces",
+    "proofs",
     "textbook",
     "drawing",
     "solving",

@@ -2,8 +2,8 @@
 
 import json
 
-from . import traces, wording
-from .blocks import Block, Code, Entry, Heading, Paragraph, facts, table
+from . import proofs, traces, wording
+from .blocks import Block, Code, Entry, Facts, Heading, Paragraph, facts, table
 from .chances import Chances
 from .wording import Json, count, number, part, percent, sampled
 
@@ -100,6 +100,8 @@ def conclusion(audit: Json) -> list[Block]:
     statement = audit.get("statement") or {}
     own_terms = statement.get("bound") is not None or (statement and not audit.get("claim"))
     meaning = (_STATEMENT_MEANINGS if own_terms else _MEANINGS).get(audit.get("verdict", ""))
+    if meaning and (audit.get("proof") or {}).get("holds"):
+        meaning = meaning.removesuffix(" That is no proof for other inputs.")
     if meaning and sampled(audit):
         meaning += f" The bounds come from samples, at {percent(audit['confidence'])} confidence."
     tightness = statement.get("tightness")
@@ -110,6 +112,7 @@ def conclusion(audit: Json) -> list[Block]:
         "Measured ÷ bound": number(
             tightness, wording.SAMPLED_DIGITS if sampled(audit) else wording.DIGITS
         ),
+        "Proof": audit.get("proof") and proofs.summary(audit["proof"]),
         "Expected to fail": audit.get("expected_failure"),
         "Power": audit.get("sensitivity"),
         "Since the baseline": audit.get("change"),
@@ -188,7 +191,11 @@ def coverage(audit: Json) -> list[Block]:
         "Budget": ", ".join(count(amount, noun) for amount, noun in budget if amount),
         "Seed": audit.get("seed"),
     }
-    return [Heading("Scope and method"), *listed] if (listed := facts(rows)) else []
+    shifts = [
+        (label.capitalize(), text) for label, text in proofs.details(audit.get("proof") or {})
+    ]
+    blocks: list[Block] = [Heading("The proof's shifts"), Facts(shifts)] if shifts else []
+    return [*blocks, Heading("Scope and method"), *listed] if (listed := facts(rows)) else blocks
 
 
 def footnotes(audit: Json) -> list[Block]:

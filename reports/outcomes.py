@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any, Literal
 
 Outcome = Literal["passed", "failed", "error"]
+UNPROVED = "not proved"
 
 
 def of_audit(audit: Mapping[str, Any]) -> Outcome:
@@ -17,6 +18,9 @@ def of_audit(audit: Mapping[str, Any]) -> Outcome:
 
 def unmet(audit: Mapping[str, Any]) -> str | None:
     """What was required of an audit with no violation, and is missing."""
+    proof = dict(audit.get("proof") or {})
+    if proof.get("required") and not proof.get("holds") and audit.get("verdict") != "violated":
+        return UNPROVED
     if audit.get("verdict") != "not-refuted":
         return None
     if audit.get("require_verified"):

@@ -22,9 +22,9 @@ def markdown(document: Json) -> str:
     parts += _parts(findings.opening(document))
     for audit, entry in zip(audits, entries, strict=True):
         title = f"### {entry.mark} {_literal(entry.name)}: {_escaped(entry.verdict)}"
-        if entry.outcome != "passed":
+        if entry.outcome != "passed" or (audit.get("proof") or {}).get("required"):
             parts += [title, *_parts(findings.in_words(audit))]
-        elif entry.tone != "passed" or audit.get("change"):
+        elif entry.tone != "passed" or audit.get("change") or audit.get("proof"):
             parts += [title, *_parts(findings.conclusion(audit) + traces.blocks(audit))]
     if closing := findings.closing(document):
         parts += ["### About this run", *_parts(closing)]

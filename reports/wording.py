@@ -34,6 +34,14 @@ _PREDICATES = {
         "is not refuted but was expected to fail",
         "are not refuted but were expected to fail",
     ),
+    "verified, but not proved": (
+        "is verified on the audited pairs but not proved",
+        "are verified on the audited pairs but not proved",
+    ),
+    "not-refuted, but not proved": (
+        "is not refuted but not proved",
+        "are not refuted but not proved",
+    ),
     "error": ("could not be audited", "could not be audited"),
     "not-refuted, but verified is required": (
         "is not refuted but had to be verified",

@@ -18,6 +18,7 @@ from ..subjects.catalogue import BUILTINS
 from ..subjects.subject import Defined
 from .pacing import in_time
 from .preparing import prepare, resolve
+from .proofs import Proving
 from .request import Request
 from .samplers import code_covered
 from .search.climbing import family_audit
@@ -39,6 +40,9 @@ def run_audit(
         source.require_people(None)
     else:
         pairs = pairs or source.pairs(mechanism)
+    proving = Proving(source, request.effort.prove, budget)
+    if pairs is not None and request.effort.prove:
+        pairs = proving.first(prepare(mechanism, source.settings, pairs))
 
     tracer = Tracer(request.effort, by_row=source.pairing.unit is None)
 
@@ -51,6 +55,7 @@ def run_audit(
             return search_audit(mechanism, source, method, budget)
         setup = prepare(mechanism, source.settings, pairs)
         tracer.check(setup)
+        method, budget = proving.for_pairs(setup, method, budget)
         return family_audit(setup, method, budget, source.pairing.evaluations, tracer)
 
     effort = request.effort
@@ -64,6 +69,7 @@ def run_audit(
             measured, prepare(mechanism, source.settings, timed), effort, budget
         )
     trace = tracer.settle(findings, replace(budget, samples=effort.samples))
+    findings, proof = proving.settle(findings)
     if samplers:
         findings.found.notes += code_covered(findings, budget.seed)
     findings.found.notes += source.doubts(findings.setup.pairs, not isinstance(mechanism, Builtin))
@@ -73,7 +79,7 @@ def run_audit(
     audit = findings.audit(request.chance, request.effort.float_bits, command)
     traced = {"trace": trace, "require_accounted": effort.require_accounted}
     again = {"patient": effort.method == "exact", "handed_as": source.settings.as_}
-    return audit.model_copy(update=again | traced | {"budget": effort.samples})
+    return audit.model_copy(update=again | traced | {"budget": effort.samples, "proof": proof})
 
 
 def _fixed_seed_notes(findings: Findings) -> list[str]:

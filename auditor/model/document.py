@@ -158,6 +158,31 @@ class Trace(Model):
     incomplete: list[str] = []
 
 
+class Shifted(Model):
+    """How far a proof moves some draws of one line, in the units of the data."""
+
+    file: str
+    line: int
+    noise: str
+    scale: float
+    draws: tuple[int, int]  # the first and the last, counted from 1 in the order of a run
+    shift: str
+
+
+class Proof(Model):
+    """A bound for all neighbours of one size, in real numbers and with ideal noise."""
+
+    holds: bool  # it covers the claim
+    epsilon: Number  # the least that it reached, at the claimed δ
+    scope: str = ""
+    required: bool = False  # so the audit passes only if it holds
+    reason: str | None = None  # why it does not
+    paths: int = 0
+    cases: int = 0
+    worst: str | None = None  # the case that costs the most, which `shifts` are for
+    shifts: list[Shifted] = []
+
+
 class Series(Model):
     name: str
     role: Literal["bound", "measured"]
@@ -224,6 +249,7 @@ class Audit(Model):
     census: Census | None = None
     profile: Profile | None = None
     trace: Trace | None = None
+    proof: Proof | None = None
     statement: Statement | None = None
     change: str | None = None  # what moved since the baseline
     command: str | None = None  # repeats this audit

@@ -131,6 +131,7 @@ class Effort:
     require_accounted: Annotated[
         bool, Option("Exit with status 3 unless verified, or a trace accounts for the claim.")
     ] = False
+    prove: Annotated[bool, Option("Require a proof for all neighbours of this size.")] = False
 
     def __post_init__(self) -> None:
         if self.sampled is not None:

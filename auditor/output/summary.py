@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 from rich.cells import cell_len
 
-from reports import traces, wording
+from reports import proofs, traces, wording
 from reports.chances import Chances
 from reports.wording import Json, printable
 
@@ -124,6 +124,10 @@ def _evidence(audit: Json, alarming: bool, alone: bool) -> Iterator[tuple[str, s
     if audit.get("scope"):
         relation = f" ({audit['relation']})" if audit.get("relation") else ""
         yield "covers", printable(audit["scope"] + relation)
+    if proof := audit.get("proof"):
+        yield "proof", printable(proofs.summary(proof))
+        if proof.get("required") and (alone or alarming):
+            yield from ((label, printable(text)) for label, text in proofs.details(proof))
     if census := audit.get("census"):
         yield "found", f"{census['violations']:,} violations in {census['pairs']:,} pairs"
     if audit.get("witness"):

@@ -43,7 +43,7 @@ def test_each_keyword_of_audit_reaches_its_own_option(monkeypatch):
         **{"samples": 10, "tighten": True, "float_bits": False, "memory": 11, "encoding": "e"},
         **{"format": "gml", "vertices": 12, "header": True, "delimiter": ";", "decimal": ","},
         **{"confidence": 0.75, "seed": 13, "unit": "u", "as_": "numpy", "time": 14},
-        **{"sampled": 0.25, "require_accounted": True},
+        **{"sampled": 0.25, "require_accounted": True, "prove": True},
     }
     assert {*given, "param", *declared(Hosts)} == keywords(auditor.audit)
 

@@ -11,6 +11,7 @@ import numpy as np
 from ..noise import distributions
 from ..noise.distributions import Distribution
 from ..noise.forms import UNDERFLOW, cancellation
+from ..noise.terms import Term
 from . import options
 from .arrays import array_of
 from .operations import apply
@@ -233,11 +234,12 @@ class Draws:
     def _reals(self, like: Any, distribution: Distribution, shift: Any, scale: Any) -> Any:
         path, cells = self.path, []
         for a, b in _spread(like, scale, shift):
-            draw = path.continuous(distribution)
+            draw = path.continuous(distribution, a)
             if not math.isfinite(a):
                 path.refuse(unfollowed("scaled by infinity or NaN", "give it a finite scale"))
             scaled = apply(path, operator.mul, draw, float(a)) if a else 0.0
-            cells.append(apply(path, operator.add, scaled, float(b)) if b else scaled)
+            centre = b if type(b) is Term else float(b)
+            cells.append(apply(path, operator.add, scaled, centre) if b else scaled)
         return self._like(like, cells)
 
     def _like(self, like: Any, cells: list[Any]) -> Any:

@@ -10,12 +10,14 @@ from typing import Any
 
 import numpy as np
 
+from .arrays import boxed, cells_as, first_stand_in, holds_stand_ins
 from .draws import Draws
 from .path import Path
-from .reals import StandIn, unfollowed
+from .reals import StandIn, StandInNumber, unfollowed
 
 _MOST_AT_ONCE = 10_000
 _WORK_PER_CALL = 20
+_CENTRED = ("laplace", "normal", "logistic", "gumbel")
 
 
 class StandInGenerator(np.random.Generator):
@@ -60,9 +62,17 @@ def _following(name: str) -> Callable[..., Any]:
         self._drawing()
         if path.refusal:
             path.refuse(path.refusal)
-        if path.variables and any(isinstance(each, StandIn) for each in (*args, *kwargs.values())):
+        tried = args, kwargs
+        if name in _CENTRED and holds_stand_ins(centre := args[0] if args else kwargs.get("loc")):
+            is_one = type(centre) is StandInNumber and centre._path is path
+            draw = first_stand_in(centre)
+            cells = boxed(draw._term) if is_one else cells_as(draw, centre, np.dtype(float))
+            tried = _centred(np.zeros(cells.shape), args, kwargs)
+            args, kwargs = _centred(cells, args, kwargs)
+        given = *tried[0], *tried[1].values()
+        if path.variables and any(isinstance(each, StandIn) for each in given):
             path.refuse(unfollowed(f"passed to rng.{name}"))
-        like = trial(rng, *args, **kwargs)
+        like = trial(rng, *tried[0], **tried[1])
         if isinstance(like, np.ndarray) and like.size > _MOST_AT_ONCE:
             path.refuse(f"rng.{name} makes {like.size:,} draws at once; try smaller inputs")
         try:
@@ -72,6 +82,10 @@ def _following(name: str) -> Callable[..., Any]:
             path.refuse(f"this form of rng.{name} cannot be followed ({error})")
 
     return draw
+
+
+def _centred(centre: Any, args: Any, kwargs: Any) -> tuple[Any, Any]:
+    return ((centre, *args[1:]), kwargs) if args else (args, kwargs | {"loc": centre})
 
 
 def _try_shuffle(rng: Any, x: Any, axis: int = 0) -> None:

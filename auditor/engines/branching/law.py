@@ -68,7 +68,9 @@ class Law:
         terms = tuple([each.term for each in ending.state.leaves])
         if path.conditions or any(each.sort is OTHER for each in terms):
             self.post_processed = True
-            expression, terms = _expression(path, [*(term for term, _ in path.conditions), *terms])
+            expression, terms = expression_of(
+                path, [*(term for term, _ in path.conditions), *terms]
+            )
             number = context.number((number, expression, *path.conditions.values()))
             if any(each is not None for each in path.conditions.values()):
                 picks = tuple([each for each in path.draws if type(each[1]) is not Term])
@@ -85,7 +87,7 @@ class Law:
         return {whole, case}
 
 
-def _expression(path: Path, tops: Sequence[Term]) -> tuple[Hashable, tuple[Term, ...]]:
+def expression_of(path: Path, tops: Sequence[Term]) -> tuple[Hashable, tuple[Term, ...]]:
     """How these terms are made from affine ones, constants included, and those affine terms."""
     places: dict[Term, int] = {}
     steps: list[Hashable] = []

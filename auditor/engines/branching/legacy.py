@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from .arrays import holds_stand_ins
 from .generator import StandInGenerator, replace_methods
-from .reals import StandIn
 
 
 class StandInRandomState(np.random.RandomState):
@@ -46,7 +46,7 @@ def _following(name: str) -> Callable[..., Any]:
             return real(self._real, *args, **kwargs)
         # The old method checks the arguments, and says which integers are Python's own.
         like = None
-        if name != "shuffle" and not any(isinstance(x, StandIn) for x in (*args, *kwargs.values())):
+        if name != "shuffle" and not holds_stand_ins((*args, *kwargs.values())):
             like = path.aside(0, lambda: real(self._real, *args, **kwargs))
         try:
             drawn = model(self._generator, *args, **kwargs)

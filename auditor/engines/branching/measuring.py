@@ -29,7 +29,7 @@ from .walk import Walk
 
 # In calls of Python or native functions, over all inputs.
 _WORK = 15_000_000
-_PATIENCE = 100
+_PATIENCE, _HASTE = 100, 10
 # Once the verdict is known, this much may go to closing the gap between the bounds.
 _WORK_TO_TIGHTEN = 1_000_000
 _TIGHT = 1e-7
@@ -79,7 +79,9 @@ class _Audit:
         self, subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget, replays: bool
     ) -> None:
         self._pairs, self._claim, self._budget = pairs, claim, budget
-        self._allowed = _WORK * (_PATIENCE if budget.patient else 1)
+        self._allowed = (
+            _WORK * (_PATIENCE if budget.patient else 1) // (_HASTE if budget.hurried else 1)
+        )
         self._negligible = min(1e-12, claim.delta * 1e-6) or 1e-15
         self._used = np.unique(pairs.index).tolist()
         self.context = Context(self._allowed, budget.float_bits)

@@ -30,7 +30,8 @@ def apply(path: Path, op: Any, *args: Any) -> Any:
     term = path.terms.make(op, *args)
     if term.sort is not OTHER:
         return term
-    return _defer(path, term) if path.lazy else force(path, term)
+    waits = path.lazy and not any(map(path.is_bare, args))
+    return _defer(path, term) if waits else force(path, term)
 
 
 def where(condition: Any, chosen: Any, otherwise: Any) -> Any:
@@ -125,6 +126,8 @@ def _resolve(path: Path, term: Term) -> Any:
     made, meaning = path.terms.make(op, *args), MEANING.get(op, op)
     if made.sort is not OTHER:
         return made
+    if (found := path.own_rule(made)) is not None:
+        return found
     if meaning in ordering.RULES:
         found = ordering.RULES[meaning](path, *args)
     elif (found := derivation.derived(path, meaning, args)) is None and meaning in _RULES:
@@ -148,6 +151,7 @@ def settle(path: Path, value: Any) -> Any:
     form = path.terms.form(value)
     if type(form) is Affine:
         return value
+    path.cancelled(value)
     if form or value.sort is not REAL:
         return float(form) if value.sort is REAL else int(form)  # type: ignore[arg-type]
     operands = [settle(path, each) for each in value.args]
@@ -179,7 +183,7 @@ def _equal(path: Path, a: Any, b: Any) -> bool:
     if any(type(each) is not Term and not math.isfinite(each) for each in (a, b)):
         return False
     difference = path.terms.difference(a, b)
-    if difference.sort is REAL:
+    if difference.sort is REAL and not path.is_bare(difference):
         return path.terms.form(difference) == 0
     return path.is_negative(difference, False) and not path.is_negative(difference)
 

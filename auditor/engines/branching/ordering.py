@@ -78,7 +78,7 @@ def _likelihoods(path: Path, values: list[Any], sign: int) -> Any:
     forms: list[Any] = [path.terms.form(each) if type(each) is Term else each for each in values]
     centres = [sign * float(each.constant if type(each) is Affine else each) for each in forms]
     width = max([each.width for each in forms if type(each) is Affine], default=1)
-    return np.maximum((np.array(centres) - max(centres)) / width, -3)
+    return np.fmax((np.array(centres) - max(centres)) / width, -3)
 
 
 def _place(path: Path, values: Term, rank: int) -> int | None:

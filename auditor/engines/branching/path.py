@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, NoReturn
 from ...model.errors import OutOfReach
 from ..noise.distributions import Distribution
 from ..noise.forms import Affine, Direction, Draw, Interval, Region
-from ..noise.points import Point
+from ..noise.points import Point, point_in
 from ..noise.terms import Term, Terms
 from ..noise.work import Work
 from .options import Options, Table, TooWide
@@ -140,7 +140,7 @@ class Path:
         self.draws.append((key, value))
         return value
 
-    def continuous(self, distribution: Distribution) -> Any:
+    def continuous(self, distribution: Distribution, scale: float = 1.0) -> Any:
         variable = self.terms.draw(len(self.variables), distribution)
         self.variables.append(variable)
         self.draws.append((distribution, variable))
@@ -148,6 +148,20 @@ class Path:
 
     def interval(self, direction: Direction) -> Interval:
         return self.region.get(direction) or direction.whole
+
+    def point(self) -> Point | None:
+        """Values of the symbols that take this path, if any can be found."""
+        return point_in(tuple(self.region.values()), list(self.derived.values()))
+
+    def is_bare(self, value: Any) -> bool:
+        """Whether this is a proof's data with no noise on it, which can tie as no draw does."""
+        return False
+
+    def own_rule(self, term: Term) -> Any:
+        """What a proof makes of a term that it must decide. None leaves it to the usual rules."""
+
+    def cancelled(self, term: Term) -> None:
+        """Is told of an affine term that is about to be replaced by its constant."""
 
     def is_negative(self, term: Term, strict: bool = True) -> bool:
         """Branches on whether an affine term is below 0 or, if not `strict`, at most 0."""
@@ -209,7 +223,7 @@ class Replay(Path):
     def discrete(self, make: Callable[..., Options], *parameters: Any) -> int:
         return self._next((make, parameters))
 
-    def continuous(self, distribution: Distribution) -> Any:
+    def continuous(self, distribution: Distribution, scale: float = 1.0) -> Any:
         return self._point[self._next(distribution).args[0]]
 
     def finished(self) -> bool:

@@ -7,7 +7,7 @@ from numbers import Real
 from typing import Any
 
 from ...subjects.outputs.shapes import Shape
-from ..noise.points import Point, point_in
+from ..noise.points import Point
 from ..noise.terms import evaluate
 from .outputs import Leaf
 from .path import Path
@@ -18,7 +18,7 @@ _RELATIVE, _OF_THE_LARGEST = 1e-7, 1e-9
 
 def expectation(path: Path, values: list[Any]) -> tuple[Point, list[Any]] | None:
     """Draws that take the path, and its output's values there. None if none can be found."""
-    point = point_in(tuple(path.region.values()), list(path.derived.values()))
+    point = path.point()
     if point is None:
         return None
     leaves = [each.term for each in values if type(each) is Leaf]

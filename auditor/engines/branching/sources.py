@@ -26,7 +26,12 @@ _PURE_STANDARD = frozenset(
     sha256 sha3 sha512 sre statistics string struct sys types typing unicodedata warnings weakref
     zlib""".split()  # noqa: SIM905
 )
-OURS = (f"{__package__}.", "auditor.engines.noise.", "auditor.subjects.")
+OURS = (
+    f"{__package__}.",
+    "auditor.engines.noise.",
+    "auditor.engines.proving.",
+    "auditor.subjects.",
+)
 _STANDARD_FOLDER = os.path.dirname(os.__file__)
 
 _UNSEEN = "through a library or a callback, where it cannot be followed; call it in your own code"

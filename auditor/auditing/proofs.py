@@ -1,0 +1,151 @@
+"""Joins a proof to an audit: when one is tried, which pairs it adds, and what it settles."""
+
+from __future__ import annotations
+
+import math
+from contextlib import suppress
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from neighbors.families import FAMILIES
+from neighbors.instances import Plain
+from neighbors.pairs import Pairs
+
+from ..engines.measurement import Budget
+from ..model.claim import tied_epsilon
+from ..model.document import Proof
+from ..model.errors import AuditError, OutOfReach
+from ..model.options import Method
+from ..subjects.user_function import UserFunction
+from .preparing import Setup
+from .sources import PairSource
+from .verdict import Findings
+
+if TYPE_CHECKING:
+    from ..engines.proving.engine import Attempt
+    from ..engines.proving.relations import Scope
+
+# In calls, as the work of an exact audit is.
+WORK, _WORK_UNASKED = 20_000_000, 200_000
+_LONGEST, _LONGEST_UNASKED = 1_000, 10
+_MOST_LEADS = 16
+_RUNS_OF_A_PAIR, _FEWEST_RUNS = 100, 4_000  # under a proof, when only floats could break the claim
+_RELATIONS = {"vectors": "one", "finite-records": "add-remove", "records": "add-remove"}
+_OUT_OF_SCOPE = "a proof needs a function of your own, and --pairs vectors or finite-records"
+# How the exact audit begins its note when the function is not what its stand-ins showed.
+_DISTRUSTED = "Not exact: real "
+
+
+class Proving:
+    """A proof that was asked for comes before the pairs are measured, and any other after."""
+
+    def __init__(self, source: PairSource, required: bool, budget: Budget) -> None:
+        self._source, self._required, self._budget = source, required, budget
+        self._proof = Proof(holds=False, epsilon=math.inf, required=required, reason=_OUT_OF_SCOPE)
+        self._scope: Scope | None = None
+        self._keeps_state = False
+
+    def first(self, setup: Setup) -> Pairs:
+        """Tries the proof, and gives the pairs to audit, with any that its failure points to."""
+        attempt = self._attempt(setup)
+        if self._proof.holds:
+            return replace(setup.pairs, moves=None)  # No search could find a worse pair.
+        if not (attempt and self._scope):
+            return setup.pairs
+        from ..engines.proving.leads import leads
+
+        failing = [x for x in attempt.worst if x.epsilon > tied_epsilon(setup.claim.epsilon)]
+        found = {repr(pair): pair for case in failing for pair in leads(case, self._scope)}
+        return _extended(setup.pairs, [(a, b) for a, b in found.values() if a != b][:_MOST_LEADS])
+
+    def for_pairs(self, setup: Setup, method: Method, budget: Budget) -> tuple[Method, Budget]:
+        """How to audit the pairs, after the proof."""
+        if self._keeps_state:
+            # An exact audit would take what the proof's calls left behind for a constant.
+            if method == "exact":
+                raise OutOfReach(str(self._proof.reason))
+            return "sampling" if method == "auto" else method, budget
+        if self._settles(setup) and method == "auto" and not budget.tighten:
+            runs = max(_FEWEST_RUNS, _RUNS_OF_A_PAIR * len(setup.pairs))
+            return method, replace(budget, hurried=True, samples=budget.samples or runs)
+        return method, budget
+
+    def settle(self, findings: Findings) -> tuple[Findings, Proof | None]:
+        """Gives the findings the proof's bound, on the pairs that it covers."""
+        setup, found = findings.setup, findings.found
+        holds = found.holds(setup.claim, setup.pairs)
+        if not self._required:
+            if found.engine == "branching" and holds.all():
+                with suppress(AuditError):
+                    self._attempt(setup)
+            return findings, self._proof if self._proof.holds else None
+        if self._proof.holds and findings.verdict == "violated":
+            self._fail("an audited pair breaks the claim, as real floats can")
+        if self._proof.holds and any(note.startswith(_DISTRUSTED) for note in found.notes):
+            self._fail("real runs are unlike those that the proof followed")
+        if self._scope and self._settles(setup, "branching" in found.engine):
+            inside = np.array([self._scope.has(*pair) for pair in setup.pairs])
+            if not holds[inside].all():
+                upper = found.epsilon_upper
+                upper[inside] = np.fmin(upper[inside], self._proof.epsilon)
+                found.engine += ", with a proof"
+        return replace(findings), self._proof
+
+    def _settles(self, setup: Setup, walked: bool = False) -> bool:
+        """Only an exact audit holds a batch to single calls, and no proof is of a float's bits."""
+        unchecked = getattr(setup.subject, "batched", False) and not walked
+        return self._proof.holds and not unchecked and not self._budget.float_bits
+
+    def _attempt(self, setup: Setup) -> Attempt | None:
+        subject, claim, family = setup.subject, setup.claim, self._source.given
+        if not (type(family) is str and family in _RELATIONS and isinstance(subject, UserFunction)):
+            return None
+        from ..engines.proving import engine, relations, wording
+
+        recipe = self._source.recipe(FAMILIES[family].default_size)
+        if (relation := recipe.relation or _RELATIONS[family]) not in relations.KNOWN:
+            self._fail(f"no proof covers --relation {relation}")
+            return None
+        self._scope = scope = relations.Scope(relation, recipe.size, recipe.sensitivity)
+        self._update(scope=str(scope))
+        if scope.size > (_LONGEST if self._required else _LONGEST_UNASKED):
+            self._fail(f"a proof takes a --size of at most {_LONGEST:,}")
+            return None
+        self._budget.progress("proving", 0, 1)
+        attempt = engine.prove(subject, scope, claim, WORK if self._required else _WORK_UNASKED)
+        self._keeps_state = attempt.keeps_state
+        if attempt.obstacle:
+            self._fail(wording.for_a_proof(attempt.obstacle))
+            return attempt
+        worst, holds = attempt.worst[0], attempt.epsilon <= tied_epsilon(claim.epsilon)
+        self._update(
+            holds=holds,
+            epsilon=attempt.epsilon,
+            reason=None if holds else wording.failure(worst, claim.delta),
+            paths=attempt.paths,
+            cases=attempt.cases,
+            worst=wording.setting(worst),
+            shifts=wording.shifts(worst),
+        )
+        return attempt
+
+    def _update(self, **fields: Any) -> None:
+        self._proof = self._proof.model_copy(update=fields)
+
+    def _fail(self, reason: str) -> None:
+        self._update(holds=False, epsilon=math.inf, reason=reason, worst=None, shifts=[])
+
+
+def _extended(pairs: Pairs, added: list[tuple[list[float], list[float]]]) -> Pairs:
+    if not added:
+        return pairs
+    places = len(pairs.instances) + np.arange(2 * len(added)).reshape(-1, 2)
+    return replace(
+        pairs,
+        instances=[*pairs.instances, *[Plain(side) for pair in added for side in pair]],
+        index=np.vstack([pairs.index, places]),
+        steps=np.append(pairs.steps, np.ones(len(added), dtype=np.intp)),
+        scope=f"{pairs.scope}, and {len(added)} more from where the proof failed",
+    )

@@ -1,0 +1,105 @@
+"""Walks every path of a function whose input is symbols, and lists them for the checker."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from neighbors.instances import Plain
+
+from ...model.errors import OutOfReach
+from ...subjects.user_function import UserFunction
+from ..branching.arrays import array_of
+from ..branching.context import Context
+from ..branching.law import expression_of
+from ..branching.outputs import Ending
+from ..branching.path import Path, Step, Stop, Unfollowed
+from ..branching.reals import number
+from ..branching.runner import Runner
+from .checker.trees import Branch, Tree
+from .data_path import DATA, DataPath, Symbols
+
+_MOST_PATHS = 5_000
+TOO_MANY_PATHS = f"it has more than {_MOST_PATHS:,} paths; try a smaller --size"
+_MOST_CHOICES = 250
+
+
+class Note(NamedTuple):
+    """What a report says of a branch."""
+
+    output: Callable[[], str]
+    sites: dict[str, tuple[str, float]]
+
+
+class Walker(Runner):
+    """The input's numbers are the first draws of each run, so a replay gets plain ones."""
+
+    def __init__(self, subject: UserFunction, context: Context, roomy: bool) -> None:
+        super().__init__(subject, context, int(context.work.limit), roomy=roomy)
+        self._kind: type = float
+
+    def walk(self, length: int, kind: type, lazy: bool) -> tuple[Tree, list[Note]]:
+        self._kind = kind
+        self.rehearse(Plain([kind(1)] * length))
+        symbols, plans = Symbols(self._context.terms, length), deque[list[Step]]([[]])
+        branches, notes = list[Branch](), []
+        # Shallow choices come first, so that a tree which is too wide soon shows it.
+        while plans:
+            path = DataPath(plan := plans.popleft(), symbols, lazy, whole=kind is int)
+            if ending := self.run(path):
+                branches.append(self._branch(path, ending))
+                notes.append(Note(partial(self.outputs.text, ending.view.number), path.sites))
+            elif path.rejection:
+                raise OutOfReach("a loop draws again without end, and a proof needs every path")
+            elif len(path.steps) > _MOST_CHOICES:
+                raise OutOfReach(f"a path branches over {_MOST_CHOICES} times; bound its loops")
+            elif not path.impossible:
+                plans.append(path.steps)
+            for depth in range(len(plan), len(path.steps)):
+                options = path.steps[depth][0]
+                plans += [[*path.steps[:depth], (options, n)] for n in range(1, int(options.width))]
+            self._context.work.spend(0)
+            if len(branches) + len(plans) > _MOST_PATHS:
+                raise OutOfReach(TOO_MANY_PATHS)
+        self.check_state()
+        maxima = [(symbols.name(term.args[0]), *both) for both, term in symbols.maxima.items()]
+        return Tree(tuple(branches), tuple(maxima)), notes
+
+    def has_changed_state(self) -> bool:
+        return bool(self._watch.surroundings.change(True))
+
+    def _branch(self, path: DataPath, ending: Ending) -> Branch:
+        tops = [*(term for term, _ in path.conditions), *(x.term for x in ending.state.leaves)]
+        with suppress(Stop):
+            expression, leaves = expression_of(path, tops)
+            output = self._context.number(
+                (ending.state.number, expression, *path.conditions.values())
+            )
+            forms = tuple(map(path.symbols.form, leaves))
+            return Branch(output, forms, tuple(path.orders), tuple(path.facts))
+        raise OutOfReach(path.refusal or "its output cannot be read")
+
+    def _attempt(self, path: Path) -> Any:
+        self._path = path
+        return super()._attempt(path)
+
+    def _watched(self, /, *args: Any, **kwargs: Any) -> Any:
+        if type(self._path) is Unfollowed:
+            return super()._watched(*args, **kwargs)
+        if (key := self.subject.signature.data_keyword) is not None:
+            return super()._watched(*args, **kwargs | {key: self._symbolic(kwargs[key])})
+        return super()._watched(self._symbolic(args[0]), *args[1:], **kwargs)
+
+    def _symbolic(self, data: Any) -> Any:
+        path = self._path
+        if type(data) not in (list, np.ndarray):
+            path.refuse(f"its input is a {type(data).__name__}; a proof needs a list or an array")
+        cells = [path.continuous(DATA) for _ in data]
+        if type(data) is list:
+            return [number(path, each, self._kind) for each in cells]
+        return array_of(path, np.fromiter(cells, object), data.dtype)
