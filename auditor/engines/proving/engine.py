@@ -13,7 +13,7 @@ from ...subjects.user_function import UserFunction
 from ..branching.context import Context
 from ..branching.reals import NO_ROOM
 from .checker.cells import Cell, Cells, Demand, Move
-from .checker.linear import TooTangled
+from .checker.linear import TooTangled, names_in
 from .checker.shifts import FAILED, Cost, Shift, cost_of
 from .checker.trees import Branch, Tree, is_draw, law_of
 from .relations import Scope
@@ -147,9 +147,10 @@ class _Prover:
         return float(cost.pure) + gaussian_epsilon(math.sqrt(cost.squared), self._delta)
 
 
-def _badness(case: Case) -> tuple[float, int]:
-    """Among equals, the path with the most draws says the most."""
-    return -case.epsilon, -len(case.note.sites)
+def _badness(case: Case) -> tuple[float, int, bool]:
+    """Among equals, the path with the most draws says the most, and a shift that reads data."""
+    moves = case.shift.moves.values() if case.shift else ()
+    return -case.epsilon, -len(case.note.sites), not any(map(names_in, moves))
 
 
 def gaussian_epsilon(mu: float, delta: float) -> float:

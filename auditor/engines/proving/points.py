@@ -20,7 +20,7 @@ def point_among(
     if not names:
         return {}
     forms = [dict(form) for form, _ in facts]
-    if any(abs(weight) > _LARGEST for form in (*forms, dict(least)) for weight in form.values()):
+    if not all(-_LARGEST < w < _LARGEST for form in (*forms, dict(least)) for w in form.values()):
         return None
     rows = [
         [*[float(form.get(name, 0)) for name in names], strict]
