@@ -65,7 +65,7 @@ def test_a_violation_on_the_familys_own_pairs_wins():
 
     proof = auditor.audit(total, "finite-records", epsilon=1, prove=True).proof
     assert proof.holds
-    assert proof.shifts[0].shift.lstrip("-") in ("row", "max(row, 0)", "min(max(row, 0), 1)")
+    assert proof.shifts[0].shift.lstrip("-") == "min(max(row, 0), 1)"
     with_nan = auditor.audit(total, "records", epsilon=1, prove=True)
     assert (with_nan.verdict, with_nan.proof.holds) == ("violated", False)
 

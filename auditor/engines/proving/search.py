@@ -69,9 +69,12 @@ class Search:
             row[""] = row.get("", 0) / unit
             for z in filter(lambda z: z not in data and _may_move(z, gaussian), row):
                 scales[z] = max(scales.get(z, Fraction(0)), Fraction(abs(row[z])))
-        reads = {z: data if dense else _reads(z, zero, below, data) for z in scales}
-        if dense and (len(data) <= _FEW_NAMES or len(data) * len(scales) > _MOST_UNKNOWNS):
-            return None
+        reads = {z: _reads(z, [*zero, *below], data) for z in scales}
+        if dense:
+            is_new = any(each != data for each in reads.values())
+            if not is_new or len(data) * len(scales) > _MOST_UNKNOWNS:
+                return None
+            reads = dict.fromkeys(scales, data)
         program = _Program(facts)
 
         def unknown(kind: str, z: str, weight: Any) -> list[tuple[str, Any, Any]]:
@@ -103,11 +106,11 @@ def _may_move(draw: str, gaussian: bool) -> bool:
     return gaussian if draw.endswith("Gaussian") else not draw.endswith("uniform")
 
 
-def _reads(draw: str, zero: list[Row], below: list[Row], data: set[str]) -> set[str]:
+def _reads(draw: str, rows: list[Row], data: set[str]) -> set[str]:
     """The data that a draw's move may depend on: at first, only what it always appears beside."""
-    if len(data) <= _FEW_NAMES:
-        return data
-    return data.intersection(*[row for row in (*zero, *below) if draw in row])
+    if len(named := data & {name for row in rows for name in row}) <= _FEW_NAMES:
+        return named
+    return data.intersection(*[row for row in rows if draw in row])
 
 
 class _Program:
