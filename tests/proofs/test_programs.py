@@ -175,6 +175,7 @@ def test_gaussian_draws_take_one_shift_for_all_paths():
         (lambda x, rng: round(x[0]) + rng.laplace(), "goes into round"),
         (lambda x, rng: int(min(max(x[0], -2), 0)) + rng.laplace(), "goes into int"),
         (lambda x, rng: np.argsort(x)[0] + rng.laplace(), "can tie"),
+        (lambda x, rng: np.argsort(x, kind="stable")[1] + rng.laplace(), "can tie"),
         (lambda x, rng: x[0] + rng.geometric(0.5), "discrete draw"),
         (lambda x, rng: x[rng.integers(2)] + rng.laplace(), "discrete draw"),
         (lambda x, rng: x[0] + math.log(rng.random()), "by hand"),

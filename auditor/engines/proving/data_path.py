@@ -140,7 +140,7 @@ class DataPath(Path):
         meaning, args = MEANING.get(term.op, term.op), term.args
         bare = [*map(self.is_bare, args)]
         fixed = [type(each) is not Term and _is_finite(each) for each in args]
-        if meaning is ordering.place_of:
+        if meaning in ordering.PLACES:
             noises = [noise_in(self.symbols.form(x)) for x in args[0].args if _is_affine(x)]
             if len(set(noises)) < len(noises):
                 self._unfollowed("argsort is given values that can tie")
