@@ -8,6 +8,7 @@ from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from neighbors.families import FAMILIES
 from neighbors.instances import Plain
@@ -46,12 +47,17 @@ class Proving:
         self._proof = Proof(holds=False, epsilon=math.inf, required=required, reason=_OUT_OF_SCOPE)
         self._scope: Scope | None = None
         self._keeps_state = False
+        self._proved: Attempt | None = None
+        self._faithful: dict[str, bool] = {}
+        self._covers_all = False  # of the family's own pairs
 
     def first(self, setup: Setup) -> Pairs:
         """Tries the proof, and gives the pairs to audit, with any that its failure points to."""
         attempt = self._attempt(setup)
         if self._proof.holds:
-            return replace(setup.pairs, moves=None)  # No search could find a worse pair.
+            self._proved = attempt
+            self._covers_all = self._settles(setup) and bool(self._covered(setup.pairs).all())
+            return replace(setup.pairs, moves=None) if self._covers_all else setup.pairs
         if not (attempt and self._scope):
             return setup.pairs
         from ..engines.proving.leads import leads
@@ -67,7 +73,7 @@ class Proving:
             if method == "exact":
                 raise OutOfReach(str(self._proof.reason))
             return "sampling" if method == "auto" else method, budget
-        if self._settles(setup) and method == "auto" and not budget.tighten:
+        if self._covers_all and method == "auto" and not budget.tighten:
             runs = max(_FEWEST_RUNS, _RUNS_OF_A_PAIR * len(setup.pairs))
             return method, replace(budget, hurried=True, samples=budget.samples or runs)
         return method, budget
@@ -85,13 +91,26 @@ class Proving:
             self._fail("an audited pair breaks the claim, as real floats can")
         if self._proof.holds and any(note.startswith(_DISTRUSTED) for note in found.notes):
             self._fail("real runs are unlike those that the proof followed")
-        if self._scope and self._settles(setup, "branching" in found.engine):
-            inside = np.array([self._scope.has(*pair) for pair in setup.pairs])
+        if self._settles(setup, "branching" in found.engine) and not holds.all():
+            inside = self._covered(setup.pairs)
             if not holds[inside].all():
                 upper = found.epsilon_upper
                 upper[inside] = np.fmin(upper[inside], self._proof.epsilon)
                 found.engine += ", with a proof"
         return replace(findings), self._proof
+
+    def _covered(self, pairs: Pairs) -> NDArray[np.bool_]:
+        """Those in the proof's scope, on which rounding and overflow change nothing."""
+        scope, proved, known = self._scope, self._proved, self._faithful
+        if not (scope and proved):
+            return np.zeros(len(pairs), bool)
+
+        def is_faithful(side: Any) -> bool:
+            if (key := repr(side.value)) not in known:
+                known[key] = proved.is_faithful(side.value)
+            return known[key]
+
+        return np.array([scope.has(*pair) and all(map(is_faithful, pair)) for pair in pairs])
 
     def _settles(self, setup: Setup, walked: bool = False) -> bool:
         """Only an exact audit holds a batch to single calls, and no proof is of a float's bits."""

@@ -1,6 +1,7 @@
 """`--prove` from the command, from Python and in the gate, and what the reports say of it."""
 
 import json
+import math
 from pathlib import Path
 
 import numpy as np
@@ -139,3 +140,43 @@ def test_the_gate_fails_a_change_that_loses_the_proof(audit):
     write({"mine.py": MINE, "audit.toml": "".join(entries)})
     assert audit("gate --json r.json").status == 3
     assert [each["outcome"] for each in by_name().values()] == ["passed", "error"]
+
+
+def far_from_zero(counts, rng):
+    return math.tanh((counts[0] + 1e15) * 0.1 - 1e14 + rng.laplace(0, 0.1))
+
+
+def twice_at_a_tie(counts, rng):
+    # 1 · 0.1 · 3 is rounded up, so a count of 1 passes both tests.
+    edge = 0.1 * 3
+    both = counts[0] * 0.1 * 3 >= edge and counts[0] <= 1
+    return counts[0] + rng.laplace(0, 0.99 if both else 1)
+
+
+@pytest.mark.parametrize("function", [far_from_zero, twice_at_a_tie])
+def test_a_proof_does_not_verify_a_pair_on_which_floats_leave_it(function):
+    options = {"epsilon": 1, "size": 1, "method": "sampling", "samples": 2_000}
+    result = auditor.audit(function, "vectors", prove=True, **options)
+    assert (result.verdict, result.proof.holds) == ("not-refuted", True)
+
+
+def test_pairs_that_a_proof_does_not_cover_get_a_whole_audit():
+    def total(rows, rng):
+        noise = rng.laplace() if len(rows) > 1 else (rng.gamma(1) - rng.gamma(1))
+        return (1.25 if len(rows) == 1 else 1) * np.clip(rows, 0, 1).sum() + noise
+
+    assert auditor.audit(total, "finite-records", epsilon=1, prove=True).verdict == "violated"
+
+
+def test_the_type_of_a_result_can_show_that_a_row_was_clipped():
+    def leaking(counts: np.ndarray, rng):
+        return max(counts[0], 7.0) + rng.laplace()
+
+    def converted(counts: np.ndarray, rng):
+        return float(leaking(counts, rng))
+
+    options = {"epsilon": 1, "size": 1, "prove": True, "samples": 2_000}
+    assert type(leaking(np.array([7]), np.random.default_rng(0))) is np.float64
+    assert type(leaking(np.array([6]), np.random.default_rng(0))) is float
+    assert not auditor.audit(leaking, "vectors", **options).proof.holds
+    assert auditor.audit(converted, "vectors", **options).proof.holds

@@ -47,6 +47,7 @@ def _extreme(original: Any, /, *args: Any, **kwargs: Any) -> Any:
         and len(values) == 2
         and len(set(kinds)) == 1
         and {*map(type, plain)} <= _NUMBERS
+        and not _type_shows_data(values)
     ):
         return operate(original, *values, kinds=either(*kinds, *map(type, plain)))
     if len(values) > 2 and kinds and {*kinds, *map(type, plain)} <= _FLOATS:
@@ -56,6 +57,14 @@ def _extreme(original: Any, /, *args: Any, **kwargs: Any) -> Any:
         if all(each == each for each in plain):
             return items[_lifted(np.argmax if original is max else np.argmin, values)]
     return items[original(range(len(items)), key=values.__getitem__)] if items else original(items)
+
+
+def _type_shows_data(values: list[Any]) -> bool:
+    """Noise makes an int a float, but leaves it plain whether a number was numpy's or Python's."""
+    if not any(type(x) is StandInNumber and x._path.is_bare(x._term) for x in values):
+        return False
+    kinds = either(*[x._kinds if type(x) is StandInNumber else type(x) for x in values])
+    return not isinstance(kinds, type) and len({issubclass(x, np.generic) for x in kinds}) > 1
 
 
 _FLOATS = frozenset({float, np.float64})

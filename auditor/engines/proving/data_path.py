@@ -8,7 +8,7 @@ import sys
 from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any, NoReturn
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
@@ -43,13 +43,27 @@ _Mark = tuple[Any, int]
 _LINE: tuple[_Mark, _Mark] = (-math.inf, 0), (math.inf, 0)
 
 
+class Decision(NamedTuple):
+    """Whether a term with no noise in it is below 0 or, if not `strict`, at most 0."""
+
+    term: Term
+    strict: bool
+    answer: bool
+
+    def is_met_by(self, value: Any) -> bool:
+        """NaN meets none."""
+        if self.answer:
+            return bool(value < 0 if self.strict else value <= 0)
+        return bool(value >= 0 if self.strict else value > 0)
+
+
 class Symbols:
     """What the runs on inputs of one length share."""
 
     def __init__(self, terms: Terms, length: int) -> None:
         self.terms, self.length = terms, length
         self.tables: dict[Any, Any] = {}
-        self.maxima: dict[tuple[Form, Form], Term] = {}
+        self.maxima: dict[tuple[Any, Any], Term] = {}  # by its two operands
         self._forms: dict[Term, Form] = {}
 
     def name(self, draw: Draw) -> str:
@@ -77,6 +91,9 @@ class DataPath(Path):
         self.symbols, self.whole = symbols, whole
         self.orders: list[Order] = []
         self.facts: list[Fact] = []
+        # Every comparison, even one whose answer was known: in floats it may not be.
+        self.decisions: list[Decision] = []
+        self.compared: list[Term] = []  # those that hold noise
         self.maxima: dict[Term, tuple[Form, Form]] = {}
         self.sites: dict[str, tuple[str, float]] = {}  # each draw's line and scale
         self._ranges: dict[Direction, tuple[_Mark, _Mark]] = {}
@@ -119,6 +136,14 @@ class DataPath(Path):
             self.stop()
 
     def _cut(self, term: Term, strict: bool, choose: Callable[[], bool]) -> bool:
+        answer = self._side(term, strict, choose)
+        if type(self.terms.form(term)) is Affine and not self.is_bare(term):
+            self.compared.append(term)
+        else:
+            self.decisions.append(Decision(term, strict, answer))
+        return answer
+
+    def _side(self, term: Term, strict: bool, choose: Callable[[], bool]) -> bool:
         form: Any = self.terms.form(term)
         if type(form) is not Affine:
             return bool(form < 0 if strict else form <= 0)
@@ -170,7 +195,7 @@ class DataPath(Path):
     def _maximum(self, a: Any, b: Any) -> Term:
         """It stays a symbol, as a branch for each clipped row would multiply the paths."""
         known, both = self.symbols.maxima, (self.symbols.form(a), self.symbols.form(b))
-        term = known.setdefault(both, self.terms.draw(-1 - len(known), DATA))
+        term = known.setdefault((a, b), self.terms.draw(-1 - len(known), DATA))
         self.maxima[term] = both
         low, high = map(max, self._ends(a), self._ends(b))
         form: Any = self.terms.form(term)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -17,6 +17,7 @@ from .checker.linear import TooTangled, names_in
 from .checker.shifts import FAILED, Cost, Shift, cost_of
 from .checker.trees import Branch, Tree, is_draw, law_of
 from .relations import Scope
+from .rounding import Arithmetic
 from .search import Search
 from .walking import TOO_MANY_PATHS, Note, Walker
 
@@ -46,6 +47,13 @@ class Attempt:
     obstacle: str | None = None  # why it did not reach every case
     keeps_state: bool = False  # its calls changed something that later calls can read
     final: bool = False  # another walk would do no better
+    arithmetic: dict[tuple[int, type], Arithmetic] = field(default_factory=dict)
+
+    def is_faithful(self, data: Sequence[float]) -> bool:
+        """Whether it walked inputs like this one, and floats do on it what it assumed."""
+        (kind, *others) = set(map(type, data)) or {float}
+        walked = self.arithmetic.get((len(data), kind))
+        return not others and walked is not None and walked.is_faithful(data)
 
     @property
     def epsilon(self) -> float:
@@ -97,6 +105,7 @@ class _Prover:
 
     def _cases(self, found: Attempt, walker: Walker, lazy: bool) -> Iterator[Case]:
         done: list[dict[int, Tree]] = []
+        found.arithmetic = walker.arithmetic
         for kind in self._scope.kinds:
             walks = {length: walker.walk(length, kind, lazy) for length in self._scope.lengths}
             if (trees := {length: tree for length, (tree, _) in walks.items()}) in done:

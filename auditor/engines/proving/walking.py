@@ -23,6 +23,7 @@ from ..branching.reals import number
 from ..branching.runner import Runner
 from .checker.trees import Branch, Tree
 from .data_path import DATA, DataPath, Symbols
+from .rounding import Arithmetic
 
 _MOST_PATHS = 5_000
 TOO_MANY_PATHS = f"it has more than {_MOST_PATHS:,} paths; try a smaller --size"
@@ -42,17 +43,19 @@ class Walker(Runner):
     def __init__(self, subject: UserFunction, context: Context, roomy: bool) -> None:
         super().__init__(subject, context, int(context.work.limit), roomy=roomy)
         self._kind: type = float
+        self.arithmetic: dict[tuple[int, type], Arithmetic] = {}  # of each walk
 
     def walk(self, length: int, kind: type, lazy: bool) -> tuple[Tree, list[Note]]:
         self._kind = kind
         self.rehearse(Plain([kind(1)] * length))
         symbols, plans = Symbols(self._context.terms, length), deque[list[Step]]([[]])
         branches, notes = list[Branch](), []
+        arithmetic = self.arithmetic[length, kind] = Arithmetic(symbols)
         # Shallow choices come first, so that a tree which is too wide soon shows it.
         while plans:
             path = DataPath(plan := plans.popleft(), symbols, lazy, whole=kind is int)
             if ending := self.run(path):
-                branches.append(self._branch(path, ending))
+                branches.append(self._branch(path, ending, arithmetic))
                 notes.append(Note(partial(self.outputs.text, ending.view.number), path.sites))
             elif path.rejection:
                 raise OutOfReach("a loop draws again without end, and a proof needs every path")
@@ -67,19 +70,23 @@ class Walker(Runner):
             if len(branches) + len(plans) > _MOST_PATHS:
                 raise OutOfReach(TOO_MANY_PATHS)
         self.check_state()
-        maxima = [(symbols.name(term.args[0]), *both) for both, term in symbols.maxima.items()]
+        maxima = [
+            (symbols.name(term.args[0]), symbols.form(a), symbols.form(b))
+            for (a, b), term in symbols.maxima.items()
+        ]
         return Tree(tuple(branches), tuple(maxima)), notes
 
     def has_changed_state(self) -> bool:
         return bool(self._watch.surroundings.change(True))
 
-    def _branch(self, path: DataPath, ending: Ending) -> Branch:
+    def _branch(self, path: DataPath, ending: Ending, arithmetic: Arithmetic) -> Branch:
         tops = [*(term for term, _ in path.conditions), *(x.term for x in ending.state.leaves)]
         with suppress(Stop):
             expression, leaves = expression_of(path, tops)
             output = self._context.number(
                 (ending.state.number, expression, *path.conditions.values())
             )
+            arithmetic.add(path, leaves)
             forms = tuple(map(path.symbols.form, leaves))
             return Branch(output, forms, tuple(path.orders), tuple(path.facts))
         raise OutOfReach(path.refusal or "its output cannot be read")
