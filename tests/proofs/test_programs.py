@@ -14,6 +14,7 @@ from auditor.model.claim import Claim
 from auditor.subjects.user_function import UserFunction
 
 BENCHMARKS = Path(__file__).parents[2] / "benchmarks"
+LIMIT = 17
 book = SimpleNamespace(**runpy.run_path(str(BENCHMARKS / "provable.py")))
 batched = SimpleNamespace(**runpy.run_path(str(BENCHMARKS / "standard_mechanisms.py")))
 
@@ -180,6 +181,8 @@ def test_gaussian_draws_take_one_shift_for_all_paths():
         (lambda x, rng: x[rng.integers(2)] + rng.laplace(), "discrete draw"),
         (lambda x, rng: x[0] + math.log(rng.random()), "by hand"),
         (lambda x, rng: [0, 1][int(x[0] + rng.laplace()) % 2], "rounded"),
+        (lambda x, rng: rng.laplace() + 9 * (x[0] is x[1]), "use =="),
+        (lambda x, rng: rng.laplace() + 9 * (x[0] is LIMIT), "use =="),
         (lambda x, rng: str(x[0]), "turned into text"),
     ],
 )
@@ -188,6 +191,13 @@ def test_what_is_not_followed_ends_the_proof_at_its_line(step, words):
     assert found.epsilon == math.inf
     assert words in found.obstacle
     assert f"test_programs.py:{step.__code__.co_firstlineno}," in found.obstacle
+
+
+def test_an_identity_test_that_cannot_be_of_ints_is_followed():
+    def guarded(x, rng):
+        return x[0] + rng.laplace() if type(x) is list and x[0] is not np.nan else None
+
+    assert attempt(guarded, "one", 1).epsilon == 1
 
 
 def test_the_type_of_a_clipped_row_is_not_lost():

@@ -75,6 +75,7 @@ class Watch:
         self.surroundings = Surroundings(self._redirection, found)
         self.events = 0  # of the last call
         self.tests_types = ""  # an objection, if code may see the type of a stand-in
+        self.users_code: list[tuple[str, CodeType, dict[str, Any]]] = []  # with place and globals
         self._catches = False  # some code may catch errors, so the slower hook is needed too
         self._roles: dict[int, _Role] = {}
         self._codes: list[CodeType] = []  # kept alive, so that their ids stay theirs
@@ -167,6 +168,7 @@ class Watch:
             role = _Role.USERS
             original = self._redirection.original(code)
             self.surroundings.add_code(original or code, frame.f_globals)
+            self.users_code.append((place_of(frame), original or code, frame.f_globals))
             for name, value in list(frame.f_locals.items()):
                 if not type(value).__module__.startswith(f"{__package__}."):
                     self.surroundings.add(name, type(value))

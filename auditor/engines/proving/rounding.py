@@ -48,8 +48,8 @@ class Arithmetic:
     def _is_close(self, term: Term, rounded: float, exact: Fraction | int) -> bool:
         if rounded == exact or not math.isfinite(rounded):
             return rounded == exact
-        scale = max([abs(weight) for _, weight in noise_in(self._symbols.form(term))], default=0)
-        return abs(Fraction(rounded) - exact) <= _NEGLIGIBLE * scale
+        scales = [math.fabs(weight) for _, weight in noise_in(self._symbols.form(term))]
+        return abs(Fraction(rounded) - exact) <= _NEGLIGIBLE * max(scales, default=0)
 
 
 class _Values:

@@ -19,15 +19,18 @@ from ..branching.context import Context
 from ..branching.law import expression_of
 from ..branching.outputs import Ending
 from ..branching.path import Path, Step, Stop, Unfollowed
+from ..branching.places import placed
 from ..branching.reals import number
 from ..branching.runner import Runner
 from .checker.trees import Branch, Tree
 from .data_path import DATA, DataPath, Symbols
+from .identity import line_of_identity_test
 from .rounding import Arithmetic
 
 _MOST_PATHS = 5_000
 TOO_MANY_PATHS = f"it has more than {_MOST_PATHS:,} paths; try a smaller --size"
 _MOST_CHOICES = 250
+_IDENTITY = "`is` may compare whole numbers, which a proof cannot follow; use =="
 
 
 class Note(NamedTuple):
@@ -70,6 +73,8 @@ class Walker(Runner):
             if len(branches) + len(plans) > _MOST_PATHS:
                 raise OutOfReach(TOO_MANY_PATHS)
         self.check_state()
+        if kind is int:
+            self._check_identity_tests()
         maxima = [
             (symbols.name(term.args[0]), symbols.form(a), symbols.form(b))
             for (a, b), term in symbols.maxima.items()
@@ -78,6 +83,11 @@ class Walker(Runner):
 
     def has_changed_state(self) -> bool:
         return bool(self._watch.surroundings.change(True))
+
+    def _check_identity_tests(self) -> None:
+        for place, code, names in self._watch.users_code:
+            if line := line_of_identity_test(code, names):
+                raise OutOfReach(placed(f"{place.rpartition(':')[0]}:{line}", _IDENTITY))
 
     def _branch(self, path: DataPath, ending: Ending, arithmetic: Arithmetic) -> Branch:
         tops = [*(term for term, _ in path.conditions), *(x.term for x in ending.state.leaves)]
