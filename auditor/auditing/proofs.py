@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -35,8 +36,8 @@ _MOST_LEADS = 16
 _RUNS_OF_A_PAIR, _FEWEST_RUNS = 100, 4_000  # under a proof, when only floats could break the claim
 _RELATIONS = {"vectors": "one", "finite-records": "add-remove", "records": "add-remove"}
 _OUT_OF_SCOPE = "a proof needs a function of your own, and --pairs vectors or finite-records"
-# How the exact audit begins its note when the function is not what its stand-ins showed.
-_DISTRUSTED = "Not exact: real "
+# The exact audit's notes for a function that is not what its stand-ins showed.
+_DISTRUSTED = re.compile("Not exact: (real |.*(acted differently|keeps state|differs for a real))")
 
 
 class Proving:
@@ -89,7 +90,7 @@ class Proving:
             return findings, self._proof if self._proof.holds else None
         if self._proof.holds and findings.verdict == "violated":
             self._fail("an audited pair breaks the claim, as real floats can")
-        if self._proof.holds and any(note.startswith(_DISTRUSTED) for note in found.notes):
+        if self._proof.holds and any(map(_DISTRUSTED.match, found.notes)):
             self._fail("real runs are unlike those that the proof followed")
         if self._settles(setup, "branching" in found.engine) and not holds.all():
             inside = self._covered(setup.pairs)

@@ -1,5 +1,6 @@
 """`--prove` from the command, from Python and in the gate, and what the reports say of it."""
 
+import decimal
 import json
 import math
 from pathlib import Path
@@ -93,6 +94,17 @@ def test_what_a_proofs_calls_leave_behind_is_not_taken_for_a_constant():
         return counts[0] + rng.laplace() + kept[0]
 
     result = auditor.audit(reusing, "vectors", epsilon=1, size=1, prove=True, samples=2_000)
+    assert (result.verdict, result.proof.holds) == ("not-refuted", False)
+
+
+def test_state_that_shows_only_after_many_calls_withdraws_the_proof():
+    unwatched = decimal.Context(prec=1)
+
+    def tiring(counts, rng):
+        unwatched.prec += 1
+        return counts[0] + rng.laplace(0, 1 if unwatched.prec < 50 else 0.99)
+
+    result = auditor.audit(tiring, "vectors", epsilon=1, size=1, prove=True, samples=2_000)
     assert (result.verdict, result.proof.holds) == ("not-refuted", False)
 
 
