@@ -129,12 +129,16 @@ def _refresh(known: dict[str, _Imported], roots: list[Path]) -> None:
         return
     later = list(dropwhile(lambda name: name != stale[0], users_files()))
     order = _imported_first(stale, now, known, roots)
+    finished = []
     for name in order:
+        loaded = set(sys.modules)
         _run_again(name, now[name])
+        # A new module may hold values of those that have just been run, so it stays after them.
+        finished += [*(each for each in sys.modules.copy() if each not in loaded), name]
     for name in order:
         known[name] = known[name]._replace(source=now[name])
     # They follow what they have just imported, and the modules of other projects follow them.
-    for name in order + [each for each in later if each not in order]:
+    for name in finished + [each for each in later if each not in order]:
         if name in sys.modules:
             sys.modules[name] = sys.modules.pop(name)
 

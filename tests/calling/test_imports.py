@@ -84,6 +84,8 @@ def test_an_edit_reaches_a_module_by_way_of_a_new_one():
     write({"via/first.py": "from .new import release\n", "via/helper.py": LEAKING})
     write({"via/new.py": "from .helper import release\n"})
     assert verdict("via.first:release") == "violated"
+    write({"via/helper.py": HONEST})
+    assert verdict("via.first:release") == "verified"
 
 
 def test_a_shared_module_that_was_imported_late_holds_no_stale_helper():
