@@ -217,6 +217,17 @@ def test_entries_that_cancel_show_their_gap_and_not_their_rounding(operation, si
     assert np.abs(gaps(totals + kind(2))) == pytest.approx(np.full(len(totals), 2), abs=1e-3)
 
 
+def test_shares_of_a_total_show_a_gap_in_it_and_not_their_rounding():
+    noise = np.random.default_rng(0).laplace(0, 100, 5000).astype(np.float32)
+
+    def sums(rest):
+        shares = np.stack([np.float32(0.3) + noise, np.float32(rest) - noise], axis=1)
+        return Column("sum")(read(shares, float_bits=False))
+
+    assert set(sums(99.7)) == {100}
+    assert sums(99.71) == pytest.approx(np.full(len(noise), 100.01), abs=1e-3)
+
+
 def test_a_leak_that_is_too_thin_for_the_kept_outputs_is_learned_from_counts():
     def thin(value, rng, size):
         return value + rng.laplace(0, 30, (size, 16))

@@ -127,7 +127,10 @@ class Column:
             numbers = each < LABELS
             result = fold(result, each if numbers.all() else each * numbers + ~numbers * neutral)
         if self.operation == "sum" and not batch.float_bits and columns:
-            result *= (np.abs(result) > _grain(columns) / 64) | (result == np.rint(result))
+            # Entries may cancel, or be shares of a whole number such as 1 or 100.
+            error, whole = _grain(columns) / 64, np.rint(result)
+            nearest = whole * ((np.abs(result) > error) | (result == whole))
+            result = np.where(np.abs(result - nearest) <= error, nearest, result)
         return cleaned(np.clip(result, -INFINITE, INFINITE), batch.float_bits)
 
     def _of_bits(self, cells: Floats) -> Floats:
