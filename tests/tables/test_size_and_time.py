@@ -92,3 +92,17 @@ def test_a_walk_that_outlasts_the_time_gives_way_to_sampling(monkeypatch):
     monkeypatch.setattr(pacing, "in_another_process", lambda work, *given: work(*given))
     result = auditor.audit(slow, [(n, n + 1) for n in range(30)], epsilon=1, time=0.6)
     assert (result.method, result.verdict) == ("sampling", "not-refuted")
+
+
+@pytest.mark.parametrize(("scale", "verdict"), [(1, "verified"), (0.9, "violated")])
+def test_a_function_that_changes_its_lent_rows_is_audited_exactly(
+    monkeypatch, tmp_path, scale, verdict
+):
+    def count(rows, rng):
+        for row in rows:
+            row["visits"] = row.get("visits", 0) + 1
+        return sum(row["visits"] for row in rows) + rng.laplace(0, scale)
+
+    monkeypatch.setattr("neighbors.tables.table._MOST_ROWS_COPIED", 1)
+    (path := tmp_path / "few.csv").write_text("name,x\nal,0.5\nbo,1.5\n")
+    assert auditor.audit(count, path, epsilon=1, method="exact").verdict == verdict

@@ -31,6 +31,7 @@ OURS = (
     "auditor.engines.noise.",
     "auditor.engines.proving.",
     "auditor.subjects.",
+    "neighbors.tables.lent_rows",
 )
 _STANDARD_FOLDER = os.path.dirname(os.__file__)
 
