@@ -19,6 +19,7 @@ FAR = 1e30
 _FAR_WHOLE = 10**18  # still fits a 64-bit integer
 _EXACT = 2**24 - 1  # in single precision
 _MOST_DIGITS = 38  # of a decimal in a frame
+_FEWEST_WHOLE = 10  # digits before the point, where no type limits them
 _MOST_CODES = 12  # a column with so few whole numbers may hold labels
 _OUTLYING = 20  # times the range of the column: past any clip, and short of a filter for junk
 
@@ -42,7 +43,9 @@ class Column:
         numbers = self.kind in (int, float, Decimal)
         self.is_numeric = numbers and bool(self.counts) and not self.is_closed
         few = len(self.counts) <= min(_MOST_CODES, len(cells) - 1)
-        self.is_label = not self.is_numeric or (self.kind is int and few)
+        # Databases export their whole numbers as decimals with no places.
+        whole = self.kind is int or (self.kind is Decimal and few and self.exponent >= 0)
+        self.is_label = not self.is_numeric or (whole and few)
 
     def telling_rows(self) -> list[int]:
         """Rows with the extreme numbers or the rarest label, and one with a missing value."""
@@ -108,9 +111,9 @@ class Column:
     def _decimals(self, numbers: list[Any]) -> list[Decimal]:
         places = max(0, -self.exponent)
         stated = re.match(r"decimal\d*\(\D*(\d+),", str(self.dtype).lower())
-        most = min(
-            _FAR_WHOLE, 10 ** max(0, (int(stated[1]) if stated else _MOST_DIGITS) - places) - 1
-        )
+        # A decimal that was made from a float has more places than a frame's type holds.
+        whole = int(stated[1]) - places if stated else max(_MOST_DIGITS - places, _FEWEST_WHOLE)
+        most = min(_FAR_WHOLE, 10 ** max(0, whole) - 1)
         return [Decimal(f"{Decimal(min(max(each, -most), most)):.{places}f}") for each in numbers]
 
     @cached_property

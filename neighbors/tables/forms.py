@@ -8,6 +8,7 @@ from __future__ import annotations
 import importlib
 from collections.abc import Sequence
 from contextlib import suppress
+from itertools import islice
 from typing import Any
 
 import numpy as np
@@ -154,9 +155,22 @@ def _labels(index: Any, count: int) -> Any:
         with suppress(TypeError, ValueError, OverflowError):
             new = (index.take([index.argmax()] * count) + steps).astype(index.dtype)
             # In a narrow type, the labels may wrap round.
-            return new if new.min() > index.max() else last
+            if new.min() > index.max():
+                return new
+    if len(spare := _unused(index, count)) == count:
+        return library("pandas").Index(spare, dtype=index.dtype, name=index.name)
     if index.dtype.kind in "Mm":
         return last + (index.max() - last[0]) + steps.astype("m8[D]")
     if index.inferred_type == "string":
         return type(index)([f"added {n}" for n in steps], dtype=index.dtype, name=index.name)
     return last
+
+
+def _unused(index: Any, count: int) -> list[Any]:
+    """Up to `count` labels that its type allows and no row has."""
+    allowed = getattr(index.dtype, "categories", ())
+    if index.dtype.kind in "iu":
+        limits = np.iinfo(getattr(index.dtype, "numpy_dtype", index.dtype))
+        allowed = range(limits.max, limits.min - 1, -1)
+    used = set(index)
+    return list(islice((each for each in allowed if each not in used), count))

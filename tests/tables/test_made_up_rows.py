@@ -29,6 +29,8 @@ def neighbours(frame):
     [
         pd.MultiIndex.from_tuples([("a", 1), ("a", 0)], names=["group", "number"]),
         pd.Index([7, 3], dtype="int32"),
+        pd.Index([127, 3], dtype="int8"),
+        pd.CategoricalIndex(["a", "c"], categories=["a", "b", "c"]),
         DAYS.to_period("D"),
         DAYS - DAYS[0],
     ],
@@ -57,6 +59,11 @@ def test_a_made_up_decimal_fills_its_type():
     assert (min(prices), max(prices)) == (-9999, 9999)
 
 
+def test_decimals_that_were_floats_leave_room_for_an_extreme_one():
+    frame = pd.DataFrame({"price": [Decimal.from_float(1.1), Decimal.from_float(2.3)]})
+    assert max(each["price"].max() for each in neighbours(frame)) > 1e9
+
+
 @pytest.mark.parametrize(("most", "verdict"), [(1e30, "violated"), (10, "verified")])
 def test_a_sum_of_decimals_needs_its_clip(most, verdict):
     def total(prices, rng):
@@ -64,3 +71,14 @@ def test_a_sum_of_decimals_needs_its_clip(most, verdict):
 
     frame = pd.DataFrame({"price": PRICES})
     assert auditor.audit(total, frame, epsilon=1, as_="list").verdict == verdict
+
+
+@pytest.mark.parametrize(("scale", "verdict"), [(1.5, "violated"), (2, "verified")])
+def test_whole_decimals_may_be_the_codes_of_groups(scale, verdict):
+    def totals(rows, rng):
+        signs = [(row["group"], (row["x"] > 0) - (row["x"] < 0)) for row in rows]
+        return [sum(x for at, x in signs if at == code) + rng.laplace(0, scale) for code in (1, 2)]
+
+    frame = pd.DataFrame({"group": map(Decimal, "121"), "x": [0.0, 0.0, 0.0]})
+    found = auditor.audit(totals, frame, epsilon=1, as_="list", relation="replace")
+    assert found.verdict == verdict
