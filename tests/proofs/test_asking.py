@@ -97,14 +97,16 @@ def test_what_a_proofs_calls_leave_behind_is_not_taken_for_a_constant():
     assert (result.verdict, result.proof.holds) == ("not-refuted", False)
 
 
-def test_state_that_shows_only_after_many_calls_withdraws_the_proof():
+@pytest.mark.parametrize("method", ["auto", "sampling"])
+def test_state_that_shows_only_after_many_calls_ends_the_proof(method):
     unwatched = decimal.Context(prec=1)
 
     def tiring(counts, rng):
         unwatched.prec += 1
         return counts[0] + rng.laplace(0, 1 if unwatched.prec < 50 else 0.99)
 
-    result = auditor.audit(tiring, "vectors", epsilon=1, size=1, prove=True, samples=2_000)
+    options = {"epsilon": 1, "size": 1, "method": method, "samples": 2_000}
+    result = auditor.audit(tiring, "vectors", prove=True, **options)
     assert (result.verdict, result.proof.holds) == ("not-refuted", False)
 
 

@@ -1,6 +1,7 @@
 """Textbook mechanisms are proved at their true ε, and their broken forms never are."""
 
 import math
+import operator
 import runpy
 from pathlib import Path
 from types import SimpleNamespace
@@ -193,7 +194,22 @@ def test_what_is_not_followed_ends_the_proof_at_its_line(step, words):
     assert f"test_programs.py:{step.__code__.co_firstlineno}," in found.obstacle
 
 
-def test_an_identity_test_that_cannot_be_of_ints_is_followed():
+@pytest.mark.parametrize(
+    "is_clipped",
+    [
+        lambda x: min(x[0], LIMIT) is LIMIT,
+        lambda x: min(x[0], math.pi) is math.pi,
+        lambda x: max(x[0], x[1]) is x[1],
+        lambda x: operator.is_(min(x[0], LIMIT), LIMIT),
+    ],
+)
+def test_min_and_max_give_back_an_operand_which_an_identity_test_sees(is_clipped):
+    assert {is_clipped([row, 1.0]) for row in (0.0, 99.0)} == {False, True}
+    found = attempt(lambda x, rng: rng.laplace() + 9 * is_clipped(x), "replace", 2)
+    assert "use ==" in found.obstacle
+
+
+def test_an_identity_test_that_cannot_be_of_numbers_is_followed():
     def guarded(x, rng):
         return x[0] + rng.laplace() if type(x) is list and x[0] is not np.nan else None
 

@@ -61,9 +61,14 @@ def _check_tables(
                 raise OutOfReach(f"real runs {problem}; {_likely_cause(runner)}")
 
 
+def affordable(cost: float) -> int:
+    """How many real calls, of this much work each, may go to bringing out hidden state."""
+    return int(np.clip(_WORK / cost, FEWEST_RUNS // 2, _MOST_RUNS // 2))
+
+
 def _check_noisy(runner: Runner, instances: list[Any], total: int, cost: Any, rng: Any) -> None:
     """A path must hold after many real calls, and a batch must be like single calls."""
-    count = int(min(total // 2, np.clip(_WORK / cost, FEWEST_RUNS // 2, _MOST_RUNS // 2)))
+    count = min(total // 2, affordable(cost))
     before = runner.first_ending(instances[0])
     singles = runner.real(instances[0], rng, count, 1)
     if runner.subject.batched:

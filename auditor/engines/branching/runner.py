@@ -76,7 +76,7 @@ class Runner:
         self._follow(Unfollowed())
         self.check_state()
 
-    def run(self, path: Path) -> Ending | None:
+    def run(self, path: Path, replay: bool = True) -> Ending | None:
         """None if the path was paused, or cannot be."""
         try:
             result = self._follow(path)
@@ -93,7 +93,7 @@ class Runner:
         early = self._runs <= (_REPLAYS_OF_SYMBOLS if path.variables else _REPLAYS)
         if self._runs == 1:
             self.check_state()
-        if self._replays and (early or not path.turns <= self._turns):
+        if replay and self._replays and (early or not path.turns <= self._turns):
             self._replay(path, result, ending)
         path.over = True
         return ending

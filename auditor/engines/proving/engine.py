@@ -11,6 +11,7 @@ from ...model.claim import Claim, tied_epsilon
 from ...model.errors import OutOfReach
 from ...subjects.user_function import UserFunction
 from ..branching.context import Context
+from ..branching.path import UNSTEADY
 from ..branching.reals import NO_ROOM
 from .checker.cells import Cell, Cells, Demand, Move
 from .checker.linear import TooTangled, names_in
@@ -97,7 +98,7 @@ class _Prover:
                 found.obstacle, found.final = _TOO_MANY_CASES, True
         except (TooTangled, OverflowError):
             found.obstacle = _TOO_TANGLED
-        if walker and walker.has_changed_state():
+        if UNSTEADY in (found.obstacle or "") or (walker and walker.has_changed_state()):
             found.final = found.keeps_state = True
         elif NO_ROOM in (found.obstacle or "") and not roomy:
             return self.attempt(lazy, roomy=True)
@@ -119,6 +120,7 @@ class _Prover:
                     for (place, demand), shift, cost in self._shifts(cell):
                         about = tree.branches[place], notes[place], kind is int
                         yield Case(self._epsilon(cost), cell, demand, shift, *about)
+        walker.check_steady()
 
     def _shifts(self, cell: Cell) -> Iterator[tuple[Move, Shift | None, Cost]]:
         """Gaussian draws move only by a shift that serves every path of the cell at once."""

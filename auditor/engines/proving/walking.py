@@ -14,11 +14,12 @@ from neighbors.instances import Plain
 
 from ...model.errors import OutOfReach
 from ...subjects.user_function import UserFunction
+from ..branching import real_runs
 from ..branching.arrays import array_of
 from ..branching.context import Context
 from ..branching.law import expression_of
 from ..branching.outputs import Ending
-from ..branching.path import Path, Step, Stop, Unfollowed
+from ..branching.path import UNSTEADY, Path, Step, Stop, Unfollowed
 from ..branching.places import placed
 from ..branching.reals import number
 from ..branching.runner import Runner
@@ -30,7 +31,8 @@ from .rounding import Arithmetic
 _MOST_PATHS = 5_000
 TOO_MANY_PATHS = f"it has more than {_MOST_PATHS:,} paths; try a smaller --size"
 _MOST_CHOICES = 250
-_IDENTITY = "`is` may compare whole numbers, which a proof cannot follow; use =="
+_PATHS_RUN_AGAIN = 16
+_IDENTITY = "`is` may compare numbers, which a proof cannot follow; use =="
 
 
 class Note(NamedTuple):
@@ -47,6 +49,7 @@ class Walker(Runner):
         super().__init__(subject, context, int(context.work.limit), roomy=roomy)
         self._kind: type = float
         self.arithmetic: dict[tuple[int, type], Arithmetic] = {}  # of each walk
+        self._walked: list[tuple[DataPath, Branch]] = []  # some paths of the first walk
 
     def walk(self, length: int, kind: type, lazy: bool) -> tuple[Tree, list[Note]]:
         self._kind = kind
@@ -59,6 +62,8 @@ class Walker(Runner):
             path = DataPath(plan := plans.popleft(), symbols, lazy, whole=kind is int)
             if ending := self.run(path):
                 branches.append(self._branch(path, ending, arithmetic))
+                if len(self.arithmetic) == 1 and len(self._walked) < _PATHS_RUN_AGAIN:
+                    self._walked.append((path, branches[-1]))
                 notes.append(Note(partial(self.outputs.text, ending.view.number), path.sites))
             elif path.rejection:
                 raise OutOfReach("a loop draws again without end, and a proof needs every path")
@@ -73,13 +78,26 @@ class Walker(Runner):
             if len(branches) + len(plans) > _MOST_PATHS:
                 raise OutOfReach(TOO_MANY_PATHS)
         self.check_state()
-        if kind is int:
-            self._check_identity_tests()
+        self._check_identity_tests()
         maxima = [
             (symbols.name(term.args[0]), symbols.form(a), symbols.form(b))
             for (a, b), term in symbols.maxima.items()
         ]
         return Tree(tuple(branches), tuple(maxima)), notes
+
+    def check_steady(self) -> None:
+        """Paths must be as they were after many real calls, as state can escape the watch."""
+        symbols = self._walked[0][0].symbols
+        self._kind = int if self._walked[0][0].whole else float
+        self.rehearse(instance := Plain([self._kind(1)] * symbols.length))
+        count = real_runs.affordable(self._watch.events + self._work_per_run)
+        self.real(instance, np.random.default_rng(0), count, 1)
+        for before, branch in self._walked:
+            path = DataPath(list(before.steps), symbols, before.lazy, before.whole)
+            ending = self.run(path, replay=False)
+            if not ending or self._branch(path, ending, Arithmetic(symbols)) != branch:
+                raise OutOfReach(UNSTEADY)
+        self.check_state()
 
     def has_changed_state(self) -> bool:
         return bool(self._watch.surroundings.change(True))
