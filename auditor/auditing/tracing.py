@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import sys
 from collections.abc import Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
@@ -157,16 +157,17 @@ class Tracer:
             with seeded(subject.function, rng := budget.rng(1)), suppress(Exception, SystemExit):
                 subject.caller(pairs[0][0], rng, 1)()
         survey = Survey(subject, setup.claim, self._effort.sampled, budget, runs - plain)
-        if (done := survey.cover(pairs)) < len(pairs) and not survey.signs.is_hopeless:
-            survey.signs.gaps[f"there were runs for {done:,} of {len(pairs):,} pairs"] = None
-        if climbs:
-            survey.climb(partial(self._around, setup.pairs))
-        worst, spent = survey.worst()
-        if not survey.has_returned and self._effort.method == "trace":
-            raise subject.failure(pairs[0][0], budget.rng(1))
-        self._trace = ledger(survey, worst, spent, subject.function).model_copy(
-            update={"runs": survey.runs + plain}
-        )
+        with closing(survey):
+            if (done := survey.cover(pairs)) < len(pairs) and not survey.signs.is_hopeless:
+                survey.signs.gaps[f"there were runs for {done:,} of {len(pairs):,} pairs"] = None
+            if climbs:
+                survey.climb(partial(self._around, setup.pairs))
+            worst, spent = survey.worst()
+            if not survey.has_returned and self._effort.method == "trace":
+                raise subject.failure(pairs[0][0], budget.rng(1))
+            self._trace = ledger(survey, worst, spent, subject.function).model_copy(
+                update={"runs": survey.runs + plain}
+            )
         suspect = survey.culprit or (worst if survey.is_over(spent) else None)
         return suspect.pair if suspect else None
 

@@ -3,6 +3,7 @@
 import functools
 import json
 import math
+import random
 import shutil
 from pathlib import Path
 
@@ -111,6 +112,37 @@ def test_a_seed_sequence_that_the_first_call_keeps_is_real():
 
     result = auditor.audit(spawning, [(0, 1)], epsilon=1, method="sampling", samples=400)
     assert (result.verdict, type(seeds())) == ("not-refuted", np.random.SeedSequence)
+
+
+KEPT = {
+    "a seed sequence": (
+        lambda: np.random.SeedSequence(),
+        lambda seeds: np.random.default_rng(seeds.spawn(1)[0]).laplace(),
+    ),
+    "bits": (lambda: np.random.PCG64(), lambda bits: np.random.Generator(bits).laplace()),
+    "seeded again": (lambda: np.random.RandomState(), lambda rng: rng.seed() or rng.laplace()),
+    "a RandomState": (lambda: np.random.RandomState(), lambda rng: rng.laplace()),
+    "a Random": (lambda: random.Random(), lambda rng: rng.gauss(0, 1)),
+    "a method": (lambda: np.random.default_rng().laplace, lambda draw: draw()),
+    "a rare option": (
+        lambda: np.random.default_rng().spawn(1)[0],
+        lambda rng: rng.standard_normal(out=np.empty(1))[0],
+    ),
+}
+
+
+@pytest.mark.parametrize("name", KEPT)
+def test_what_a_traced_call_keeps_refutes_no_true_claim(name):
+    (make, draw), kept = KEPT[name], {}
+
+    def mechanism(x):
+        if x not in kept:
+            kept[x] = make()
+        return bool(x + 100 * draw(kept[x]) > 0)
+
+    for method in ("sampling", "auto"):
+        result = auditor.audit(mechanism, [(0, 1)], epsilon=1, method=method, samples=400)
+        assert result.verdict == "not-refuted"
 
 
 def test_a_fault_in_the_trace_ends_no_audit(monkeypatch):

@@ -186,7 +186,7 @@ class Interception:
             return original(*args, **kwargs)
         if self._streams.real or (origin := self._origin_of(seed)) is None:
             return _real(original, seed)
-        return StandInSeeds(origin, self._streams.refuse)
+        return StandInSeeds(original, origin, self._streams.refuse)
 
     def _from_bits(self, /, *args: Any, **kwargs: Any) -> Any:
         is_ours = len(args) == 1 and type(args[0]) is StandInSeeds
@@ -194,7 +194,7 @@ class Interception:
 
     def _origin_of(self, seed: Any) -> Origin | None:
         if type(seed) is StandInSeeds:
-            return seed.spend()
+            return seed.spend(self._streams.refuse)
         return Origin() if seed is None else self._streams.origin(seed)
 
     def _made(self, kind: type, seed: Any) -> Any:
@@ -210,26 +210,37 @@ class Interception:
 
 
 class StandInSeeds:
-    """Stands for a seed sequence, or for bits, made from fresh randomness."""
+    """Stands for a seed sequence, or for bits, made from fresh randomness.
 
-    __slots__ = ("_origin", "_refuse", "_spent")
+    The function may keep it, so where a refusal ends nothing it acts as a real one of its `kind`.
+    """
 
-    def __init__(self, origin: Origin, refuse: Callable[[str], None]) -> None:
+    __slots__ = ("_kind", "_made", "_origin", "_refuse", "_spent")
+
+    def __init__(self, kind: type, origin: Origin, refuse: Callable[[str], None]) -> None:
         self._origin, self._refuse, self._spent = origin, refuse, False
+        self._kind, self._made = kind, None
 
     def spawn(self, n_children: int) -> list[StandInSeeds]:
-        return [StandInSeeds(self._origin, self._refuse) for _ in range(n_children)]
+        return [StandInSeeds(self._kind, self._origin, self._refuse) for _ in range(n_children)]
 
-    def spend(self) -> Origin:
-        if self._spent:
+    def spend(self, refuse: Callable[[str], None]) -> Origin:
+        if refuse != self._refuse:
+            refuse("the function keeps a seed between calls; make it inside the function")
+        elif self._spent:
             self._refuse("two generators from one seed are correlated; spawn a seed for each")
         self._spent = True
         return self._origin
 
     def __getattr__(self, name: str) -> Any:
+        if name in self.__slots__:  # of a copy that is still being made
+            raise AttributeError(name)
         self._refuse(f"the function asks a seed for {name}; only make generators from it")
-        raise AttributeError(name)
+        self._made = self._made or _real(self._kind, None)
+        return getattr(self._made, name)
 
+
+np.random.bit_generator.ISpawnableSeedSequence.register(StandInSeeds)
 
 _BITS = (np.random.PCG64, np.random.PCG64DXSM, np.random.MT19937, np.random.Philox, np.random.SFC64)
 _NO_SEEDS = (Generator, RandomState, np.random.BitGenerator)

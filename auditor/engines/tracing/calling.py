@@ -56,6 +56,9 @@ class Calling:
                 self._redirection.add(function, always=True)
         return libraries.replacement(self._targets.table.get(function, function))
 
+    def close(self, rng: np.random.Generator) -> None:
+        self._streams.release(rng)
+
     def data(self, instance: Instance) -> Any:
         return self._subject.handing.argument(instance)
 

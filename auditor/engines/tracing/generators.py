@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import random
+import weakref
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -24,27 +26,39 @@ class TracedStreams:
     real = False
     run: Any  # a Run, and between runs none
     seeds: set[int]  # which the run was given
+    bits: np.random.BitGenerator  # behind all its generators
 
     def __init__(self) -> None:
-        self.rng = TracedGenerator(self)
-        self._kinds = {
-            np.random.Generator: self.rng,
-            np.random.RandomState: TracedRandomState(self),
-            random.Random: TracedRandom(self),
-        }
+        self.bits, self._numbers = np.random.PCG64(0), itertools.count()
+        self._made = weakref.WeakValueDictionary[int, Any]()
+        self.rng = self.stream(np.random.Generator, Origin())
         self.stop()
 
     def start(self, run: Run) -> None:
         self.run, self.seeds, self._owners = run, set(), dict[Any, object]()
 
     def stop(self) -> None:
-        self.run = _NoRun(np.random.Generator(self.rng.bit_generator))
+        self.run = _NoRun(np.random.Generator(self.bits))
+
+    def release(self, rng: np.random.Generator) -> None:
+        """Ends the trace. Each generator that the function has kept becomes a real one."""
+        first = int(rng.integers(1 << 62))
+        for number, each in list(self._made.items()):
+            kind, seed = each.__class__.__base__, first + number
+            bits = (np.random.MT19937 if kind is _RandomState else np.random.PCG64)(seed)
+            # A method that was kept by itself goes on drawing through these.
+            each._streams = own = TracedStreams()
+            own.bits = bits
+            own.stop()
+            each.__class__ = kind
+            each.__init__(seed if kind is _Random else bits)
 
     def stream(self, kind: type, origin: Origin) -> Any:
         for mark in origin.marks:
             if self._owners.setdefault((kind, mark), origin.owner) is not origin.owner:
                 self.refuse("two generators from one seed are correlated; spawn a seed for each")
-        return self._kinds[kind]
+        made = self._made[next(self._numbers)] = _TRACED[kind](self)
+        return made
 
     def origin(self, seed: Any) -> Origin | None:
         return Origin((seed,), object()) if isinstance(seed, int) and seed in self.seeds else None
@@ -54,7 +68,7 @@ class TracedStreams:
 
 
 class _NoRun(NamedTuple):
-    """The function may keep a generator that it made in a run. Its draws are then plain."""
+    """The function may keep a generator that it made in a run. Between runs its draws are plain."""
 
     rng: np.random.Generator
 
@@ -88,14 +102,25 @@ def _additive(law: Distribution, name: str) -> Callable[..., Any]:
     return draw
 
 
-class TracedGenerator(np.random.Generator):
+# What a traced generator becomes. Python cannot give an object a native class.
+class _Generator(np.random.Generator):
+    _run = property(lambda self: self._streams.run)
+
+
+class _RandomState(np.random.RandomState):
+    pass
+
+
+class _Random(random.Random):
+    pass
+
+
+class TracedGenerator(_Generator):
     """Its own bits are drawn only by native code, which the trace cannot see."""
 
     def __init__(self, streams: TracedStreams) -> None:
-        super().__init__(np.random.PCG64(0))
+        super().__init__(streams.bits)
         self._streams = streams
-
-    _run = property(lambda self: self._streams.run)
 
     laplace = _additive(distributions.LAPLACE, "laplace")
     normal = _additive(distributions.NORMAL, "normal")
@@ -157,7 +182,7 @@ class TracedGenerator(np.random.Generator):
         return items.take(picks, axis) if items.ndim else picks
 
     def spawn(self, n_children: int) -> list[Any]:
-        return [self] * n_children
+        return [self._streams.stream(np.random.Generator, Origin()) for _ in range(n_children)]
 
 
 def _compare_weights(first: Any, second: Any) -> tuple[float, Charge] | None:
@@ -170,9 +195,9 @@ def _set_state(self: Any, *_: Any, **__: Any) -> None:
     self._streams.refuse("the function sets a generator's state, so its draws may repeat")
 
 
-class TracedRandomState(np.random.RandomState):
+class TracedRandomState(_RandomState):
     def __init__(self, streams: TracedStreams) -> None:
-        super().__init__(streams.rng.bit_generator)
+        super().__init__(streams.bits)
         self._streams = streams
 
     set_state = _set_state
@@ -181,11 +206,18 @@ class TracedRandomState(np.random.RandomState):
         return np.random.RandomState(0).get_state(legacy)
 
 
-class TracedRandom(random.Random):
+class TracedRandom(_Random):
     gauss_next, setstate = None, _set_state
 
     def __init__(self, streams: TracedStreams) -> None:
         self._streams = streams
+
+
+_TRACED: dict[type, Any] = {
+    np.random.Generator: TracedGenerator,
+    np.random.RandomState: TracedRandomState,
+    random.Random: TracedRandom,
+}
 
 
 def _replayed(name: str, real: Callable[[Any], Any]) -> Callable[..., Any]:

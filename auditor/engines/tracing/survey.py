@@ -48,6 +48,9 @@ class Survey:
     def runs(self) -> int:
         return self._calling.calls
 
+    def close(self) -> None:
+        self._calling.close(self._rng)
+
     def cover(self, pairs: Iterable[Pair]) -> int:
         """How many of them there were runs for."""
         return self._try(pairs, _FOR_PAIRS)
