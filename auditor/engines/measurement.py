@@ -31,7 +31,7 @@ class Budget:
     float_bits: bool = False
     memory: int = 4 << 30  # bytes
     patient: bool = False  # the user chose the engine, so it may work for longer before refusing
-    hurried: bool = False  # a proof covers the pairs, so an exact audit may give up sooner
+    hurried: bool = False  # the work is optional, so an exact audit may give up sooner
     workers: Workers = field(default_factory=Workers)
     progress: Progress = no_progress
 

@@ -112,9 +112,10 @@ class _Climb:
             return found
         enough = np.inf if budget.tighten else tied_epsilon(claim.epsilon)
         scores = np.where(np.isnan(found.epsilon_lower), found.epsilon_upper, found.epsilon_lower)
+        cheaply = replace(budget, patient=False, hurried=not budget.tighten)
         worse = self._worse(
             np.nan_to_num(scores, posinf=np.inf).max(axis=1),
-            lambda pairs: branching.score(subject, pairs, claim, budget),
+            lambda pairs: branching.score(subject, pairs, claim, cheaply),
             "exactly",
             enough,
         )
