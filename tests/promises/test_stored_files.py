@@ -53,6 +53,15 @@ def test_a_result_with_tables_opens_whole_and_replays(stored):
     assert [each["verdict"] for each in load(Path("again.json"))["audits"]] == ["violated"] * 2
 
 
+def test_a_result_with_densities_a_trace_and_a_proof_opens_whole_and_replays(stored):
+    path = Path("result-3.json")
+    assert within(load(path), as_document(read_result(path)))
+    assert stored("report result-3.json --html out.html").status == 0
+    assert stored("replay result-3.json --json again.json").status == 0
+    verdicts = [each["verdict"] for each in load(Path("again.json"))["audits"]]
+    assert verdicts == ["violated", "violated", "verified"]
+
+
 def test_a_config_gives_the_same_verdicts(stored):
     assert stored("gate --config config-1.toml --json now.json").status == 0
     then, now = (
