@@ -205,7 +205,7 @@ def test_running_totals_are_read_by_their_steps():
 
 
 @pytest.mark.parametrize("kind", [np.float64, np.float32])
-@pytest.mark.parametrize(("operation", "sign"), [("rise", 1), ("sum", -1)])
+@pytest.mark.parametrize(("operation", "sign"), [("rise", 1), ("total", -1)])
 def test_entries_that_cancel_show_their_gap_and_not_their_rounding(operation, sign, kind):
     totals = np.random.default_rng(0).normal(5000, 1, 50_000).astype(kind)
 
@@ -217,15 +217,14 @@ def test_entries_that_cancel_show_their_gap_and_not_their_rounding(operation, si
     assert np.abs(gaps(totals + kind(2))) == pytest.approx(np.full(len(totals), 2), abs=1e-3)
 
 
-def test_shares_of_a_total_show_a_gap_in_it_and_not_their_rounding():
-    noise = np.random.default_rng(0).laplace(0, 100, 5000).astype(np.float32)
+@pytest.mark.parametrize("total", [100, 100.3, 1 / 3])
+@pytest.mark.parametrize(("gap", "violated"), [(0, False), (0.25, True)])
+def test_shares_of_a_total_show_a_gap_in_it_and_not_their_rounding(total, gap, violated):
+    def shares(x, rng, size):
+        own, noise = np.float32(0.3 * x), rng.laplace(0, 100, size).astype(np.float32)
+        return np.stack([own + noise, np.float32(total + gap * x) - own - noise], axis=1)
 
-    def sums(rest):
-        shares = np.stack([np.float32(0.3) + noise, np.float32(rest) - noise], axis=1)
-        return Column("sum")(read(shares, float_bits=False))
-
-    assert set(sums(99.7)) == {100}
-    assert sums(99.71) == pytest.approx(np.full(len(noise), 100.01), abs=1e-3)
+    assert sampled(shares, [(1, 2)], epsilon=0.1, samples=40_000).violated == violated
 
 
 def test_a_leak_that_is_too_thin_for_the_kept_outputs_is_learned_from_counts():

@@ -69,7 +69,7 @@ def _of_sequence(batch: Batch, path: str) -> Iterator[Column]:
     places = entries(batch, path)
     if len(places) < 2:
         return
-    folds: tuple[Operation, ...] = ("last", "sum", "least", "greatest")
+    folds: tuple[Operation, ...] = ("last", "total", "least", "greatest")
     yield from (Column(fold, path) for fold in folds)
     for at in range(1, min(len(places), _MOST_COLUMNS)):
         if _move_together(places[at - 1][:1024], places[at][:1024]):

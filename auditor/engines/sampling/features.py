@@ -20,7 +20,7 @@ from .cells import ABSENT, INFINITE, LABEL_BITS, LABELS, ROOT, label
 
 Operation = Literal[
     "value", "whole", "shape", "has", "length",
-    "last", "sum", "least", "greatest", "position", "count", "rise",
+    "last", "sum", "least", "greatest", "position", "count", "rise", "total",
     "text length", "character", "number in text",
     "bit", "finest bit", "last bits",
 ]  # fmt: skip
@@ -105,10 +105,7 @@ class Column:
                 return np.full(len(batch), ABSENT)
             before, after = both = columns[at - 1 : at + 1]
             rise = np.where(np.maximum(before, after) < LABELS, after - before, np.nan)
-            if not batch.float_bits:
-                # The cells' edges avoid round numbers, where a rise that recurs is likely to lie.
-                grain = _grain(both)
-                rise = np.floor(rise / grain + 0.53) * grain
+            rise = rise if batch.float_bits else _coarse(rise, both)
             return cleaned(rise.clip(-INFINITE, INFINITE), batch.float_bits)
         if self.operation == "position":
             unseen, place = np.ones(len(batch), dtype=bool), np.zeros(len(batch), dtype=np.int32)
@@ -117,7 +114,8 @@ class Column:
                 place += unseen
             return np.maximum(place, unseen * ABSENT)
         folds: dict[str, tuple[Callable[..., Floats], float]] = {
-            "sum": (np.add, 0.0),
+            "total": (np.add, 0.0),
+            "sum": (np.add, 0.0),  # with all its digits, as in events of the first format
             "least": (np.minimum, INFINITE),
             "greatest": (np.maximum, -INFINITE),
         }
@@ -126,11 +124,8 @@ class Column:
         for each in columns:
             numbers = each < LABELS
             result = fold(result, each if numbers.all() else each * numbers + ~numbers * neutral)
-        if self.operation == "sum" and not batch.float_bits and columns:
-            # Entries may cancel, or be shares of a whole number such as 1 or 100.
-            error, whole = _grain(columns) / 64, np.rint(result)
-            nearest = whole * ((np.abs(result) > error) | (result == whole))
-            result = np.where(np.abs(result - nearest) <= error, nearest, result)
+        if self.operation == "total" and not batch.float_bits and columns:
+            result = _coarse(result, columns)
         return cleaned(np.clip(result, -INFINITE, INFINITE), batch.float_bits)
 
     def _of_bits(self, cells: Floats) -> Floats:
@@ -157,8 +152,8 @@ class Column:
         return label(repr(entry)) if is_character else float(entry)
 
 
-def _grain(columns: list[Floats]) -> Floats:
-    """For each row, a power of two well above the rounding error of a sum of these cells.
+def _coarse(sums: Floats, columns: list[Floats]) -> Floats:
+    """Each row's sum of these cells, to a power of two well above its rounding error.
 
     Where they cancel, that error is all that is left, however small the sum is.
     """
@@ -169,7 +164,9 @@ def _grain(columns: list[Floats]) -> Floats:
         size = np.maximum(size, np.abs(numbers))
         single &= numbers.view(np.int64) << 35 == 0
         whole &= numbers == np.rint(numbers)
-    return np.ldexp(1.0, np.frexp(size)[1] - np.where(single & ~whole, 14, 28))
+    grain = np.ldexp(1.0, np.frexp(size)[1] - np.where(single & ~whole, 14, 28))
+    # The edges avoid round numbers, where a sum that recurs is likely to lie.
+    return np.floor(sums / grain + 0.53) * grain
 
 
 def _as_labels(hashes: Any) -> Floats:

@@ -22,7 +22,7 @@ _MOST_ROWS_FOR_TREE = 12_000
 _MOST_COLUMNS = 24  # except in the straight score, which has few weights to fit
 _MOST_LISTED = 12
 _LEAVES = 12
-_SUMMARIES = ("sum", "last", "least", "greatest", "count")
+_SUMMARIES = ("total", "last", "least", "greatest", "count")
 
 
 def table(batch: Batch, weights: Ints) -> Learned:

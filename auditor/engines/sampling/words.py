@@ -26,6 +26,7 @@ _NAMES = {
     "length": "the length of {path}",
     "last": "the last entry of {path}",
     "sum": "the sum of {path}",
+    "total": "the sum of {path}",
     "least": "the least entry of {path}",
     "greatest": "the greatest entry of {path}",
     "position": "the position of {argument} in {path}",
