@@ -122,7 +122,7 @@ def test_what_a_container_would_hide_is_refused(mechanism, reason):
 
 
 def test_the_draws_of_pyarrow_are_not_trusted():
-    compute = pytest.importorskip("pyarrow.compute")
+    compute = pytest.importorskip("pyarrow.compute", exc_type=ImportError)
     with pytest.raises(OutOfReach, match=r"compute\.random"):
         measured(lambda x: x if compute.random(1)[0].as_py() < 1e-9 else 0)
 

@@ -93,7 +93,8 @@ def _centre(region: Region, draws: list[Draw]) -> dict[Draw, Any]:
                 limits.append(sign * end)
     whole = [each.distribution.lattice for each in draws]
     bounds = [(None, None)] * len(draws) + [(0, 0.25)]
-    found = linprog([0] * len(draws) + [-1], rows, limits, bounds=bounds, integrality=[*whole, 0])
+    kinds = np.array([*whole, 0])
+    found = linprog([0] * len(draws) + [-1], rows, limits, bounds=bounds, integrality=kinds)
     values = [] if found.x is None else found.x.tolist()
     return {
         draw: round(value) if draw.distribution.lattice else value

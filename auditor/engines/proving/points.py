@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
+import numpy as np
+
 from .checker.linear import Fact, Form
 
 _MARGIN = 0.25
@@ -31,7 +33,7 @@ def point_among(
 
     def solved(costs: list[float], margin: tuple[float, float]) -> list[float] | None:
         bounds = [*[(None, None)] * len(names), margin]
-        found = linprog(costs, rows, limits, bounds=bounds, integrality=kinds)
+        found = linprog(costs, rows, limits, bounds=bounds, integrality=np.array(kinds))
         return None if found.status else found.x.tolist()
 
     values = solved([0.0] * len(names) + [-1.0], (0, _MARGIN))
