@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from copy import copy
 from itertools import islice, product, zip_longest
 from typing import Any
 
@@ -112,8 +113,19 @@ class _Rows:
         places = list(dict.fromkeys([*telling, *others]))[: self.size]
         self.places = list(dict.fromkeys([*places, 0, len(table) - 1]))
         self.strange = [each.strange(self.bounds) for each in columns]
-        self.labels = [at for at, each in enumerate(columns) if each.is_label]
-        self.numbers = [at for at, each in enumerate(columns) if not each.is_label]
+        self._read()
+
+    def _read(self, otherwise: tuple[int, ...] = ()) -> _Rows:
+        is_label = [each.is_label != (at in otherwise) for at, each in enumerate(self.columns)]
+        self.labels = [at for at, each in enumerate(is_label) if each]
+        self.numbers = [at for at, each in enumerate(is_label) if not each]
+        return self
+
+    def other_readings(self) -> list[_Rows]:
+        """With columns that may hold either codes or amounts taken the other way."""
+        either = tuple(at for at in self.shuffled if self.columns[at].is_either)
+        choices = dict.fromkeys([either, *((at,) for at in either[:_MOST_MOVED])])
+        return [copy(self)._read(each) for each in choices if each]
 
     def added_or_removed(self) -> list[list[Change]]:
         row = self.table.row
@@ -139,8 +151,9 @@ class _Rows:
         # A row moves furthest from one extreme to the other, and the table may hold neither.
         ends = [
             (put(first, a), put(first, b))
-            for new in (self.relabelled(row(first)), row(first))
-            for a, b in product(self.pushed(row(first)), self.pushed(new)[::-1])
+            for rows in (self, *self.other_readings())
+            for new in (rows.relabelled(row(first)), row(first))
+            for a, b in product(rows.pushed(row(first)), rows.pushed(new)[::-1])
         ]
         return [ends, *([(_AS_IT_IS, edit) for edit in kind] for kind in kinds)]
 
@@ -246,7 +259,7 @@ class _People:
         """The columns that rows may be grouped by, those with the fewest groups first."""
         columns = self.rows.columns
         others = [at for at, each in enumerate(columns) if at != self.unit and each.counts]
-        found = [at for at in others if columns[at].kind is not float]
+        found = [at for at in others if columns[at].kind is not float or columns[at].is_either]
         return sorted(found, key=lambda at: len(columns[at].counts))
 
     def _in_every_group(self) -> list[Row]:

@@ -46,6 +46,11 @@ class Column:
         # Databases export their whole numbers as decimals with no places.
         whole = self.kind is int or (self.kind is Decimal and few and self.exponent >= 0)
         self.is_label = not self.is_numeric or (whole and few)
+        # Amounts may be few, and codes are floats in a frame once one is missing.
+        codes = self.is_numeric and few and len(self.counts) > 1
+        self.is_either = (self.is_numeric and self.is_label) or (
+            codes and all(abs(each) < _EXACT and each == int(each) for each in self.counts)
+        )
 
     def telling_rows(self) -> list[int]:
         """Rows with the extreme numbers or the rarest label, and one with a missing value."""
@@ -112,7 +117,8 @@ class Column:
         places = max(0, -self.exponent)
         stated = re.match(r"decimal\d*\(\D*(\d+),", str(self.dtype).lower())
         # A decimal that was made from a float has more places than a frame's type holds.
-        whole = int(stated[1]) - places if stated else max(_MOST_DIGITS - places, _FEWEST_WHOLE)
+        room = _MOST_DIGITS - places if places < _MOST_DIGITS else _FEWEST_WHOLE
+        whole = int(stated[1]) - places if stated else room
         most = min(_FAR_WHOLE, 10 ** max(0, whole) - 1)
         return [Decimal(f"{Decimal(min(max(each, -most), most)):.{places}f}") for each in numbers]
 

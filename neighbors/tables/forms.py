@@ -8,6 +8,7 @@ from __future__ import annotations
 import importlib
 from collections.abc import Sequence
 from contextlib import suppress
+from datetime import timedelta
 from itertools import islice
 from typing import Any
 
@@ -161,6 +162,10 @@ def _labels(index: Any, count: int) -> Any:
         return library("pandas").Index(spare, dtype=index.dtype, name=index.name)
     if index.dtype.kind in "Mm":
         return last + (index.max() - last[0]) + steps.astype("m8[D]")
+    if index.inferred_type in ("date", "decimal"):
+        step = timedelta(days=1) if index.inferred_type == "date" else 1
+        with suppress(TypeError, ArithmeticError):
+            return type(index)([index.max() + n * step for n in steps.tolist()], name=index.name)
     if index.inferred_type == "string":
         return type(index)([f"added {n}" for n in steps], dtype=index.dtype, name=index.name)
     return last

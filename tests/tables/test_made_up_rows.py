@@ -31,6 +31,8 @@ def neighbours(frame):
         pd.Index([7, 3], dtype="int32"),
         pd.Index([127, 3], dtype="int8"),
         pd.CategoricalIndex(["a", "c"], categories=["a", "b", "c"]),
+        pd.Index(DAYS.date),
+        pd.Index([Decimal(7), Decimal(3)]),
         DAYS.to_period("D"),
         DAYS - DAYS[0],
     ],
@@ -74,11 +76,38 @@ def test_a_sum_of_decimals_needs_its_clip(most, verdict):
 
 
 @pytest.mark.parametrize(("scale", "verdict"), [(1.5, "violated"), (2, "verified")])
-def test_whole_decimals_may_be_the_codes_of_groups(scale, verdict):
+@pytest.mark.parametrize("kind", [Decimal, float, lambda code: Decimal(f"{code}.0")])
+def test_whole_numbers_may_be_the_codes_of_groups(kind, scale, verdict):
     def totals(rows, rng):
         signs = [(row["group"], (row["x"] > 0) - (row["x"] < 0)) for row in rows]
         return [sum(x for at, x in signs if at == code) + rng.laplace(0, scale) for code in (1, 2)]
 
-    frame = pd.DataFrame({"group": map(Decimal, "121"), "x": [0.0, 0.0, 0.0]})
+    frame = pd.DataFrame({"group": map(kind, "121"), "x": [0.0, 0.0, 0.0]})
     found = auditor.audit(totals, frame, epsilon=1, as_="list", relation="replace")
     assert found.verdict == verdict
+
+
+@pytest.mark.parametrize(("scale", "verdict"), [(8, "violated"), (10, "verified")])
+def test_a_few_whole_numbers_may_be_amounts(scale, verdict):
+    def total(stars, rng):
+        return sum(min(max(each, 0), 10) for each in stars) + rng.laplace(0, scale)
+
+    frame = pd.DataFrame({"stars": [4, 4, 5]})
+    found = auditor.audit(total, frame, epsilon=1, as_="list", relation="replace")
+    assert found.verdict == verdict
+
+
+def test_a_person_is_in_every_group_whose_code_is_a_float():
+    def counts(rows, rng):
+        people = [{row["who"] for row in rows if row["group"] == code} for code in (1, 2)]
+        return [len(each) + rng.laplace() for each in people]
+
+    frame = pd.DataFrame({"who": list("abcd"), "group": [1, 2, 1, None]})
+    assert auditor.audit(counts, frame, epsilon=1, as_="list", unit="who").verdict == "violated"
+
+
+def test_a_made_up_decimal_fits_a_frame_where_the_real_ones_do():
+    pytest.importorskip("polars")
+    frame = pd.DataFrame({"share": [Decimal(1) / 300, Decimal(2) / 300]})
+    found = auditor.audit(lambda x, rng: len(x) + rng.laplace(), frame, epsilon=1, as_="polars")
+    assert found.verdict == "verified"
