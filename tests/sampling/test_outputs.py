@@ -227,6 +227,16 @@ def test_shares_of_a_total_show_a_gap_in_it_and_not_their_rounding(total, gap, v
     assert sampled(shares, [(1, 2)], epsilon=0.1, samples=40_000).violated == violated
 
 
+@pytest.mark.parametrize(("gap", "violated"), [(0, False), (5, True)])
+def test_a_learned_score_reads_no_leak_in_the_rounding_of_a_large_share(gap, violated):
+    def shares(x, rng, size):
+        own, noise = np.float32(0.3 * x), rng.laplace(0, 10, size).astype(np.float32)
+        rest = np.float32(100_000.3 + gap * x) - own - noise
+        return np.stack([own + noise, 2 * rest], axis=1)
+
+    assert sampled(shares, [(1, 2)], epsilon=0.1, samples=40_000).violated == violated
+
+
 def test_a_leak_that_is_too_thin_for_the_kept_outputs_is_learned_from_counts():
     def thin(value, rng, size):
         return value + rng.laplace(0, 30, (size, 16))

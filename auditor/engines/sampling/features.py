@@ -250,10 +250,12 @@ class Score:
     __pydantic_config__ = STRICT
 
     terms: tuple[Term, ...]
+    grain: float = 0.0  # if given, the sum is rounded to a multiple of it
 
     def __call__(self, batch: Batch) -> Floats:
         if self not in batch.computed:
             total = sum((term(batch) for term in self.terms), np.zeros(len(batch)))
+            total = np.rint(total / self.grain) * self.grain if self.grain else total
             batch.computed[self] = cleaned(total, float_bits=False)
         return batch.computed[self]
 

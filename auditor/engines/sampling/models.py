@@ -13,6 +13,7 @@ from .cells import INFINITE, LABELS
 from .events import Condition, Event
 from .features import Column, Feature, Score, Term
 from .partitions import Partition
+from .snapping import digits_of
 
 Learned = list[tuple[Feature, Event]]  # a feature, and the conditions under which to look at it
 
@@ -22,6 +23,8 @@ _MOST_ROWS_FOR_TREE = 12_000
 _MOST_COLUMNS = 24  # except in the straight score, which has few weights to fit
 _MOST_LISTED = 12
 _LEAVES = 12
+# A share of a short float's size that is well above its rounding error, by its digits.
+_GRAINS = {24: 2.0**-17, 11: 2.0**-7}
 _SUMMARIES = ("total", "last", "least", "greatest", "count")
 
 
@@ -77,9 +80,14 @@ def _regression(columns: list[Column], batch: Batch, first: Any, weights: Floats
         model.fit((design.T - mean) / spread, first, sample_weight=weights)
     low, high = design.min(axis=1), design.max(axis=1)
     knots = np.array([2 * low - high, 2 * high - low])
-    heights = (knots - mean) / spread * np.nan_to_num(model.coef_[0])
+    slopes = np.nan_to_num(model.coef_[0])
+    heights = (knots - mean) / spread * slopes
+    # Where the noise cancels, the score would be left with the floats' last digits.
+    blur = [_GRAINS.get(digits_of(each[:1024]), 0) * np.abs(each).max() for each in design]
+    grain = 0.0 if batch.float_bits else float(np.linalg.norm(slopes / spread * blur))
     lines = zip(columns, knots.T.tolist(), heights.T.tolist(), strict=True)
-    return [(Score(tuple(Term(each, (), (), tuple(x), tuple(y)) for each, x, y in lines)), ())]
+    terms = tuple(Term(each, (), (), tuple(x), tuple(y)) for each, x, y in lines)
+    return [(Score(terms, grain), ())]
 
 
 def _tree(partitions: list[Partition], batch: Batch, first: Any, weights: Floats) -> Learned:

@@ -111,7 +111,7 @@ def _with_fractions(raw: Floats) -> list[int]:
 
 def _extended(old: Snap | None, place: int, values: Floats, mass: Floats, most: int) -> Snap | None:
     """With an anchor for each tight cluster of the values that recurs and has none yet."""
-    relative, share = _BLUR[_digits(values[mass > 1] if mass.max() > 1 else values)]
+    relative, share = _BLUR[digits_of(values[mass > 1] if mass.max() > 1 else values)]
     spread = min(values[-1] - values[0], _WIDEST_SPREAD)
     snap = Snap(place, old.anchors if old else (0.0,), relative, share * spread)
     if old:
@@ -135,7 +135,7 @@ def _extended(old: Snap | None, place: int, values: Floats, mass: Floats, most: 
     return replace(snap, anchors=tuple(np.union1d(earlier, added).tolist()))
 
 
-def _digits(values: Floats) -> int:
+def digits_of(values: Floats) -> int:
     """Of the floats that they were worked out in: most fit in so many, and some fill them."""
     fractions, plain = np.frexp(values)[0], values % 0.25 == 0
     for digits, largest in [(11, 65504), (24, np.inf)]:
