@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -62,13 +63,19 @@ def _along_the_gap(first: Floats, second: Floats) -> tuple[Floats, Floats]:
 
 def _log_chance(first: Floats, second: Floats) -> float:
     """Bounds the chance that a shuffle parts the two this much at some threshold."""
-    from scipy.special import gammaln
+    log_factorial = _log_factorials(len(first) + len(second))
 
     def log_choose(n: Any, k: Any) -> Any:
-        return gammaln(n + 1) - gammaln(k + 1) - gammaln(n - k + 1)
+        return log_factorial[n] - log_factorial[k] - log_factorial[n - k]
 
     thresholds = np.union1d(first, second)
     a, b = (np.searchsorted(np.sort(side), thresholds, side="right") for side in (first, second))
     n, m = len(first), len(second)
     log_p = log_choose(n, a) + log_choose(m, b) - log_choose(n + m, a + b)
     return float(log_p.min()) + math.log(len(thresholds) * (min(n, m) + 1))
+
+
+@functools.lru_cache(1)
+def _log_factorials(most: int) -> Floats:
+    """scipy takes longer to import than a small audit does to run."""
+    return np.array([math.lgamma(n + 1) for n in range(most + 1)])
