@@ -127,9 +127,13 @@ class _Rows:
         choices = dict.fromkeys([either, *((at,) for at in either[:_MOST_MOVED])])
         return [copy(self)._read(each) for each in choices if each]
 
+    def pushed_otherwise(self, row: Row) -> list[Row]:
+        return [new for rows in self.other_readings() for new in rows.pushed(row)]
+
     def added_or_removed(self) -> list[list[Change]]:
         row = self.table.row
         pushed = [_put(new, at) for at in self.places for new in self.pushed(row(at))]
+        pushed += map(_put, self.pushed_otherwise(row(self.places[0])))
         removed = [Edit(removed=at) for at in self.places]
         made = [[*map(_put, rows)] for rows in (self.strangers(), self.outliers())]
         return [[(_AS_IT_IS, edit) for edit in kind] for kind in (removed, pushed, *made)]
@@ -223,7 +227,11 @@ class _People:
 
         kinds = self._made_up()
         one = self.rows.table.row(self.places[0])
-        ends = product(self.rows.pushed(one), self.rows.pushed(self.rows.relabelled(one))[::-1])
+        ends = [
+            both
+            for rows in (self.rows, *self.rows.other_readings())
+            for both in product(rows.pushed(one), rows.pushed(rows.relabelled(one))[::-1])
+        ]
         *_, high, low = kinds[0]
         hard = [(high, low), *((((a, self.many),), ((b, self.many),)) for a, b in ends)]
         return [
@@ -246,6 +254,7 @@ class _People:
         spread += [person(list(end), often) for end in (high, low)]
         piled = [person([rows.table.row(at)], many) for at in self.places[:_MOST_MOVED]]
         extreme = [person([row], many) for row in [*rows.pushed(first), *rows.outliers()[:2]]]
+        extreme += [person([row], many) for row in rows.pushed_otherwise(first)]
         extreme += [person([row], 1) for row in rows.strangers()]
         alone = [
             person([_with(first, {at: value})], times)

@@ -117,7 +117,9 @@ class Column:
         places = max(0, -self.exponent)
         stated = re.match(r"decimal\d*\(\D*(\d+),", str(self.dtype).lower())
         # A decimal that was made from a float has more places than a frame's type holds.
-        room = _MOST_DIGITS - places if places < _MOST_DIGITS else _FEWEST_WHOLE
+        room = _MOST_DIGITS - places
+        if room <= 0 or any(10**room <= abs(each) < math.inf for each in self.counts):
+            room = _FEWEST_WHOLE
         whole = int(stated[1]) - places if stated else room
         most = min(_FAR_WHOLE, 10 ** max(0, whole) - 1)
         return [Decimal(f"{Decimal(min(max(each, -most), most)):.{places}f}") for each in numbers]

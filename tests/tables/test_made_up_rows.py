@@ -111,3 +111,23 @@ def test_a_made_up_decimal_fits_a_frame_where_the_real_ones_do():
     frame = pd.DataFrame({"share": [Decimal(1) / 300, Decimal(2) / 300]})
     found = auditor.audit(lambda x, rng: len(x) + rng.laplace(), frame, epsilon=1, as_="polars")
     assert found.verdict == "verified"
+
+
+@pytest.mark.parametrize(("scale", "verdict"), [(16, "violated"), (20, "verified")])
+@pytest.mark.parametrize("options", [{}, {"unit": "who"}, {"unit": "who", "relation": "replace"}])
+def test_columns_of_a_few_amounts_are_pushed_together(options, scale, verdict):
+    def totals(rows, rng):
+        people = {row["who"]: row for row in rows}.values() if options else rows
+        sums = [sum(min(max(row[key], 0), 10) for row in people) for key in "ab"]
+        return sums + rng.laplace(0, scale, 2)
+
+    frame = pd.DataFrame({"who": list("xyz"), "a": [4, 4, 5], "b": [1, 2, 2]})
+    assert auditor.audit(totals, frame, epsilon=1, as_="list", **options).verdict == verdict
+
+
+def test_decimals_made_from_large_floats_are_pushed_far():
+    def total(amounts, rng):
+        return float(sum(amounts)) + rng.laplace(0, 1e5)
+
+    frame = pd.DataFrame({"pay": map(Decimal, [52000.55, 61000.10, 48000.35])})
+    assert auditor.audit(total, frame, epsilon=1, as_="list").verdict == "violated"
