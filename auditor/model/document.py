@@ -5,7 +5,15 @@ from __future__ import annotations
 import math
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, PlainSerializer, WithJsonSchema
+from pydantic import (
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    WithJsonSchema,
+    model_serializer,
+)
 
 from reports.outcomes import Outcome
 
@@ -29,8 +37,20 @@ class Model(BaseModel):
 
 
 class Promise(Model):
-    epsilon: Number
-    delta: Number
+    """ε and δ, or ρ, or μ, or a bound on the Rényi divergence of one order."""
+
+    epsilon: Number | None = None
+    delta: Number | None = None
+    rho: Number | None = None
+    mu: Number | None = None
+    renyi: Number | None = None
+    order: float | None = None
+
+    @model_serializer(mode="wrap")
+    def _only_what_is_claimed(self, written: Any):  # type: ignore[no-untyped-def]
+        # A return type would replace the fields in the schema.
+        kept = ("epsilon", "delta")
+        return {key: each for key, each in written(self).items() if each is not None or key in kept}
 
 
 class Bounds(Model):
@@ -38,6 +58,20 @@ class Bounds(Model):
 
     lower: Number | None = None
     upper: Number | None = None
+
+
+class RenyiBounds(Bounds):
+    order: float
+
+
+class Figures(Model):
+    """Those in the claim's own measure. With no claim: ε, ρ and μ."""
+
+    epsilon: Bounds = Field(default_factory=Bounds)  # the least, at the claimed δ
+    delta: Bounds = Field(default_factory=Bounds)  # the least, at the claimed ε
+    rho: Bounds | None = None
+    mu: Bounds | None = None
+    renyi: RenyiBounds | None = None
 
 
 class Witness(Model):
@@ -55,6 +89,9 @@ class Witness(Model):
     p_a_lower: float | None = None
     p_b_upper: float | None = None
     loss: Number | None = None  # ln(p_a / p_b)
+    # For ρ and Rényi claims: the order at which the divergence was found. Where the laws are known
+    # it is over all outputs, and the event is only the one that shows most of it.
+    order: float | None = None
     steps: int = 1
     difference: str = ""
     test: dict[str, Any] | None = None  # the event as data, for `audit replay`
@@ -63,7 +100,7 @@ class Witness(Model):
     lacks: str | None = None  # what could not be stored of those
 
 
-class Direction(Model):
+class Direction(Figures):
     """The figures for one order of the pairs.
 
     `adding` is for events that one more item makes likelier, and `removing` the reverse. Pairs
@@ -71,18 +108,14 @@ class Direction(Model):
     """
 
     name: str
-    epsilon: Bounds
-    delta: Bounds
 
 
-class Group(Model):
+class Group(Figures):
     """The pairs that are `steps` apart, against the group bound."""
 
     steps: int
     pairs: int
-    claim: Promise
-    epsilon: Bounds
-    delta: Bounds
+    claim: Promise | None
     verdict: Verdict
 
 
@@ -115,7 +148,7 @@ class Census(Model):
 
     pairs: int
     violations: int
-    # A histogram of each pair's ε: one more edge than counts.
+    # A histogram of each pair's figure, in the claim's measure: one more edge than counts.
     edges: list[float] = []
     counts: list[int] = []
     infinite: int = 0
@@ -151,7 +184,7 @@ class Trace(Model):
     pairs: int = 0
     pair: str = ""
     sampled: float | None = None
-    spent: Number  # as ε at the claimed δ
+    spent: Number  # in the claim's measure
     accounted: bool | None  # within the claim, with no finding. None if it is `incomplete`.
     sites: list[Site] = []
     findings: list[TraceFinding] = []
@@ -174,6 +207,7 @@ class Proof(Model):
 
     holds: bool  # it covers the claim
     epsilon: Number  # the least that it reached, at the claimed δ
+    reached: Number | None = None  # likewise, in the claim's measure
     scope: str = ""
     required: bool = False  # so the audit passes only if it holds
     reason: str | None = None  # why it does not
@@ -181,6 +215,18 @@ class Proof(Model):
     cases: int = 0
     worst: str | None = None  # the case that costs the most, which `shifts` are for
     shifts: list[Shifted] = []
+
+
+class Attack(Model):
+    """Membership guessed from scores: the error rates seen, at thresholds from high to low."""
+
+    members: int
+    others: int
+    one_run: bool = False
+    false_alarms: list[float] = []
+    misses: list[float] = []
+    guesses: int | None = None  # in one run: how many the bound rests on, and how many were right
+    right: int | None = None
 
 
 class Series(Model):
@@ -224,6 +270,11 @@ class Audit(Model):
     confidence: float = 1.0
     epsilon: Bounds = Field(default_factory=Bounds)
     delta: Bounds = Field(default_factory=Bounds)
+    rho: Bounds | None = None
+    mu: Bounds | None = None
+    renyi: RenyiBounds | None = None
+    # Set where nothing was claimed: the δ of `epsilon`. The verdict is then always `not-refuted`.
+    measured_at: float | None = None
     pairs: int = 0
     samples: int = 0
     seed: int = 0
@@ -250,6 +301,7 @@ class Audit(Model):
     profile: Profile | None = None
     trace: Trace | None = None
     proof: Proof | None = None
+    attack: Attack | None = None
     statement: Statement | None = None
     change: str | None = None  # what moved since the baseline
     command: str | None = None  # repeats this audit
