@@ -7,23 +7,18 @@ misses the rest of the probability on a, and its advantage is 1 minus both.
 import math
 from collections.abc import Sequence
 
-from .chances import claim_for, estimated
-from .wording import SAMPLED_DIGITS, Json, percent, sampled
+from . import measures
+from .chances import Chances, claim_for, estimated
+from .measures import Approximate, Claim
+from .wording import SAMPLED_DIGITS, Json, is_from_scores, is_unclaimed, percent, sampled
 
 Guarantee = tuple[float, float]  # (ε, δ)
-
-_GREATEST_EXPONENT = 700
 
 
 def least_misses(guarantees: Sequence[Guarantee], false_alarms: Sequence[float]) -> list[float]:
     """The trade-off curve that no attacker gets below, if every guarantee holds."""
-    lines = [
-        (math.exp(min(epsilon, _GREATEST_EXPONENT)), 1 - delta) for epsilon, delta in guarantees
-    ]
-    return [
-        max(max(0, top - ratio * alarms, (top - alarms) / ratio) for ratio, top in lines)
-        for alarms in false_alarms
-    ]
+    claims = [Approximate(*each) for each in guarantees]
+    return [max(claim.least_misses(alarms) for claim in claims) for alarms in false_alarms]
 
 
 def guarantees(audit: Json) -> list[Guarantee]:
@@ -33,8 +28,10 @@ def guarantees(audit: Json) -> list[Guarantee]:
     upper = (audit.get("epsilon") or {}).get("upper")
     # The audit's own figure is over neighbours, so it says nothing of a group.
     neighbours = ((audit.get("witness") or {}).get("steps") or 1) == 1
-    if upper is not None and neighbours and audit.get("claim"):
-        found.append((upper, audit["claim"].get("delta") or 0))
+    if upper is not None and neighbours and _is_about_privacy(audit):
+        found.append(
+            (upper, audit.get("measured_at") or (audit.get("claim") or {}).get("delta") or 0)
+        )
     return finite(found)
 
 
@@ -48,18 +45,21 @@ def certified_event(audit: Json) -> tuple[float, float] | None:
 
 def is_known(audit: Json) -> bool:
     """Whether the audit is about privacy, and holds bounds on the attacks against one pair."""
+    if is_from_scores(audit):
+        return False
     if audit.get("profile"):
         return bool(certified_event(audit) or guarantees(audit))
-    return bool(audit.get("claim") and certified_event(audit))
+    return bool(_is_about_privacy(audit) and certified_event(audit))
 
 
-def claimed(claim: Json | None) -> list[Guarantee]:
-    return finite([(claim.get("epsilon"), claim.get("delta") or 0)]) if claim else []
+def claimed(claim: Json | None) -> Claim | None:
+    """The claim, if it limits anything."""
+    made = measures.read(claim)
+    return made if made and made.bound < math.inf else None
 
 
 def greatest_advantage(epsilon: float, delta: float) -> float:
-    """(e^ε − 1 + 2δ) / (e^ε + 1)."""
-    return delta + (1 - delta) * math.tanh(epsilon / 2)
+    return Approximate(epsilon, delta).delta_at(0)
 
 
 def advantage(audit: Json) -> str:
@@ -79,19 +79,29 @@ def advantage(audit: Json) -> str:
     else:
         size = f"is at least {low}, and may be more" if least else "is not known"
     text = f"On this pair the best attacker's advantage (hit rate minus false-alarm rate) {size}"
-    promised = claimed(claim_for(audit, audit.get("witness") or {}))
+    witness = audit.get("witness") or {}
+    promised = claimed(claim_for(audit, witness))
     if not promised:
         return f"{text}."
-    allowed = _share(greatest_advantage(*promised[0]))
+    allowed = _share(promised.delta_at(0))
     if audit.get("verdict") != "violated":
         return f"{text}; the claim allows {allowed}."
     # A rare leak breaks a claim and hardly moves the advantage, which would then only reassure.
     if float(low[:-1]) > float(allowed.removeprefix("almost ")[:-1]):
         return f"{text}; the claim allows only {allowed}."
+    if Chances(audit, witness).needs_all_outputs():
+        return (
+            "The claim is broken on this pair by a divergence over all outputs. "
+            "That need not put any one attack past the claimed floor."
+        )
     return (
         "The claim is broken on this pair: at some false-alarm rate, an attacker has more hits "
         "than the claim allows."
     )
+
+
+def _is_about_privacy(audit: Json) -> bool:
+    return bool(audit.get("claim")) or is_unclaimed(audit)
 
 
 def _share(value: float) -> str:

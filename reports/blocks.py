@@ -140,6 +140,7 @@ class Report:
     headline: str
     tone: str
     mark: str
+    has_claims: bool
     opening: Sequence[Block]
     sections: Sequence[Section]
     closing: Sequence[Block]

@@ -3,8 +3,10 @@
 import math
 from decimal import ROUND_CEILING, ROUND_HALF_EVEN
 
-from . import wording
+from . import measures, wording
 from .wording import Json
+
+_MEMBERSHIP = {"a": "members", "b": "non-members"}
 
 
 def estimated(audit: Json, witness: Json) -> bool:
@@ -26,6 +28,8 @@ def claim_for(audit: Json, witness: Json) -> Json | None:
 class Chances:
     def __init__(self, audit: Json, witness: Json) -> None:
         self.audit, self.witness, self.claim = audit, witness, claim_for(audit, witness)
+        self._limit = measures.read(self.claim)
+        self.sides = _MEMBERSHIP if wording.is_from_scores(audit) else {"a": "a", "b": "b"}
         self.estimated = estimated(audit, witness)
         self.about = "about " * self.estimated
         self.digits = self._digits_that_show_a_breach()
@@ -51,19 +55,40 @@ class Chances:
             return None
         return ("" if self.certified("b") else self.about) + allowed
 
-    def _allowed(self, digits: int) -> str | None:
-        """e^ε · p_b + δ, in logarithms. Where p_b is an estimate, its upper bound stands in."""
-        p_b, log_p_b, claim = self.witness.get("p_b"), self.witness.get("log_p_b"), self.claim
-        rounding = ROUND_HALF_EVEN
-        if self.witness.get("p_b_upper") is not None:
-            p_b, log_p_b, rounding = self.witness["p_b_upper"], None, ROUND_CEILING
-        if p_b is None or not claim or claim.get("epsilon") == "inf":
+    def divergence(self) -> str | None:
+        """Where a claim limits a divergence: its order, and whether it is past the claim."""
+        if not (self._limit and self._limit.is_divergence):
             return None
-        if log_p_b is None:
-            log_p_b = math.log(p_b) if p_b else -math.inf
-        log_share, delta = min(claim.get("epsilon", 0) + float(log_p_b), 0), claim.get("delta") or 0
-        allowed = min(math.exp(log_share) + delta, 1)
-        return wording.probability(allowed, None if delta else log_share, digits, rounding)
+        order = self.witness.get("order")
+        at = f"of order {wording.number(order, 4)}" if order else "of some order"
+        if self.audit.get("verdict") != "violated":
+            return f"{at} comes nearest to the claim" if order else None
+        within = "; this event alone is within it" * self.needs_all_outputs()
+        return f"{at} is past the claim{within}"
+
+    def needs_all_outputs(self) -> bool:
+        """Whether the claim limits a divergence, and the event by itself does not break it."""
+        if not (self._limit and self._limit.is_divergence):
+            return False
+        on_a, on_b = self._log("a", "p_a_lower"), self._log("b", "p_b_upper")
+        return on_a is None or on_b is None or on_a <= self._limit.log_allowed(on_b)
+
+    def _log(self, side: str, certified: str) -> float | None:
+        """Where the probability is an estimate, its certified bound stands in."""
+        p, log_p = self.witness.get(f"p_{side}"), self.witness.get(f"log_p_{side}")
+        if self.witness.get(certified) is not None:
+            p, log_p = self.witness[certified], None
+        if p is None:
+            return None
+        return measures.log(p) if log_p is None else float(log_p)
+
+    def _allowed(self, digits: int) -> str | None:
+        on_b = self._log("b", "p_b_upper")
+        if on_b is None or self._limit is None or self._limit.bound == math.inf:
+            return None
+        rounding = ROUND_HALF_EVEN if self.witness.get("p_b_upper") is None else ROUND_CEILING
+        log_allowed = self._limit.log_allowed(on_b)
+        return wording.probability(math.exp(log_allowed), log_allowed, digits, rounding)
 
     def _digits_that_show_a_breach(self) -> int:
         least = wording.SAMPLED_DIGITS if self.estimated else wording.DIGITS

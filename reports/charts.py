@@ -6,9 +6,10 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from . import attack, densities, wording
+from . import attack, densities, membership, wording
 from .attack import finite
 from .chances import claim_for
+from .measures import Claim
 from .plotting import Chart, Role, Trace, bar
 from .wording import Json, count, number
 
@@ -16,15 +17,18 @@ from .wording import Json, count, number
 _FALSE_ALARMS = [(step / 120) ** 2 for step in range(121)]
 # A figure below this share of a plot's top cannot be told from 0 on a linear scale.
 _VISIBLE = 0.02
+# How far down a log scale of δ goes, where no δ is stated.
+_LEAST_DELTA = 1e-6
 
 
 def of(audit: Json) -> list[Chart]:
-    claim = claim_for(audit, audit.get("witness") or {})
+    claim = attack.claimed(claim_for(audit, audit.get("witness") or {}))
     profile = audit.get("profile") or {}
     charts = [
         *map(_ledger, (audit.get("statement") or {}).get("plots") or []),
         densities.chart(profile.get("densities") or {}),
-        _delta_curve(profile, claim, wording.sampled(audit)),
+        *membership.charts(audit, claim),
+        _delta_curve(audit, claim),
         _loss_distribution(profile, claim, wording.sampled(audit)),
         _trade_off(audit, claim),
     ]
@@ -35,14 +39,15 @@ def _points(x: Sequence[Any] | None, y: Sequence[Any] | None) -> tuple[tuple[flo
     return tuple(finite(list(zip(x or [], y or [], strict=False))))
 
 
-def _delta_curve(profile: Json, claim: Json | None, sampled: bool) -> Chart | None:
+def _delta_curve(audit: Json, claim: Claim | None) -> Chart | None:
+    profile, sampled = audit.get("profile") or {}, wording.sampled(audit)
     lower = _points(profile.get("epsilon"), profile.get("delta_lower"))
     upper = _points(profile.get("epsilon"), profile.get("delta_upper"))
     if not lower and not upper:
         return None
-    if lower == upper and not sampled:
+    if is_exact := lower == upper and not sampled:
         traces = [Trace("exact", "line", "measured", lower)]
-        caption = "A claim holds for this pair if it lies on or above the curve."
+        readings = ["A claim holds for this pair if it lies on or above the curve."]
     else:
         traces = [
             Trace("", "band", "measured", (*lower, *upper[::-1]) if lower and upper else ()),
@@ -52,12 +57,23 @@ def _delta_curve(profile: Json, claim: Json | None, sampled: bool) -> Chart | No
         readings = [
             "A claim below the lower bound fails." if lower else "",
             "A claim on or above the upper bound holds for this pair." if upper else "",
-            "Sampled bounds hold point by point." if sampled else "",
         ]
-        caption = " ".join(filter(None, readings))
-    claimed = attack.claimed(claim)
-    traces.append(Trace("claim", "point", "bound", tuple(claimed)))
-    scale = _linear_below(lower + upper, *claimed[0]) if claimed else None
+    scale = None
+    if claim and claim.point:
+        traces.append(Trace("claim", "point", "bound", (claim.point,)))
+        scale = _linear_below(lower + upper, *claim.point)
+    elif claim:
+        implied = tuple((epsilon, claim.delta_at(epsilon)) for epsilon, _ in lower or upper)
+        traces.append(Trace("implied by the claim", "line", "bound", implied))
+        scale = _linear_below(lower + upper + implied, 0, max(implied[-1][1], _LEAST_DELTA))
+        readings = [
+            f"The claim fails if the {'exact curve' if is_exact else 'lower bound'} rises above "
+            "the one that it implies. Staying below does not show that it holds."
+        ]
+    elif wording.is_unclaimed(audit):
+        scale = _linear_below(lower + upper, 0, audit["measured_at"] or _LEAST_DELTA)
+        readings = ["The least δ at each ε on this pair, the worse of both directions."]
+    caption = " ".join(filter(None, [*readings, "Sampled bounds hold point by point." * sampled]))
     label = "δ" if scale is None else "δ (log scale)"
     return Chart("δ(ε) curve", "ε", label, tuple(traces), caption, linear_below=scale)
 
@@ -73,12 +89,12 @@ def _linear_below(
     return 10.0 ** max(math.floor(math.log10(smallest)) - 1, -100)
 
 
-def _loss_distribution(profile: Json, claim: Json | None, sampled: bool) -> Chart | None:
+def _loss_distribution(profile: Json, claim: Claim | None, sampled: bool) -> Chart | None:
     masses = _points(profile.get("loss"), profile.get("loss_mass"))
     infinite = profile.get("infinite_loss_mass") or 0
     if not masses and not infinite:
         return None
-    limit = tuple((epsilon, 0.0) for epsilon, _ in attack.claimed(claim))
+    limit = ((claim.bound, 0.0),) if claim and claim.point else ()
     traces = (
         Trace("finite loss" if infinite else "loss", "bars", "measured", masses),
         Trace("infinite loss", "infinite", "measured", ((0, infinite),) if infinite else ()),
@@ -92,22 +108,20 @@ def _loss_distribution(profile: Json, claim: Json | None, sampled: bool) -> Char
     return _histogram("Privacy-loss distribution", "loss", "probability on a", traces, caption)
 
 
-def _trade_off(audit: Json, claim: Json | None) -> Chart | None:
-    def floor(guarantees: Sequence[attack.Guarantee]) -> tuple[tuple[float, float], ...]:
-        misses = attack.least_misses(guarantees, _FALSE_ALARMS) if guarantees else []
-        return _points(_FALSE_ALARMS, misses)
-
+def _trade_off(audit: Json, claim: Claim | None) -> Chart | None:
     if not attack.is_known(audit):
         return None
     event, guarantees = attack.certified_event(audit), attack.guarantees(audit)
     found = ((event[1], 1 - event[0]),) if event else ()
     # Mixing the event with a constant answer reaches every point of these two segments.
     reached = ((0, 1), *found, (1, 0)) if found and not guarantees else ()
+    floor = attack.least_misses(guarantees, _FALSE_ALARMS) if guarantees else []
+    claimed = [claim.least_misses(alarms) for alarms in _FALSE_ALARMS] if claim else []
     traces = (
         Trace("guessing", "line", "guide", ((0, 1), (1, 0))),
-        Trace("measured floor", "line", "measured", floor(guarantees)),
+        Trace("measured floor", "line", "measured", _points(_FALSE_ALARMS, floor)),
         Trace("attacks found", "line", "measured", reached),
-        Trace("claimed floor", "line", "bound", floor(attack.claimed(claim))),
+        Trace("claimed floor", "line", "bound", _points(_FALSE_ALARMS, claimed)),
         Trace("the event", "point", "measured", found),
     )
     caption = "A lower curve means a stronger attack."
@@ -118,7 +132,8 @@ def _trade_off(audit: Json, claim: Json | None) -> Chart | None:
 
 
 def of_census(audit: Json) -> list[Chart]:
-    census, claim = audit.get("census") or {}, audit.get("claim")
+    census, claim = audit.get("census") or {}, attack.claimed(audit.get("claim"))
+    symbol = wording.symbol(audit)
     bins = zip(pairwise(census.get("edges") or []), census.get("counts") or [], strict=False)
     counts = tuple(finite([corner for (low, high), top in bins for corner in bar(low, high, top)]))
     infinite = census.get("infinite") or 0
@@ -126,10 +141,10 @@ def of_census(audit: Json) -> list[Chart]:
         return []
     traces = (
         Trace("pairs", "outline", "measured", counts),
-        Trace("infinite ε", "infinite", "measured", ((0, infinite),) if infinite else ()),
-        Trace("claimed ε", "rule", "bound", tuple(attack.claimed(claim))),
+        Trace(f"infinite {symbol}", "infinite", "measured", ((0, infinite),) if infinite else ()),
+        Trace(f"claimed {symbol}", "rule", "bound", ((claim.bound, 0),) if claim else ()),
     )
-    return [_histogram("Census of pairs", "ε of a pair", "pairs", traces, "")]
+    return [_histogram("Census of pairs", f"{symbol} of a pair", "pairs", traces, "")]
 
 
 def _histogram(title: str, x: str, y: str, traces: Sequence[Trace], caption: str) -> Chart:

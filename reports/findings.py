@@ -2,7 +2,7 @@
 
 import json
 
-from . import proofs, traces, wording
+from . import measures, membership, proofs, traces, wording
 from .blocks import Block, Code, Entry, Facts, Heading, Paragraph, facts, table
 from .chances import Chances
 from .wording import Json, count, number, part, percent, sampled
@@ -30,7 +30,11 @@ _STATEMENT_MEANINGS = {
     "violated": "The statement fails on an instance that was checked.",
     "not-refuted": "The check found no counterexample, and could not confirm the statement either.",
 }
+_WORST = "Worst pair found"
+_DIVERGES = "On one pair of inputs, a Rényi divergence of the outputs is past the claim."
 _NO_VERDICT = "The audit could not be done, so it says nothing about the claim."
+_MEASURED = "These figures are for the audited pairs, and other inputs may lose more."
+_NOT_MEASURED = "The measurement could not be made."
 
 
 def failures_first(document: Json) -> list[Json]:
@@ -82,7 +86,8 @@ def opening(document: Json) -> list[Block]:
 def _data_warning(document: Json) -> list[Block]:
     if document.get("redacted"):
         return [Paragraph(_REDACTED, "aside")]
-    witnessed = any(each.get("witness") or traces.pair(each) for each in _audits(document))
+    with_inputs = [each for each in _audits(document) if not wording.is_from_scores(each)]
+    witnessed = any(each.get("witness") or traces.pair(each) for each in with_inputs)
     return [Paragraph(_SENSITIVE, "warning")] if witnessed else []
 
 
@@ -98,12 +103,6 @@ def closing(document: Json) -> list[Block]:
 def conclusion(audit: Json) -> list[Block]:
     """What the verdict means, and what else a reviewer must know before the evidence."""
     statement = audit.get("statement") or {}
-    own_terms = statement.get("bound") is not None or (statement and not audit.get("claim"))
-    meaning = (_STATEMENT_MEANINGS if own_terms else _MEANINGS).get(audit.get("verdict", ""))
-    if meaning and (audit.get("proof") or {}).get("holds"):
-        meaning = meaning.removesuffix(" That is no proof for other inputs.")
-    if meaning and sampled(audit):
-        meaning += f" The bounds come from samples, at {percent(audit['confidence'])} confidence."
     tightness = statement.get("tightness")
     rows = {
         "Statement": statement.get("text"),
@@ -112,13 +111,13 @@ def conclusion(audit: Json) -> list[Block]:
         "Measured ÷ bound": number(
             tightness, wording.SAMPLED_DIGITS if sampled(audit) else wording.DIGITS
         ),
-        "Proof": audit.get("proof") and proofs.summary(audit["proof"]),
+        "Proof": audit.get("proof") and proofs.summary(audit),
         "Expected to fail": audit.get("expected_failure"),
         "Power": audit.get("sensitivity"),
         "Since the baseline": audit.get("change"),
     }
     return [
-        Paragraph(traces.ONLY_TRACED if traces.is_alone(audit) else meaning or _NO_VERDICT),
+        Paragraph(_meaning(audit)),
         *facts(rows),
         *_code("Error", audit.get("error")),
         *_code("Traceback", audit.get("traceback")),
@@ -127,8 +126,9 @@ def conclusion(audit: Json) -> list[Block]:
 
 def witnesses(audit: Json) -> list[tuple[str, Json]]:
     """The witness and the smallest pair, each under its title."""
-    titles = {"violated": "Witness", "verified": "Worst pair found"}
+    titles = {"violated": "Witness", "verified": _WORST}
     title = titles.get(audit.get("verdict", ""), "Strongest evidence found")
+    title = _WORST if wording.is_unclaimed(audit) else title
     found = [(title, audit.get("witness")), ("Smallest pair", audit.get("smallest"))]
     return [(title, witness) for title, witness in found if witness]
 
@@ -138,14 +138,18 @@ def event(audit: Json, witness: Json) -> list[Block]:
     steps, chances = witness.get("steps") or 1, Chances(audit, witness)
     held_to, allowed, loss = chances.claim, chances.allowed(), chances.loss()
     group = f"the group bound, {wording.promise(held_to)}" if held_to else "the group bound"
+    distance = f"{steps:,} steps" + f", so held to {group}" * (not wording.is_unclaimed(audit))
+    a, b = chances.sides.values()
     rows = {
         "Difference": witness.get("difference"),
-        "Distance": f"{steps:,} steps, so held to {group}" if steps > 1 else None,
+        "Distance": distance if steps > 1 else None,
         "Event": witness.get("event"),
-        "Probability on a": _probability(chances, "a"),
-        "Probability on b": _probability(chances, "b"),
-        "Allowed on a": allowed and f"{allowed}, by the claim",
-        "Loss, ln(a ÷ b)": loss and chances.about + loss,
+        "Guesses": membership.guesses(audit.get("attack") or {}),
+        f"Probability on {a}": _probability(chances, "a"),
+        f"Probability on {b}": _probability(chances, "b"),
+        f"Allowed on {a}": allowed and f"{allowed}, by the claim",
+        f"Loss, ln({a} ÷ {b})": loss and chances.about + loss,
+        "Divergence": chances.divergence(),
     }
     return facts(rows)
 
@@ -154,19 +158,16 @@ def breakdown(audit: Json) -> list[Block]:
     """The figures by direction and by group."""
     blocks: list[Block] = []
     if (directions := audit.get("directions")) and not traces.is_alone(audit):
-        names = "epsilon", "delta"
+        names = wording.headings(audit)
         rows = [
             [each.get("name", ""), *(wording.figure_of(part(audit, each), name) for name in names)]
             for each in directions
         ]
-        header = ["Direction", "ε at claimed δ", "δ at claimed ε"]
+        header = ["Direction", *names.values()]
         blocks += [Heading("Directions"), table(header, rows)]
     if groups := audit.get("groups"):
         found: dict[str, object] = {
-            f"{each.get('steps', 1):,} steps apart": f"{wording.verdict(each)} on "
-            f"{count(each.get('pairs', 0), 'pair')}: {wording.measured(part(audit, each))}, "
-            f"against the group bound {wording.claim(each)}"
-            for each in groups
+            f"{each.get('steps', 1):,} steps apart": _group(audit, each) for each in groups
         }
         blocks += [Heading("Groups"), *facts(found)]
     return blocks
@@ -178,17 +179,21 @@ def coverage(audit: Json) -> list[Block]:
     method = [audit.get("method"), audit.get("engine")]
     kind = "traced" if traces.is_alone(audit) else "sampled"
     budget = [(audit.get("pairs"), "pair"), (audit.get("samples"), f"{kind} run")]
+    attack = audit.get("attack")
     rows = {
-        "Mechanism": audit.get("mechanism"),
+        "Scores from" if attack else "Mechanism": audit.get("mechanism"),
+        "Scores": attack and membership.scores(attack),
         "Parameters": ", ".join(
             f"{name} = {value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)}"
             for name, value in parameters
         ),
         "Covers": audit.get("scope"),
         "Neighbours": audit.get("relation"),
-        "Census": _census(audit["census"]) if audit.get("census") else None,
+        "Census": _census(audit) if audit.get("census") else None,
         "Method": ": ".join(dict.fromkeys(filter(None, method))),
-        "Budget": ", ".join(count(amount, noun) for amount, noun in budget if amount),
+        "Budget": ", ".join(
+            count(amount, noun) for amount, noun in budget if amount and not attack
+        ),
         "Seed": audit.get("seed"),
     }
     shifts = [
@@ -210,6 +215,38 @@ def in_words(audit: Json) -> list[Block]:
     for title, witness in witnesses(audit):
         blocks += [Heading(title), *event(audit, witness)]
     return blocks + traces.blocks(audit) + coverage(audit) + footnotes(audit)
+
+
+def _meaning(audit: Json) -> str:
+    verdict, statement = audit.get("verdict", ""), audit.get("statement") or {}
+    claim = measures.read(audit.get("claim"))
+    meanings = _MEANINGS
+    if wording.is_unclaimed(audit):
+        if wording.verdict(audit) != wording.MEASURED:
+            return _NOT_MEASURED
+        meanings = {verdict: _MEASURED}
+    elif traces.is_alone(audit):
+        return traces.ONLY_TRACED
+    elif wording.is_from_scores(audit):
+        meanings = membership.MEANINGS
+    elif statement.get("bound") is not None or (statement and not claim):
+        meanings = _STATEMENT_MEANINGS
+    elif claim and claim.is_divergence:
+        meanings = _MEANINGS | {"violated": _DIVERGES}
+    if (meaning := meanings.get(verdict)) is None:
+        return _NO_VERDICT
+    if (audit.get("proof") or {}).get("holds"):
+        meaning = meaning.removesuffix(" That is no proof for other inputs.")
+    if sampled(audit):
+        meaning += f" The bounds come from samples, at {percent(audit['confidence'])} confidence."
+    return meaning
+
+
+def _group(audit: Json, group: Json) -> str:
+    found = f"on {count(group.get('pairs', 0), 'pair')}: {wording.measured(part(audit, group))}"
+    if wording.is_unclaimed(audit):
+        return found
+    return f"{wording.verdict(group)} {found}, against the group bound {wording.claim(group)}"
 
 
 def _audits(document: Json) -> list[Json]:
@@ -234,8 +271,9 @@ def _probability(chances: Chances, side: str) -> str:
     return chances.about + chances.on(side) + (f"; certified {certified}" if certified else "")
 
 
-def _census(census: Json) -> str:
-    text = (
-        f"{census.get('violations', 0):,} of {count(census.get('pairs', 0), 'pair')} in violation"
-    )
+def _census(audit: Json) -> str:
+    census = audit["census"]
+    text = count(census.get("pairs", 0), "pair")
+    if not wording.is_unclaimed(audit):
+        text = f"{census.get('violations', 0):,} of {text} in violation"
     return text + (f"; {census['infinite']:,} with infinite loss" if census.get("infinite") else "")

@@ -1,15 +1,16 @@
 """A proof in words, for the terminal and every report."""
 
-from .wording import Json, count, number
+from .wording import Json, count, in_measure, number
 
 
-def summary(proof: Json) -> str:
+def summary(audit: Json) -> str:
+    proof = audit["proof"]
     if not proof.get("holds"):
         return f"None: {proof.get('reason') or 'it does not cover the claim'}."
-    return (
-        f"ε ≤ {number(proof.get('epsilon'))} for {proof.get('scope')}. "
-        "This is for real numbers and ideal noise."
-    )
+    bound = f"ε ≤ {number(proof.get('epsilon'))}"
+    if proof.get("reached") is not None:
+        bound = in_measure(audit, f"≤ {number(proof['reached'])}")
+    return f"{bound} for {proof.get('scope')}. This is for real numbers and ideal noise."
 
 
 def details(proof: Json) -> list[tuple[str, str]]:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Iterator
 
-from . import findings, traces
+from . import findings, traces, wording
 from .blocks import Block, Code, Entry, Facts, Heading, Paragraph
 from .wording import Json, printable
 
@@ -17,8 +17,7 @@ def markdown(document: Json) -> str:
     entries = [findings.entry(audit) for audit in audits]
     parts = [f"## {findings.TITLE}", f"**{_escaped(traces.headline(document))}**"]
     if entries:
-        header = ["| Verdict | Audit | Claim | Measured | Method |", "|---|---|---|---|---|"]
-        parts.append("\n".join([*header, *map(_row, entries)]))
+        parts.append(_table(entries, has_claims=not wording.nothing_is_claimed(document)))
     parts += _parts(findings.opening(document))
     for audit, entry in zip(audits, entries, strict=True):
         title = f"### {entry.mark} {_literal(entry.name)}: {_escaped(entry.verdict)}"
@@ -31,14 +30,20 @@ def markdown(document: Json) -> str:
     return "\n\n".join(parts) + "\n"
 
 
-def _row(entry: Entry) -> str:
+def _table(entries: list[Entry], has_claims: bool) -> str:
+    rows = [["Verdict", "Audit", "Claim", "Measured", "Method"], *map(_cells, entries)]
+    kept = [row if has_claims else row[:2] + row[3:] for row in rows]
+    header, *lines = (f"| {' | '.join(cells)} |" for cells in kept)
+    return "\n".join([header, "|---" * len(kept[0]) + "|", *lines])
+
+
+def _cells(entry: Entry) -> list[str]:
     verdict = f"{entry.mark} {_escaped(entry.verdict)}"
-    cells = [
+    return [
         verdict if entry.tone in ("passed", "open") else f"**{verdict}**",
         _literal(entry.name).replace("|", r"\|"),
         *map(_escaped, [entry.claim, entry.measured, entry.method]),
     ]
-    return f"| {' | '.join(cells)} |"
 
 
 def _parts(blocks: Iterable[Block]) -> Iterator[str]:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from . import outcomes, wording
+from . import measures, outcomes, wording
 from .blocks import Block, Cell, Code, Heading, Paragraph, Table
 from .budget import bar, in_characters
 from .wording import Json, count, number, printable
@@ -11,6 +11,7 @@ from .wording import Json, count, number, printable
 _DIGITS, _MOST_IN_TERMINAL, _MOST_IN_REPORT = 4, 5, 25
 _EVIDENCE = "A trace is evidence from a few real runs. It neither verifies nor refutes a claim."
 _TO_PASS = "A trace accounts for a claim only if it is complete and has no finding."
+_NO_BOUND = "A trace is evidence from a few real runs, and is no bound."
 ONLY_TRACED = "The claim was only traced. No violation was looked for, and no bound was shown."
 
 
@@ -28,18 +29,22 @@ def verdict(audit: Json) -> str:
     if not is_flagged(audit):
         return found
     flag = count(len(_listed(audit, "findings")), "trace finding")
-    return found.replace("not-refuted", f"not-refuted ({flag})", 1)
+    word, comma, rest = found.partition(",")
+    return f"{word} ({flag}){comma}{rest}"
 
 
 def headline(document: Json) -> str:
     """The verdict of the whole run, and then what its traces add."""
     audits, sentence = document.get("audits") or [], wording.headline(document)
     if len(audits) != 1:
-        flagged = count(sum(map(is_flagged, audits)), "not-refuted claim")
+        noun = "mechanism" if wording.nothing_is_claimed(document) else "not-refuted claim"
+        flagged = count(sum(map(is_flagged, audits)), noun)
         return sentence + f" There are trace findings on {flagged}." * any(map(is_flagged, audits))
     (audit,) = audits
     if is_alone(audit) and wording.run_outcome(document) == "passed":
         sentence = "Inconclusive: the claim was only traced, which neither verifies nor refutes it."
+        if wording.is_unclaimed(audit):
+            sentence = f"Measured: the traced noise spends {_amount(audit)}, which is no bound."
     if is_flagged(audit):
         first, *others = _listed(audit, "findings")
         more = f", and {len(others):,} more" if others else ""
@@ -80,7 +85,7 @@ def for_terminal(audit: Json) -> Iterator[tuple[str, str]]:
         return
     sites = _sites(audit, _MOST_IN_TERMINAL)
     yield "trace", _total(audit)
-    if sites and not _is_brief(audit):
+    if sites and _has_a_budget(audit):
         yield "budget", in_characters(bar(_spendings(sites), *_spent_and_claim(audit)))
     yield from (("spends", _in_a_line(site)) for site in sites)
     findings, more = _findings(audit, _MOST_IN_TERMINAL)
@@ -102,7 +107,7 @@ def blocks(audit: Json, drawn: bool = False) -> list[Block]:
     made: list[Block] = [Heading(title), Paragraph(_total(audit))]
     sites = _sites(audit, _MOST_IN_REPORT)
     if sites and drawn:
-        made += [] if _is_brief(audit) else [bar(_spendings(sites), *_spent_and_claim(audit))]
+        made += [bar(_spendings(sites), *_spent_and_claim(audit))] if _has_a_budget(audit) else []
         made.append(Table(["Spends", "Line", "Source", "Noise"], [*map(_cells, sites)]))
     elif sites:
         made.append(Code("Spent by line", "\n".join(map(_in_a_line, sites))))
@@ -116,7 +121,8 @@ def blocks(audit: Json, drawn: bool = False) -> list[Block]:
     if gaps := _gaps(audit, _MOST_IN_REPORT):
         made += [Heading("Why the trace is incomplete"), *map(Paragraph, gaps)]
     made += map(Paragraph, _advice(audit))
-    return made if _is_brief(audit) else [*made, Paragraph(_EVIDENCE, "aside")]
+    caveat = _NO_BOUND if wording.is_unclaimed(audit) else _EVIDENCE
+    return made if _is_brief(audit) else [*made, Paragraph(caveat, "aside")]
 
 
 def _listed(audit: Json, name: str) -> list[Json]:
@@ -137,6 +143,10 @@ def _is_brief(audit: Json) -> bool:
     return audit.get("verdict") == "violated" and audit.get("method") == "exact"
 
 
+def _has_a_budget(audit: Json) -> bool:
+    return not _is_brief(audit) and not wording.is_unclaimed(audit)
+
+
 def _has_something(audit: Json) -> bool:
     if _is_brief(audit):
         return bool(_sites(audit, 1) or _findings(audit, 1)[0])
@@ -148,14 +158,19 @@ def _spent(part: Json) -> float:
 
 
 def _spent_and_claim(audit: Json) -> tuple[float, float]:
-    return _spent(audit["trace"]), float((audit.get("claim") or {}).get("epsilon") or 0)
+    claim = measures.read(audit.get("claim"))
+    return _spent(audit.get("trace") or {}), claim.bound if claim else 0
 
 
-def _total(audit: Json) -> str:
-    trace, sites = audit["trace"], _listed(audit, "sites")
+def _amount(audit: Json) -> str:
     spent, claim = _spent_and_claim(audit)
     # Close to the claim, fewer digits could put the figure on its other side.
     amount = number(spent, wording.DIGITS if math.isclose(spent, claim, rel_tol=1e-3) else _DIGITS)
+    return wording.in_measure(audit, amount) if wording.is_unclaimed(audit) else amount
+
+
+def _total(audit: Json) -> str:
+    trace, sites, amount = audit["trace"], _listed(audit, "sites"), _amount(audit)
     if not sites:
         return "The trace saw no noise that it can charge."
     seen = "The noise that the trace saw" if trace.get("incomplete") else "The noise"
@@ -165,11 +180,12 @@ def _total(audit: Json) -> str:
         pairs = trace.get("pairs") or 0
         where = f"the worst of {pairs:,} traced pairs" if pairs > 1 else "one traced pair"
         where += f": {pair(audit)}" if pair(audit) else ""
-        text = f"{seen} spends {amount} against a claim of {wording.claim(audit)}, on {where}"
+        against = f" against a claim of {wording.claim(audit)}" * (not wording.is_unclaimed(audit))
+        text = f"{seen} spends {amount}{against}, on {where}"
         text += "." * (not text.endswith("."))
     if rate := trace.get("sampled"):
         text += f" That assumes a fresh, secret sample at rate {number(rate)} in each step."
-    if sum(map(_spent, sites)) > 1.001 * spent:
+    if sum(map(_spent, sites)) > 1.001 * _spent(trace):
         text += " Each line is charged as if alone, so the lines add up to more than the whole."
     return text
 

@@ -21,6 +21,7 @@ def view(document: Json) -> Any:
         headline=traces.headline(document),
         tone=tone,
         mark=findings.MARKS[tone],
+        has_claims=not wording.nothing_is_claimed(document),
         opening=findings.opening(document),
         sections=[_section(audit) for audit in audits],
         closing=findings.closing(document),

@@ -7,14 +7,16 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict
 from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN, Context, Decimal
 from typing import Any
 
-from . import outcomes
+from . import measures, outcomes
 
 Json = Mapping[str, Any]
 
 SAMPLED_DIGITS, DIGITS, MOST_DIGITS = 2, 6, 12
+MEASURED = "measured"
 _RUNS_FOR_A_THIRD_DIGIT = 100_000
 _SMALLEST_PRECISE = 1e-300
 
@@ -108,7 +110,7 @@ def earned_digits(audit: Json, figure: Json | None) -> int:
 
 
 def figure_of(audit: Json, name: str, digits: int = DIGITS) -> str:
-    """The audit's bounds on `epsilon` or `delta`."""
+    """The audit's bounds on one figure, such as `epsilon` or `rho`."""
     return _against(audit, audit.get(name), (audit.get("claim") or {}).get(name), digits)
 
 
@@ -127,13 +129,46 @@ def probability(
 
 
 def promise(promised: Json) -> str:
-    """An (ε, δ) claim, without δ where it is 0."""
-    delta = f", δ = {number(promised['delta'])}" if promised.get("delta") else ""
-    return f"ε = {number(promised.get('epsilon'))}{delta}"
+    """A claim in its own measure, without δ where that is 0."""
+    if (made := measures.read(promised)) is None:
+        return "-"
+    return made.template.format_map({name: number(each) for name, each in asdict(made).items()})
+
+
+def is_unclaimed(audit: Json) -> bool:
+    """Whether figures were asked for, with no claim to hold them to."""
+    return audit.get("measured_at") is not None
+
+
+def is_from_scores(audit: Json) -> bool:
+    return audit.get("method") == "scores"
+
+
+def headings(audit: Json) -> Mapping[str, str]:
+    """The figures of an audit by name, the chief one first, with a heading for each."""
+    if is_unclaimed(audit):
+        return {"epsilon": f"ε at δ = {number(audit['measured_at'])}", "rho": "ρ", "mu": "μ"}
+    return (measures.read(audit.get("claim")) or measures.Approximate).headings
+
+
+def symbol(audit: Json) -> str:
+    """Of the measure that a trace, a proof and a census are in."""
+    return measures.SYMBOLS[next(iter(headings(audit)))]
+
+
+def in_measure(audit: Json, text: str, name: str | None = None) -> str:
+    """A figure or its bounds as a phrase, with the order or the δ that it needs to be read."""
+    name = name or next(iter(headings(audit)))
+    phrase = _named(measures.SYMBOLS[name], text)
+    if order := (audit.get(name) or {}).get("order") or (audit.get("claim") or {}).get("order"):
+        return f"{phrase} at order {number(order)}"
+    if name == "epsilon" and is_unclaimed(audit):
+        return f"{phrase} at δ = {number(audit['measured_at'])}"
+    return phrase
 
 
 def claim(audit: Json) -> str:
-    """What is claimed: ε and δ, or a statement's own bound."""
+    """What is claimed: a measure of privacy, or a statement's own bound."""
     statement = audit.get("statement") or {}
     if statement.get("bound") is not None:
         sign = "≥" if statement.get("sense") == "at least" else "≤"
@@ -151,17 +186,17 @@ def measured(audit: Json) -> str:
         unexplained = statement.get("bound") is None and statement.get("quantity")
         return _named(printable(statement["quantity"]), text) if unexplained else text
     parts: list[str] = []
-    for sign, name in [("ε", "epsilon"), ("δ", "delta")]:
+    for name in headings(audit):
         text = figure_of(audit, name)
-        adds_something = promised.get(name) and text != "≥ 0"
+        adds_something = is_unclaimed(audit) or (promised.get(name) and text != "≥ 0")
         if text != "-" and (adds_something or not parts):
-            parts.append(_named(sign, text))
+            parts.append(in_measure(audit, text, name))
     return ", ".join(parts) or "-"
 
 
 def part(audit: Json, figures: Json) -> Json:
     """One direction or group, as an audit of its own."""
-    return {**audit, "statement": None, "epsilon": None, "delta": None, **figures}
+    return {**audit, "statement": None, **dict.fromkeys(measures.SYMBOLS), **figures}
 
 
 def outcome(audit: Json) -> str:
@@ -172,6 +207,8 @@ def outcome(audit: Json) -> str:
 def verdict(audit: Json) -> str:
     """The verdict, with the reason where it passes or fails against appearances."""
     found = printable(audit.get("verdict") or "error")
+    if found != "error" and is_unclaimed(audit):
+        return MEASURED
     if found != "error" and audit.get("expected_failure"):
         return f"{found}, {'as expected' if found == 'violated' else 'but expected to fail'}"
     if lacking := outcomes.unmet(audit):
@@ -188,6 +225,9 @@ def run_outcome(document: Json) -> str:
 def headline(document: Json) -> str:
     """The verdict of the whole run, in one sentence."""
     audits = document.get("audits") or []
+    if nothing_is_claimed(document):
+        return _measurements(audits, document.get("complete", True))
+    audits = [each for each in audits if verdict(each) != MEASURED]
     findings, ending = _findings(audits), run_outcome(document)
     if not document.get("complete", True):
         return f"Incomplete: the run was interrupted, and so far {findings}."
@@ -202,8 +242,23 @@ def headline(document: Json) -> str:
     )
 
 
+def nothing_is_claimed(document: Json) -> bool:
+    return {is_unclaimed(each) for each in document.get("audits") or []} == {True}
+
+
 def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'s' * (amount != 1)}"
+
+
+def _measurements(audits: Sequence[Json], complete: bool) -> str:
+    if not complete:
+        return "Incomplete: the run was interrupted."
+    if any(verdict(each) != MEASURED for each in audits):
+        return "Error: a measurement could not be made."
+    if len(audits) > 1:
+        return f"Measured: {count(len(audits), 'mechanism')}."
+    figures = measured(audits[0])
+    return f"Measured: {'no bound was found' if figures == '-' else figures}."
 
 
 def _findings(audits: Sequence[Json]) -> str:
@@ -224,6 +279,8 @@ def _findings(audits: Sequence[Json]) -> str:
 
 
 def _effort(audit: Json) -> str:
+    if is_from_scores(audit):
+        return f" in {count(audit.get('samples') or 0, 'score')}"
     runs, pairs = audit.get("samples") if sampled(audit) else 0, audit.get("pairs")
     return (f" in {count(runs, 'run')}" if runs else "") + (
         f" on {count(pairs, 'pair')}" if pairs else ""

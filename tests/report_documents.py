@@ -2,6 +2,7 @@
 
 import math
 import random
+from statistics import NormalDist
 
 HOSTILE = "<script>alert(1)</script> #panic() $x [red] | é 漢"
 
@@ -186,6 +187,60 @@ def infinite(name):
             | {"epsilon": {"lower": 1.2345678, "upper": 1.3456789}, "delta": exact(0)}
         ],
         "change": "was verified, with ε = 0.9",
+    }
+
+
+def in_measure(claim, figure, verdict, **extra):
+    """The exact audit of a coin whose true ε is 1, against a claim of ρ, μ or a Rényi bound."""
+    (name,) = set(claim) - {"order"}
+    order = {"order": claim["order"]} if "order" in claim else {}
+    figures = {"epsilon": {}, "delta": {}, name: exact(figure) | order}
+    claim = {"epsilon": None, "delta": None, **claim}
+    audit = randomised_response(name, 1, claim=claim, verdict=verdict, **figures)
+    site = {"file": "mine.py", "line": 3, "noise": "laplace", "calls": 1, "spent": figure}
+    return audit | {
+        "outcome": "failed" if verdict == "violated" else "passed",
+        "witness": audit["witness"] | ({} if name == "mu" else order or {"order": 1.0}),
+        "directions": [{"name": "adding", **figures}],
+        "groups": [{"steps": 2, "pairs": 1, "claim": claim, "verdict": verdict, **figures}],
+        "census": {"pairs": 9, "violations": 0, "edges": [0, figure], "counts": [9]},
+        "trace": {"runs": 4, "spent": figure, "accounted": None, "sites": [site]},
+        "command": "audit mine.py:respond --pairs pair.json",
+        **extra,
+    }
+
+
+def unclaimed(delta=0.0):
+    figures = {"epsilon": exact(1), "rho": exact(0.462117), "mu": exact(1.232035)}
+    audit = in_measure({"mu": 1}, 1, "not-refuted", id="coin", measured_at=delta, **figures)
+    return audit | {
+        "claim": None,
+        "directions": [{"name": "adding", **figures}],
+        "groups": [{"steps": 2, "pairs": 1, "claim": None, "verdict": "not-refuted", **figures}],
+    }
+
+
+def from_scores(**attack):
+    """Scores of members that lie two deviations above those of the others, against μ = 1."""
+    chance = NormalDist().cdf
+    thresholds = [4 - step / 5 for step in range(31)]
+    curve = {
+        "false_alarms": [0, *(chance(-each) for each in thresholds), 1],
+        "misses": [1, *(chance(each - 2) for each in thresholds), 0],
+    }
+    rates = {"p_a": 0.5, "p_b": 0.023, "p_a_lower": 0.49, "p_b_upper": 0.025}
+    return {
+        "id": "scores.csv",
+        "mechanism": "scores.csv",
+        "claim": {"epsilon": None, "delta": None, "mu": 1},
+        "method": "scores",
+        "verdict": "violated",
+        "outcome": "failed",
+        "confidence": 0.999,
+        "mu": {"lower": 1.93},
+        "samples": 100_000,
+        "witness": {"a": None, "b": None, "event": "score > 2", **rates},
+        "attack": {"members": 50_000, "others": 50_000, **curve, **attack},
     }
 
 

@@ -2,7 +2,7 @@
 
 import unicodedata
 
-_GREEK = {letter: unicodedata.name(letter).split()[-1].lower() for letter in "αβδθμπστφω"}
+_GREEK = {letter: unicodedata.name(letter).split()[-1].lower() for letter in "αβδθμπρστφω"}
 _GREEK |= {letter.upper(): name.capitalize() for letter, name in _GREEK.items()}
 _ASCII = str.maketrans(
     _GREEK
@@ -13,4 +13,9 @@ _ASCII = str.maketrans(
 
 
 def in_ascii(text: str) -> str:
-    return text.translate(_ASCII).encode("ascii", "backslashreplace").decode()
+    return (
+        text.replace("Rényi", "Renyi")
+        .translate(_ASCII)
+        .encode("ascii", "backslashreplace")
+        .decode()
+    )

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from rich.cells import cell_len
 
-from reports import proofs, traces, wording
+from reports import measures, membership, proofs, traces, wording
 from reports.chances import Chances
 from reports.wording import Json, printable
 
@@ -17,6 +17,7 @@ __all__ = ["printable", "summary"]
 
 # With more audits than this, only those that need attention are explained.
 _FEW = 10
+_POINTS = 5
 
 
 def summary(document: Json, width: int | None = None, ascii_only: bool = False) -> str:
@@ -51,18 +52,22 @@ def _rows(audits: Sequence[Json]) -> list[list[str]]:
             ]
             for audit in audits
         ]
-    return [["mechanism", "pairs", "claim", "ε", "δ", "method", "verdict"]] + [
-        [
-            printable(audit["id"]),
-            f"{audit['pairs']:,}",
-            _claim(audit["claim"]),
-            wording.figure_of(audit, "epsilon"),
-            wording.figure_of(audit, "delta", 3),
-            printable(audit["method"] or "-"),
-            traces.verdict(audit),
-        ]
-        for audit in audits
-    ]
+    columns: dict[str, Callable[[Json], str]] = {"mechanism": lambda audit: printable(audit["id"])}
+    if all(map(wording.is_from_scores, audits)):
+        columns = {"source": columns["mechanism"], "scores": lambda audit: f"{audit['samples']:,}"}
+    else:
+        columns["pairs"] = lambda audit: f"{audit['pairs']:,}"
+    if all(wording.headings(audit) == measures.Approximate.headings for audit in audits):
+        columns["claim"] = lambda audit: _claim(audit["claim"])
+        columns["ε"] = lambda audit: wording.figure_of(audit, "epsilon")
+        columns["δ"] = lambda audit: wording.figure_of(audit, "delta", 3)
+    elif all(map(wording.is_unclaimed, audits)):
+        columns["figures"] = wording.measured
+    else:
+        columns |= {"claim": wording.claim, "measured": wording.measured}
+    columns["method"] = lambda audit: printable(audit["method"] or "-")
+    columns["verdict"] = traces.verdict
+    return [list(columns), *([cell(audit) for cell in columns.values()] for audit in audits)]
 
 
 def _tightness(audit: Json) -> str:
@@ -125,15 +130,19 @@ def _evidence(audit: Json, alarming: bool, alone: bool) -> Iterator[tuple[str, s
         relation = f" ({audit['relation']})" if audit.get("relation") else ""
         yield "covers", printable(audit["scope"] + relation)
     if proof := audit.get("proof"):
-        yield "proof", printable(proofs.summary(proof))
+        yield "proof", printable(proofs.summary(audit))
         if proof.get("required") and (alone or alarming):
             yield from ((label, printable(text)) for label, text in proofs.details(proof))
-    if census := audit.get("census"):
+    if (census := audit.get("census")) and not wording.is_unclaimed(audit):
         yield "found", f"{census['violations']:,} violations in {census['pairs']:,} pairs"
+    if attack := audit.get("attack"):
+        yield "scores", membership.scores(attack)
     if audit.get("witness"):
         yield from _witness("pair", audit, audit["witness"])
     if audit.get("smallest"):
         yield from _witness("smallest", audit, audit["smallest"])
+    if wording.is_unclaimed(audit):
+        yield from (("curve", point) for point in _curve(audit))
     yield from traces.for_terminal(audit)
     if (alone or alarming) and not traces.is_alone(audit):
         yield from _breakdown(audit, alone)
@@ -154,13 +163,12 @@ def _breakdown(audit: Json, alone: bool) -> Iterator[tuple[str, str]]:
     for group in audit.get("groups") or []:
         if alone or group["verdict"] != "verified":
             found = wording.measured(wording.part(audit, group))
-            bound = wording.promise(group["claim"])
-            yield (
-                "group",
-                f"{group['steps']} steps apart: {found} against {bound}, {group['verdict']}",
-            )
+            if group["claim"]:
+                found += f" against {wording.promise(group['claim'])}, {group['verdict']}"
+            yield "group", f"{group['steps']} steps apart: {found}"
     if audit.get("engine"):
-        runs = f", {audit['samples']:,} runs" if audit.get("samples") else ""
+        ran = audit.get("samples") and not wording.is_from_scores(audit)
+        runs = f", {audit['samples']:,} runs" if ran else ""
         level = audit["confidence"]
         sure = f", {wording.percent(level)} confidence" if level < 1 else ""
         yield "method", printable(f"{audit['method']}: {audit['engine']}{runs}{sure}")
@@ -172,4 +180,24 @@ def _witness(label: str, audit: Json, witness: Json) -> Iterator[tuple[str, str]
     yield "event", printable(witness["event"])
     chances = Chances(audit, witness)
     loss = f", a loss of {chances.loss()}" if witness.get("loss") else ""
-    yield "chance", f"{chances.about}{chances.on('a')} on a, {chances.on('b')} on b{loss}"
+    a, b = (f"{chances.on(side)} on {name}" for side, name in chances.sides.items())
+    yield "chance", f"{chances.about}{a}, {b}{loss}"
+    if guesses := membership.guesses(audit.get("attack") or {}):
+        yield "guesses", guesses
+    if divergence := chances.divergence():
+        yield "order", f"the divergence {divergence}"
+
+
+def _curve(audit: Json) -> Iterator[str]:
+    """A few points of the worst pair's δ(ε), as far as it is above 0."""
+    profile = audit.get("profile") or {}
+    grid = profile.get("epsilon") or []
+    lower, upper = (profile.get(f"delta_{end}") or [None] * len(grid) for end in ("lower", "upper"))
+    points = list(zip(grid, lower, upper, strict=True))
+    last = max((at for at, (_, low, high) in enumerate(points) if low or high), default=0)
+    for at in sorted(
+        {round(last * step / (_POINTS - 1)) for step in range(_POINTS)} if grid else ()
+    ):
+        epsilon, low, high = points[at]
+        delta = wording.figure_of({**audit, "delta": {"lower": low, "upper": high}}, "delta", 3)
+        yield f"{wording.in_measure(audit, delta, 'delta')} at ε = {wording.number(epsilon, 4)}"

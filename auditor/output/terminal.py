@@ -28,7 +28,9 @@ def show(result: Result, to_stderr: bool = False) -> None:
     text = Text(summary(as_document(result), width, ascii_only=plain))
     for word, colour in _COLOURS.items():
         text.highlight_regex(rf"(?m)(?:(?<=  )|(?<=: )){re.escape(word)}(?:, [a-z ]+)?$", colour)
-    text.highlight_regex(r"not-refuted \([\d,]+ trace findings?\)|(?m:^  finding )", "bold yellow")
+    text.highlight_regex(
+        r"(?:not-refuted|measured) \([\d,]+ trace findings?\)|(?m:^  finding )", "bold yellow"
+    )
     console.print(text)
 
 

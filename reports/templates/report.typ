@@ -176,12 +176,13 @@
 
 #if report.sections != () {
   let entries = report.sections.map(section => section.entry)
+  let if-claimed(cell) = if report.has_claims { (cell,) } else { () }
   let row((index, entry)) = {
     let cell = table.cell.with(fill: if entry.tone not in ("passed", "open") { tone(entry.tone).tint })
     let line = (
       verdict(entry),
       link(anchor(index), typed(entry.name)),
-      ..(entry.claim, entry.measured, entry.method).map(typed),
+      ..(..if-claimed(entry.claim), entry.measured, entry.method).map(typed),
     )
     let page = context link(anchor(index), str(locate(anchor(index)).page()))
     if entry.statement == "" { return (..line, page).map(cell) }
@@ -195,10 +196,10 @@
   }
   set text(size: 7.5pt)
   ruled(
-    (84pt, 1.1fr, 1fr, 1.15fr, 48pt, 28pt),
-    ("Verdict", "Audit", "Claim", "Measured", "Method", "Page"),
+    (84pt, 1.1fr, ..if-claimed(1fr), 1.15fr, 48pt, 28pt),
+    ("Verdict", "Audit", ..if-claimed("Claim"), "Measured", "Method", "Page"),
     entries.enumerate().map(row).flatten(),
-    align: (x, _) => if x == 5 { right } else { left },
+    align: (x, _) => if x == 4 + int(report.has_claims) { right } else { left },
   )
 }
 
