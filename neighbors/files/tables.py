@@ -65,7 +65,7 @@ def binary_table(data: bytes, options: ReadOptions, form: str | None) -> Table |
 
 
 @contextmanager
-def _reading(what: str) -> Iterator[None]:
+def reading_as(what: str) -> Iterator[None]:
     try:
         with warnings.catch_warnings(action="ignore"):
             yield
@@ -77,7 +77,7 @@ def _reading(what: str) -> Iterator[None]:
 
 
 def _parquet(data: bytes, form: str | None) -> Table:
-    with _reading("Parquet"):
+    with reading_as("Parquet"):
         file = library("pyarrow.parquet", "a Parquet file", "parquet").ParquetFile(io.BytesIO(data))
         limits.within(limits.LINES, file.metadata.num_rows, "rows")
         limits.within(limits.CELLS, file.metadata.num_rows * file.metadata.num_columns, "cells")
@@ -91,7 +91,7 @@ def _parquet(data: bytes, form: str | None) -> Table:
 def _workbook(data: bytes, options: ReadOptions) -> Table:
     source, cells = Source("", options), 0
     sheets: dict[str, list[Row]] = {}
-    with _reading("an Excel workbook"):
+    with reading_as("an Excel workbook"):
         size = sum(each.file_size for each in zipfile.ZipFile(io.BytesIO(data)).infolist())
         limits.within(limits.UNPACKED_BYTES, size, "unpacked bytes")
         reader = library("openpyxl", "an Excel workbook", "excel")

@@ -1,0 +1,118 @@
+import itertools
+import math
+
+import numpy as np
+import pytest
+from scipy import optimize, sparse, special
+
+from auditor.engines.scores import canaries
+from auditor.engines.scores.guesses import rules
+from auditor.engines.scores.sample import Scores
+
+
+def epsilon(score, member, delta=0.0, error=0.05):
+    best = canaries.best_guesses(Scores.of(np.asarray(score, float), member), delta, error)
+    return best.epsilon if best else 0.0
+
+
+def stated(total, guesses, right, called):
+    """`called` of the guesses are +1 and the rest −1. Half of the abstentions are members."""
+    score = np.repeat([1, -1, 0], [called, guesses - called, total - guesses])
+    correct = np.random.default_rng(0).permutation(guesses) < right
+    rest = np.arange(total - guesses) % 2 == 0
+    return score, np.concatenate([(score[:guesses] > 0) == correct, rest])
+
+
+@pytest.mark.parametrize("called", [0.5, 0.7, 1])
+@pytest.mark.parametrize(
+    ("counts", "delta", "figure"),
+    [((100_000, 1510, 1439), 1e-5, 2.6759), ((1000, 100, 75), 1e-4, 0.6730)],
+)
+def test_the_published_figures(counts, delta, figure, called):
+    assert canaries.published_bound(*counts, delta, 0.05) == pytest.approx(figure, abs=1e-4)
+    found = epsilon(*stated(*counts, int(called * counts[1])), delta)
+    assert found == pytest.approx(figure, abs=1e-4)
+
+
+@pytest.mark.parametrize("values", [2, 3, 4, 50, 10**6])
+def test_shares_add_up_and_no_canary_is_guessed_both_ways(values):
+    pooled = np.sort(np.random.default_rng(1).integers(values, size=301) ** 2.0)
+    shares = rules(pooled, 16)
+    assert sum(shares.values()) == pytest.approx(1)
+    for rule in shares:
+        if None not in (rule.above, rule.below):
+            assert not ((pooled > rule.above) & (pooled < rule.below)).any()
+
+
+def most_alarms(total, claimed, delta, alarms):
+    """Over every (ε, δ)-private law of guesses that treats the canaries alike, by a linear program.
+
+    A variable is the chance of so many guesses with so many right, or a neighbour's excess there.
+    """
+    cells = [(r, w) for r in range(total + 1) for w in range(r + 1)]
+    at, n = {cell: i for i, cell in enumerate(cells)}, len(cells)
+    rows = sparse.lil_array((n + 1, 2 * n))
+    for i, (r, w) in enumerate(cells):
+        rows[i, i], rows[i, n + i] = w, -1
+        if w:
+            rows[i, at[r, w - 1]] = -math.exp(claimed) * (r - w + 1)
+    rows[n, n:] = 1
+    gain = np.concatenate([alarms(*np.array(cells).T), np.zeros(n)])
+    limits = [0] * n + [total * delta]
+    whole = [np.repeat([1, 0], n)]
+    return -optimize.linprog(-gain, rows.tocsr(), limits, whole, [1]).fun
+
+
+@pytest.mark.parametrize(("claimed", "spare"), [*itertools.product([0, 0.7], [2, 8])])
+def test_no_private_law_passes_the_level_even_if_it_picks_how_many_to_guess(claimed, spare):
+    total, delta, error = 40, 0.002, 0.03
+
+    def alarms(struck):
+        return lambda r, w: 1.0 * (canaries.bound(r, w, error, struck) > claimed)
+
+    allowed = error + total * delta / spare
+    assert error < most_alarms(total, claimed, delta, alarms(spare)) <= allowed
+    if spare == 8 and not claimed:
+        assert most_alarms(total, claimed, delta, alarms(0)) > allowed
+
+
+def alarm_rate(draw, claimed, seeds=150):
+    return np.mean(
+        [epsilon(*draw(np.random.default_rng(s)), error=0.2) > claimed for s in range(seeds)]
+    )
+
+
+@pytest.fixture
+def uncapped(monkeypatch):
+    """The level must hold without the published bound, which only lowers a figure."""
+    monkeypatch.setattr(canaries, "published_bound", lambda *counts: math.inf)
+
+
+def responses(rng):
+    member = rng.random(1000) < 0.5
+    return member == (rng.random(1000) < special.expit(1)), member
+
+
+def laplace(rng):
+    member = rng.random(1000) < 0.5
+    return rng.laplace(member), member
+
+
+def noise_under_a_biased_coin(rng):
+    return rng.random(1000) < 0.3, rng.random(1000) < 0.56
+
+
+@pytest.mark.usefixtures("uncapped")
+@pytest.mark.parametrize(
+    ("draw", "claimed"), [(responses, 1), (laplace, 1), (noise_under_a_biased_coin, 0)]
+)
+def test_tight_claims_keep_the_level(draw, claimed):
+    assert alarm_rate(draw, claimed) <= 0.25
+
+
+@pytest.mark.usefixtures("uncapped")
+def test_twins_that_skip_the_shares_or_trust_the_coin_do_not(monkeypatch):
+    monkeypatch.setattr(canaries, "_without_majority", lambda found, *rest: found)
+    assert alarm_rate(noise_under_a_biased_coin, 0, 40) > 0.5
+    monkeypatch.setattr(canaries, "rules", lambda *given: dict.fromkeys(rules(*given), 1.0))
+    assert alarm_rate(laplace, 1, 60) > 0.35
