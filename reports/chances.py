@@ -6,8 +6,6 @@ from decimal import ROUND_CEILING, ROUND_HALF_EVEN
 from . import measures, wording
 from .wording import Json
 
-_MEMBERSHIP = {"a": "members", "b": "non-members"}
-
 
 def estimated(audit: Json, witness: Json) -> bool:
     """Whether the event's probabilities are estimates. Exact ones come with their logarithms."""
@@ -29,7 +27,6 @@ class Chances:
     def __init__(self, audit: Json, witness: Json) -> None:
         self.audit, self.witness, self.claim = audit, witness, claim_for(audit, witness)
         self._limit = measures.read(self.claim)
-        self.sides = _MEMBERSHIP if wording.is_from_scores(audit) else {"a": "a", "b": "b"}
         self.estimated = estimated(audit, witness)
         self.about = "about " * self.estimated
         self.digits = self._digits_that_show_a_breach()
@@ -88,6 +85,12 @@ class Chances:
             return None
         rounding = ROUND_HALF_EVEN if self.witness.get("p_b_upper") is None else ROUND_CEILING
         log_allowed = self._limit.log_allowed(on_b)
+        if wording.is_from_scores(self.audit):
+            if self.certified("b") is None:
+                return None  # The bound rests on guesses, and not on these rates.
+            # Members are always a, so the breach may be in the event's opposite.
+            both_ways = measures.log(1 - self._limit.least_misses(math.exp(on_b)))
+            log_allowed = min(log_allowed, both_ways)
         return wording.probability(math.exp(log_allowed), log_allowed, digits, rounding)
 
     def _digits_that_show_a_breach(self) -> int:

@@ -30,6 +30,7 @@ _STATEMENT_MEANINGS = {
     "violated": "The statement fails on an instance that was checked.",
     "not-refuted": "The check found no counterexample, and could not confirm the statement either.",
 }
+_LABELS = "Probability on a", "Probability on b", "Allowed on a", "Loss, ln(a ÷ b)"
 _WORST = "Worst pair found"
 _DIVERGES = "On one pair of inputs, a Rényi divergence of the outputs is past the claim."
 _NO_VERDICT = "The audit could not be done, so it says nothing about the claim."
@@ -139,16 +140,16 @@ def event(audit: Json, witness: Json) -> list[Block]:
     held_to, allowed, loss = chances.claim, chances.allowed(), chances.loss()
     group = f"the group bound, {wording.promise(held_to)}" if held_to else "the group bound"
     distance = f"{steps:,} steps" + f", so held to {group}" * (not wording.is_unclaimed(audit))
-    a, b = chances.sides.values()
+    on_a, on_b, most, ratio = membership.LABELS if wording.is_from_scores(audit) else _LABELS
     rows = {
         "Difference": witness.get("difference"),
         "Distance": distance if steps > 1 else None,
         "Event": witness.get("event"),
         "Guesses": membership.guesses(audit.get("attack") or {}),
-        f"Probability on {a}": _probability(chances, "a"),
-        f"Probability on {b}": _probability(chances, "b"),
-        f"Allowed on {a}": allowed and f"{allowed}, by the claim",
-        f"Loss, ln({a} ÷ {b})": loss and chances.about + loss,
+        on_a: _probability(chances, "a"),
+        on_b: _probability(chances, "b"),
+        most: allowed and f"{allowed}, by the claim",
+        ratio: loss and chances.about + loss,
         "Divergence": chances.divergence(),
     }
     return facts(rows)

@@ -128,7 +128,7 @@ class _Divergence(Claim):
         return math.tanh(_widest_gap(self, None) / 4)
 
     def delta_at(self, epsilon: float) -> float:
-        """Canonne, Kamath and Steinke (2020), Proposition 12, and never above δ(0)."""
+        """The conversion of Canonne, Kamath and Steinke, and never above δ(0)."""
         if not 0 < self.bound < math.inf:
             return float(self.bound > 0)
 

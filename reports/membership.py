@@ -12,6 +12,7 @@ MEANINGS = {
     "not-refuted": "These scores show no violation. That does not show that the claim holds, "
     "as a stronger attack may find one.",
 }
+LABELS = "On members", "On non-members", "Most on members", "Loss"
 
 _POINTS = 48
 _CAPTION = (

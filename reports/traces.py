@@ -166,7 +166,9 @@ def _amount(audit: Json) -> str:
     spent, claim = _spent_and_claim(audit)
     # Close to the claim, fewer digits could put the figure on its other side.
     amount = number(spent, wording.DIGITS if math.isclose(spent, claim, rel_tol=1e-3) else _DIGITS)
-    return wording.in_measure(audit, amount) if wording.is_unclaimed(audit) else amount
+    # Beside the claim, or as an ε, the figure needs no name.
+    is_plain = _has_a_budget(audit) or "delta" in wording.headings(audit)
+    return amount if is_plain else wording.in_measure(audit, amount)
 
 
 def _total(audit: Json) -> str:

@@ -180,8 +180,8 @@ def _witness(label: str, audit: Json, witness: Json) -> Iterator[tuple[str, str]
     yield "event", printable(witness["event"])
     chances = Chances(audit, witness)
     loss = f", a loss of {chances.loss()}" if witness.get("loss") else ""
-    a, b = (f"{chances.on(side)} on {name}" for side, name in chances.sides.items())
-    yield "chance", f"{chances.about}{a}, {b}{loss}"
+    a, b = ("members", "non-members") if wording.is_from_scores(audit) else ("a", "b")
+    yield "chance", f"{chances.about}{chances.on('a')} on {a}, {chances.on('b')} on {b}{loss}"
     if guesses := membership.guesses(audit.get("attack") or {}):
         yield "guesses", guesses
     if divergence := chances.divergence():
@@ -200,4 +200,4 @@ def _curve(audit: Json) -> Iterator[str]:
     ):
         epsilon, low, high = points[at]
         delta = wording.figure_of({**audit, "delta": {"lower": low, "upper": high}}, "delta", 3)
-        yield f"{wording.in_measure(audit, delta, 'delta')} at ε = {wording.number(epsilon, 4)}"
+        yield f"{wording.in_measure(audit, delta, 'delta')} at ε = {wording.number(epsilon)}"

@@ -89,6 +89,13 @@ def test_scores_are_not_told_as_pairs_and_runs():
     assert dict(findings.event(one_run, one_run["witness"])[0].rows)["Guesses"] == "75 right of 100"
 
 
+def test_scores_that_rule_members_out_are_seen_to_break_the_claim():
+    audit = from_scores() | {"claim": {"epsilon": 1, "delta": 0}}
+    witness = audit["witness"] | {"p_a_lower": 0.99, "p_b_upper": 0.5}
+    shown = dict(findings.event(audit, witness)[0].rows)
+    assert shown["Most on members"] == "0.82, by the claim"  # 1 − 0.5 / e, rounded up
+
+
 def test_an_attack_is_drawn_against_the_claim_in_both_rare_corners():
     for chart, point in zip(charts.of(from_scores()), [(0.025, 0.49), (0.51, 0.975)], strict=True):
         drawn = {trace.name: trace.points for trace in chart.traces}
