@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from copy import copy
 from itertools import islice, product, zip_longest
 from typing import Any
 
@@ -13,6 +12,7 @@ from ..errors import InputError
 from ..pairs import Pairs
 from ..tables.columns import Column
 from ..tables.edited import Edit, Edited
+from ..tables.extremes import Corner, corners
 from ..tables.table import Row, Table
 from .data import ROW_RELATIONS, bounds_of
 from .family import Recipe
@@ -21,7 +21,7 @@ Change = tuple[Edit, Edit]
 Person = tuple[tuple[Row, int], ...]  # each row, and how many times
 
 _AS_IT_IS = Edit()
-_MOST_MOVED = 3  # rows that are moved in every way, and columns in which they move alone
+_MOST_MOVED = 3  # columns in which a row moves alone, or by which the rows are sorted
 _MANY = 1000  # rows of a made-up person, unless a real one has as many
 _MOST_MADE_CELLS = 20_000  # in the different rows of one made-up person
 # Each input is built several times in an audit, so a large table gets fewer pairs.
@@ -40,8 +40,9 @@ def records_from_table(
     relation = recipe.relation_among(list(ROW_RELATIONS))
     if recipe.size < 1:
         raise InputError(f"the size is {recipe.size}; give a --size of 1 or more rows to change")
-    rows, notes = _Rows(table, recipe), list(table.notes)
-    changer = rows if unit is None else _People(rows, table.column_named(unit), notes)
+    people = None if unit is None else table.column_named(unit)
+    rows, notes = _Rows(table, recipe, form, people), list(table.notes)
+    changer = rows if people is None else _People(rows, people, notes)
     kinds = changer.replaced() if relation == "replace" else changer.added_or_removed()
     if relation == "unordered":
         kinds.insert(0, _reordered(rows.columns, _in_turn(kinds)[:4]))
@@ -78,7 +79,8 @@ def nudged(a: Edited, b: Edited, rng: np.random.Generator) -> Iterator[tuple[Edi
         edit = _put(table.row(edit.removed))
     if len(edit.added) != 1:
         return
-    ((row, times),), columns = edit.added, [Column(table, at) for at in range(len(table.cells))]
+    ((row, times),) = edit.added
+    columns = [Column(table, at, b.handed_as) for at in range(len(row))]
     numbers = [at for at, each in enumerate(columns) if not each.is_label and row[at] is not None]
     moves = [
         {
@@ -102,40 +104,45 @@ def nudged(a: Edited, b: Edited, rng: np.random.Generator) -> Iterator[tuple[Edi
 class _Rows:
     """Changes of one row. Each method gives a list for each kind of change, the hardest first."""
 
-    def __init__(self, table: Table, recipe: Recipe) -> None:
+    def __init__(self, table: Table, recipe: Recipe, form: str, unit: int | None) -> None:
         self.table, self.size = table, recipe.size
         self.bounds = bounds_of(recipe) if recipe.bounds else ()
-        self.columns = columns = [Column(table, at) for at in range(len(table.cells))]
-        self.rng = rng = np.random.default_rng(recipe.seed)
+        self.columns = columns = [Column(table, at, form) for at in range(len(table.cells))]
+        rng = np.random.default_rng(recipe.seed)
         self.shuffled = rng.permutation(len(columns)).tolist()
         telling = _in_turn([columns[at].telling_rows() for at in self.shuffled])
         others = rng.choice(len(table), min(len(table), self.size), replace=False).tolist()
         places = list(dict.fromkeys([*telling, *others]))[: self.size]
         self.places = list(dict.fromkeys([*places, 0, len(table) - 1]))
         self.strange = [each.strange(self.bounds) for each in columns]
-        self._read()
+        self.labels = [at for at, each in enumerate(columns) if each.is_label]
+        self.numbers = [at for at, each in enumerate(columns) if not each.is_label]
+        varied = {at: each for at, each in enumerate(columns) if at != unit}
+        self.corners, self.labelled = corners(varied, self.size + self.size // 2)
 
-    def _read(self, otherwise: tuple[int, ...] = ()) -> _Rows:
-        is_label = [each.is_label != (at in otherwise) for at, each in enumerate(self.columns)]
-        self.labels = [at for at, each in enumerate(is_label) if each]
-        self.numbers = [at for at, each in enumerate(is_label) if not each]
-        return self
+    def cornered(self, corner: Corner) -> list[Row]:
+        return [_with(self.table.row(self.places[0]), corner.labels | end) for end in corner.ends]
 
-    def other_readings(self) -> list[_Rows]:
-        """With columns that may hold either codes or amounts taken the other way."""
-        either = tuple(at for at in self.shuffled if self.columns[at].is_either)
-        choices = dict.fromkeys([either, *((at,) for at in either[:_MOST_MOVED])])
-        return [copy(self)._read(each) for each in choices if each]
+    def extreme(self) -> list[Row]:
+        return [row for each in self.corners + self.labelled for row in self.cornered(each)]
 
-    def pushed_otherwise(self, row: Row) -> list[Row]:
-        return [new for rows in self.other_readings() for new in rows.pushed(row)]
+    def opposed(self) -> list[tuple[Row, Row]]:
+        """A row moves furthest between extremes, or labels, and the table may hold neither."""
+        found = []
+        for corner in self.corners + self.labelled:
+            moved = {at: self.columns[at].after(label) for at, label in corner.labels.items()}
+            (a, b), (c, d) = self.cornered(corner), self.cornered(corner._replace(labels=moved))
+            found += [(a, d), (a, b), (a, c), (b, d)]
+        # Some columns stay at an end while others cross. The first corners part any two columns.
+        alike, *mixed = map(self.cornered, self.corners)
+        parting = mixed[: (len(self.corners[0].ends[0]) - 1).bit_length()]
+        return found + [both for each in parting for both in product(alike, each)]
 
     def added_or_removed(self) -> list[list[Change]]:
         row = self.table.row
         pushed = [_put(new, at) for at in self.places for new in self.pushed(row(at))]
-        pushed += map(_put, self.pushed_otherwise(row(self.places[0])))
         removed = [Edit(removed=at) for at in self.places]
-        made = [[*map(_put, rows)] for rows in (self.strangers(), self.outliers())]
+        made = [[*map(_put, rows)] for rows in (self.extreme(), self.strangers(), self.outliers())]
         return [[(_AS_IT_IS, edit) for edit in kind] for kind in (removed, pushed, *made)]
 
     def replaced(self) -> list[list[Change]]:
@@ -149,16 +156,10 @@ class _Rows:
             [put(at, new) for at in places for new in self.pushed(self.relabelled(row(at)))],
             [put(first, new) for new in self.strangers()],
             [put(at, row(places[number - 1])) for number, at in enumerate(places)],
-            [put(at, new) for at in places[:_MOST_MOVED] for new in self._moved(row(at))],
+            [put(first, new) for new in self._moved(row(first))],
             [put(first, new) for new in self.outliers()],
         ]
-        # A row moves furthest from one extreme to the other, and the table may hold neither.
-        ends = [
-            (put(first, a), put(first, b))
-            for rows in (self, *self.other_readings())
-            for new in (rows.relabelled(row(first)), row(first))
-            for a, b in product(rows.pushed(row(first)), rows.pushed(new)[::-1])
-        ]
+        ends = [(put(first, a), put(first, b)) for a, b in self.opposed()]
         return [ends, *([(_AS_IT_IS, edit) for edit in kind] for kind in kinds)]
 
     def strangers(self) -> list[Row]:
@@ -180,14 +181,12 @@ class _Rows:
 
     def pushed(self, row: Row) -> list[Row]:
         """With every number far up, and far down."""
-        return [_with(row, {at: self.strange[at][end] for at in self.numbers}) for end in (0, 1)]
+        ends = {at: self.columns[at].ends for at in self.numbers}
+        return [_with(row, {at: both[side] for at, both in ends.items()}) for side in (0, 1)]
 
     def relabelled(self, row: Row, only: int | None = None) -> Row:
-        moves = {}
-        for at in self.labels if only is None else [only]:
-            if row[at] in (labels := list(self.columns[at].counts)):
-                moves[at] = labels[(labels.index(row[at]) + 1) % len(labels)]
-        return _with(row, moves)
+        moved = self.labels if only is None else [only]
+        return _with(row, {at: self.columns[at].after(row[at]) for at in moved})
 
     def _moved(self, row: Row) -> Iterator[Row]:
         singly = [self.relabelled(row, at) for at in self.labels[:_MOST_MOVED]]
@@ -211,6 +210,8 @@ class _People:
         unseen = people.unseen()
         self.id = unseen[0] if unseen else heaviest
         self.room = _AS_IT_IS if unseen else Edit(self.places[0], unit)
+        self.everywhere = self._in_every_group()
+        self.often = max(2, self.many // len(self.everywhere))
         if people.counts[heaviest] == 1:
             notes.append(f"No {name!r} has two rows in the table, but some made-up ones have many.")
 
@@ -225,15 +226,12 @@ class _People:
             own = {self.unit: self.rows.table.cells[self.unit][at]}
             return Edit(at, self.unit, tuple((_with(row, own), times) for row, times in person))
 
-        kinds = self._made_up()
-        one = self.rows.table.row(self.places[0])
-        ends = [
-            both
-            for rows in (self.rows, *self.rows.other_readings())
-            for both in product(rows.pushed(one), rows.pushed(rows.relabelled(one))[::-1])
-        ]
-        *_, high, low = kinds[0]
-        hard = [(high, low), *((((a, self.many),), ((b, self.many),)) for a, b in ends)]
+        kinds, spread = self._made_up(), self._spread()
+        piled = [(((a, self.many),), ((b, self.many),)) for a, b in self.rows.opposed()]
+        # A person who may count in a few groups leaves them all for others.
+        half = len(self.everywhere) // 2
+        apart = [(a[:half], b[half:][::-1]) for a, b in product(spread[0], repeat=2) if half]
+        hard = _in_turn([spread, piled, apart])
         return [
             [(instead(a), instead(b)) for a, b in hard],
             *([(_AS_IT_IS, instead(person)) for person in kind] for kind in kinds),
@@ -247,14 +245,11 @@ class _People:
         def person(some: list[Row], times: int) -> Person:
             return tuple((_with(row, {self.unit: self.id}), times) for row in some)
 
-        first, everywhere = rows.table.row(0), self._in_every_group()
-        high, low = zip(*map(rows.pushed, everywhere), strict=True)
-        often = max(2, many // len(everywhere))
-        spread = [person(everywhere, often), person(everywhere, 1)]
-        spread += [person(list(end), often) for end in (high, low)]
+        first, everywhere = rows.table.row(0), self.everywhere
+        spread = [person(everywhere, self.often), person(everywhere, 1)]
+        spread += [each for both in self._spread() for each in both]
         piled = [person([rows.table.row(at)], many) for at in self.places[:_MOST_MOVED]]
-        extreme = [person([row], many) for row in [*rows.pushed(first), *rows.outliers()[:2]]]
-        extreme += [person([row], many) for row in rows.pushed_otherwise(first)]
+        extreme = [person([row], many) for row in [*rows.extreme(), *rows.outliers()[:2]]]
         extreme += [person([row], 1) for row in rows.strangers()]
         alone = [
             person([_with(first, {at: value})], times)
@@ -264,11 +259,24 @@ class _People:
         ]
         return [spread, piled, extreme, alone]
 
+    def _spread(self) -> list[tuple[Person, Person]]:
+        """In every group of the columns that hold labels, and at opposite ends of the others."""
+
+        def person(ends: dict[int, Any]) -> Person:
+            cells = ends | {self.unit: self.id}
+            return tuple((_with(row, cells), self.often) for row in self.everywhere)
+
+        rows = self.rows
+        amounts = [at for at in rows.numbers if at != self.unit]
+        ends = {repr(each.ends): each.ends for each in rows.corners + rows.labelled}
+        usual_first = sorted(ends.values(), key=lambda both: list(both[0]) != amounts)
+        return [(person(a), person(b)) for a, b in usual_first[: rows.size]]
+
     def _groupings(self) -> list[int]:
         """The columns that rows may be grouped by, those with the fewest groups first."""
         columns = self.rows.columns
         others = [at for at, each in enumerate(columns) if at != self.unit and each.counts]
-        found = [at for at in others if columns[at].kind is not float or columns[at].is_either]
+        found = [at for at in others if columns[at].kind is not float or columns[at].may_be_label]
         return sorted(found, key=lambda at: len(columns[at].counts))
 
     def _in_every_group(self) -> list[Row]:

@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Hashable
 from contextlib import suppress
-from datetime import date, timedelta
+from datetime import date, time, timedelta
 from decimal import Decimal
 from functools import cached_property
 from itertools import count
@@ -19,16 +19,20 @@ FAR = 1e30
 _FAR_WHOLE = 10**18  # still fits a 64-bit integer
 _EXACT = 2**24 - 1  # in single precision
 _MOST_DIGITS = 38  # of a decimal in a frame
-_FEWEST_WHOLE = 10  # digits before the point, where no type limits them
-_MOST_CODES = 12  # a column with so few whole numbers may hold labels
+# Further apart, and their difference in nanoseconds would overflow.
+_FAR_YEARS, _FAR_DURATION = (2100, 1900), timedelta(days=36_525)
+_MOST_CODES = 12  # a column with so few values may hold labels
 _OUTLYING = 20  # times the range of the column: past any clip, and short of a filter for junk
 
 
 class Column:
-    def __init__(self, table: Table, at: int) -> None:
+    def __init__(self, table: Table, at: int, form: str) -> None:
         self.cells = cells = table.cells[at]
         kinds = set(map(type, cells)) - {type(None)}
-        self.kind = float if kinds == {int, float} else kinds.pop() if len(kinds) == 1 else None
+        kinds -= {int} if kinds & {float, Decimal} else set()
+        self.form = form
+        self.kind: Any = kinds.pop() if len(kinds) == 1 else object
+        self.is_dated = issubclass(self.kind, date | timedelta) or self.kind.__name__ == "Period"
         try:
             counts = Counter(cells)
         except TypeError:
@@ -42,15 +46,54 @@ class Column:
         self.is_closed = bool(re.match("category|Enum|dictionary", str(self.dtype)))
         numbers = self.kind in (int, float, Decimal)
         self.is_numeric = numbers and bool(self.counts) and not self.is_closed
-        few = len(self.counts) <= min(_MOST_CODES, len(cells) - 1)
-        # Databases export their whole numbers as decimals with no places.
-        whole = self.kind is int or (self.kind is Decimal and few and self.exponent >= 0)
-        self.is_label = not self.is_numeric or (whole and few)
-        # Amounts may be few, and codes are floats in a frame once one is missing.
-        codes = self.is_numeric and few and len(self.counts) > 1
-        self.is_either = (self.is_numeric and self.is_label) or (
-            codes and all(abs(each) < _EXACT and each == int(each) for each in self.counts)
-        )
+        self.is_few = len(self.counts) <= _MOST_CODES
+        # Codes are floats in a frame once one is missing, and decimals in a database's export.
+        whole = self.is_few and self.is_numeric and all(map(_is_whole, self.counts))
+        repeats = self.is_few and len(self.counts) < sum(self.counts.values())
+        self.may_be_label = not self.is_numeric or whole or repeats
+        self.is_label = not self.is_numeric or (whole and repeats and self.kind is not float)
+
+    @cached_property
+    def ends(self) -> list[Any]:
+        """The highest and the lowest value to try, if its values have an order."""
+        if self.is_closed:
+            known = list(getattr(self.dtype, "categories", self.counts))
+            known = sorted(known) if self.kind in (int, float, Decimal) else known
+            return known[-1:] + known[:1]
+        if self.is_numeric:
+            far = FAR if self.kind is float else _FAR_WHOLE
+            return self.fitting([far, -far])
+        if self.kind is time:
+            return [time(23, 59, 59), time(0)]
+        if not (self.is_dated and self.counts):
+            return [True, False] if self.kind is bool else []
+        own = list(self.counts)
+        if isinstance(one := own[0], timedelta):
+            own += [_FAR_DURATION, -_FAR_DURATION]
+        elif isinstance(one, date):
+            own += [one.replace(year, 6, 15) for year in _FAR_YEARS]
+        else:
+            own += [self.kind(str(year), one.freq) for year in _FAR_YEARS]
+        with suppress(TypeError):  # times with and without a zone have no order
+            return [max(own), min(own)]
+        return []
+
+    @cached_property
+    def labels(self) -> list[Any]:
+        """Values that a row may be grouped or picked by, from the middle if they are amounts."""
+        own = list(self.counts)
+        if not self.may_be_label:
+            own = sorted(own)[(len(own) - 1) // 2 :]
+        elif self.is_closed:
+            own += [each for each in getattr(self.dtype, "categories", ()) if each not in own]
+        own = own[: _MOST_CODES if self.is_few and self.may_be_label else 2]
+        return own if len(own) > 1 else own + self.unseen()
+
+    def after(self, label: Any) -> Any:
+        """Another of its labels."""
+        labels = self.labels
+        at = labels.index(label) + 1 if label in labels else 0
+        return labels[at % len(labels)] if labels else label
 
     def telling_rows(self) -> list[int]:
         """Rows with the extreme numbers or the rarest label, and one with a missing value."""
@@ -71,27 +114,22 @@ class Column:
             start = max(self.counts) + 1 if abs(max(self.counts)) < _EXACT else 1
             spare = self.fitting([next(n for n in count(start) if n not in self.counts)])
         else:
-            spare = self._days_beyond()
+            spare = self.ends if self.kind is bool else self._days_beyond()
         return [value for value in spare if value not in self.counts][:1]
 
     def _days_beyond(self) -> list[Any]:
         """The last may be the end of the calendar, which stands for "never"."""
-        is_period = getattr(self.kind, "__name__", "") == "Period"
-        if not (is_period or (self.kind and issubclass(self.kind, date | timedelta))):
-            return []
-        step: Any = 1 if is_period else timedelta(days=1)
-        for end, sign in [(max, 1), (min, -1)]:
+        for end, sign in [(max, 1), (min, -1)] if self.is_dated else ():
+            step: Any = timedelta(days=1) if issubclass(self.kind, date | timedelta) else 1
             with suppress(OverflowError, TypeError, ValueError):
                 return [end(self.counts) + sign * step]
         return []
 
     def strange(self, bounds: tuple[float, ...]) -> list[Any]:
-        """For numbers, the first two are far above and far below all the others."""
         if not self.is_numeric:
-            return [True, False] if self.kind is bool else self.unseen()
-        if self.kind is not float:
-            return self.fitting([_FAR_WHOLE, -_FAR_WHOLE, max(self.counts) + 1, *bounds])
-        return [*self.fitting([FAR, -FAR]), math.nan, *self.fitting(list(bounds))]
+            return self.unseen()
+        odd = [math.nan] if self.kind is float else self.fitting([max(self.counts) + 1])
+        return [*self.ends, *odd, *self.fitting(list(bounds))]
 
     def outlying(self) -> list[Any]:
         low, high = (min(max(pick(self.counts), -FAR), FAR) for pick in (min, max))
@@ -103,7 +141,7 @@ class Column:
         if self.kind is Decimal:
             return self._decimals(numbers)
         low, high = (-(2**63), 2**63 - 1) if self.kind is int else (-FAR, FAR)
-        if sized := re.match(r"(u?)int(\d+)", str(self.dtype).lower()):
+        if sized := re.search(r"(u?)int(\d+)", str(self.dtype).lower()):
             bits = int(sized[2])
             low, high = (0, 2**bits - 1) if sized[1] else (-(2 ** (bits - 1)), 2 ** (bits - 1) - 1)
         elif self.kind is int and max(self.counts) > high:
@@ -114,19 +152,21 @@ class Column:
         return [kind(min(max(number, low), high)) for number in numbers]
 
     def _decimals(self, numbers: list[Any]) -> list[Decimal]:
-        places = max(0, -self.exponent)
-        stated = re.match(r"decimal\d*\(\D*(\d+),", str(self.dtype).lower())
-        # A decimal that was made from a float has more places than a frame's type holds.
-        room = _MOST_DIGITS - places
-        if room <= 0 or any(10**room <= abs(each) < math.inf for each in self.counts):
-            room = _FEWEST_WHOLE
-        whole = int(stated[1]) - places if stated else room
-        most = min(_FAR_WHOLE, 10 ** max(0, whole) - 1)
-        return [Decimal(f"{Decimal(min(max(each, -most), most)):.{places}f}") for each in numbers]
+        exponents = (each.as_tuple().exponent for each in self.counts if _is_decimal(each))
+        places = max(0, -min(exponents, default=0))
+        most, dtype = Decimal(_FAR_WHOLE), str(self.dtype).lower()
+        # Only a type limits the digits, and polars gives every column one.
+        if dtype.startswith("decimal") or self.form == "polars":
+            stated = re.match(r"decimal\d*\(\D*(\d+),", dtype)
+            digits = int(stated[1]) if stated else _MOST_DIGITS
+            most = min(most, Decimal(f"{'9' * digits}e-{places}"))
+        fitted = (min(max(Decimal(each), most.copy_negate()), most) for each in numbers)
+        return [Decimal(f"{each:.{places}f}") for each in fitted]
 
-    @cached_property
-    def exponent(self) -> int:
-        """Of the last digit of its decimals."""
-        return min(
-            (each.as_tuple().exponent for each in self.counts if each.is_finite()), default=0
-        )
+
+def _is_decimal(number: Any) -> bool:
+    return isinstance(number, Decimal) and number.is_finite()
+
+
+def _is_whole(number: Any) -> bool:
+    return abs(number) < math.inf and number == int(number)

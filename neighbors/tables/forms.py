@@ -40,8 +40,14 @@ def table_of_frame(frame: Any) -> Table:
         raise InputError("two columns of the frame have one name; rename one")
     if frame_kind(frame) == "polars":
         return Table(names, [column.to_list() for column in frame], frame=frame)
-    cells = [each.astype(object).where(each.notna(), None).tolist() for _, each in frame.items()]
-    return Table(names, cells, frame=frame)
+    return Table(names, [_plain_cells(column) for _, column in frame.items()], frame=frame)
+
+
+def _plain_cells(column: Any) -> list[Any]:
+    cells: list[Any] = column.astype(object).where(column.notna(), None).tolist()
+    if column.dtype != object:
+        return cells
+    return [each.item() if isinstance(each, np.number | np.bool_) else each for each in cells]
 
 
 def table_of_list(rows: list[Any]) -> Table:

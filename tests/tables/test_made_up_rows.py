@@ -58,7 +58,7 @@ def test_a_row_is_made_up_on_a_day_that_no_other_has(frame):
 def test_a_made_up_decimal_fills_its_type():
     frame = pl.DataFrame({"price": pl.Series(PRICES, dtype=pl.Decimal(6, 2))})
     prices = {price for each in neighbours(frame) for price in each["price"]}
-    assert (min(prices), max(prices)) == (-9999, 9999)
+    assert (min(prices), max(prices)) == (Decimal("-9999.99"), Decimal("9999.99"))
 
 
 def test_decimals_that_were_floats_leave_room_for_an_extreme_one():

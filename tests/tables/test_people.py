@@ -39,8 +39,9 @@ def test_a_made_up_person_finds_each_missing_bound(tmp_path, without, relation):
     options = {"unit": "user", "relation": relation, "params": {"without": without}}
     # Replacing a person moves twice as much as adding one, unless they are on every page.
     epsilon = 1 if relation == "add-remove" or without == "pages" else 2
+    samples = 30_000 if without == "pages" else 12_000  # the smallest leak
     result = auditor.audit(
-        release, path, epsilon=epsilon, method="sampling", samples=12_000, **options
+        release, path, epsilon=epsilon, method="sampling", samples=samples, **options
     )
     assert result.verdict == ("violated" if without else "not-refuted")
     assert result.relation.startswith("all the rows of one user")

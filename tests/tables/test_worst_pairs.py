@@ -1,0 +1,173 @@
+"""The pairs around a table hold the worst one for a signed sum of clipped columns."""
+
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+import auditor
+from neighbors.families import FAMILIES
+from neighbors.families.family import Recipe
+from neighbors.families.own_table import records_from_table
+from neighbors.tables.forms import table_of_frame
+from neighbors.tables.table import Table
+
+pd = pytest.importorskip("pandas")
+pl = pytest.importorskip("polars")
+
+DAY = date(2020, 1, 1)
+WIDE = (-1e9, 1e9)
+# A cell from a small whole number, the column's type, and the least and most to expect in it.
+KINDS = [
+    (lambda n: n + 0.25, "float64", WIDE),
+    (float, "float32", WIDE),
+    (int, "int64", WIDE),
+    (lambda n: 4 + n % 2, "int64", WIDE),
+    (lambda n: 7, "int64", WIDE),
+    (lambda n: n if n % 3 else None, "Int16", (-(2**15), 2**15 - 1)),
+    (int, "uint8", (0, 255)),
+    (np.int32, "object", WIDE),
+    (lambda n: Decimal(n) / 4, "object", WIDE),
+    (lambda n: Decimal(2500000.55 + n), "object", (-9e6, 9e6)),
+    (lambda n: n % 2 == 0, "bool", (0, 1)),
+    (lambda n: True, "boolean", (0, 1)),
+    (lambda n: DAY + timedelta(n), "object", (-9000, 9000)),
+    (lambda n: DAY + timedelta(n), "datetime64[ns]", (-9000, 9000)),
+    (lambda n: timedelta(n), "timedelta64[ns]", (-9000, 9000)),
+    (lambda n: 2 + n % 2, pd.CategoricalDtype([3, 9, 0, 2]), (0, 9)),
+]
+
+
+def number(cell):
+    if isinstance(cell, date):
+        cell = (cell.date() if isinstance(cell, datetime) else cell) - DAY
+    return cell.days if isinstance(cell, timedelta) else float(cell)
+
+
+def rows_of(value):
+    if isinstance(value, list):
+        return [tuple(row.values()) for row in value]
+    if isinstance(value, pl.DataFrame):
+        return value.rows()
+    return list(map(tuple, value.astype(object).values if hasattr(value, "iloc") else value))
+
+
+def clipped(row, terms):
+    return sum(
+        sign * min(max(number(row[at]), low), high)
+        for at, sign, low, high in terms
+        if not pd.isna(row[at])
+    )
+
+
+@pytest.mark.parametrize("form", ["list", "pandas", "polars", "numpy"])
+@pytest.mark.parametrize("relation", ["add-remove", "replace"])
+@pytest.mark.parametrize("unit", [None, "who"])
+def test_some_pair_reaches_the_sensitivity(monkeypatch, form, relation, unit):
+    monkeypatch.setattr("neighbors.families.own_table._MANY", 2)
+    rng = np.random.default_rng(list(f"{form}{relation}{unit}".encode()))
+    for seed in range(12 if form == "list" else 2):
+        kinds = [KINDS[at] for at in rng.integers(len(KINDS), size=rng.integers(2, 7))]
+        count = rng.integers(2, 7)
+        drawn = [[1, *rng.integers(20, size=count - 1).tolist()] for _ in kinds]
+        columns = {
+            f"c{at}": pd.Series(map(cell, drawn[at]), dtype=dtype)
+            for at, (cell, dtype, _) in enumerate(kinds)
+        }
+        frame = pd.DataFrame(columns | {"who": list("uvwuxy")[:count]})
+        recipe = Recipe(8, seed, relation=relation)
+        pairs = records_from_table(table_of_frame(frame), recipe, form, unit)
+        inputs = [rows_of(each.value) for each in pairs.instances]
+        if unit:
+            inputs = [list({row[-1]: row for row in rows}.values()) for rows in inputs]
+        for _ in range(3):
+            terms = []
+            for at in rng.permutation(len(kinds))[: rng.integers(2, 4)]:
+                least, most = kinds[at][2]
+                low, high = least * rng.random(), most * rng.random()
+                terms.append((at, rng.choice([-1, 1]) / (high - low), low, high))
+            reach = np.sort([[sign * low, sign * high] for _, sign, low, high in terms]).sum(axis=0)
+            truth = np.ptp(reach) if relation == "replace" else np.abs(reach).max()
+            totals = np.array([sum(clipped(row, terms) for row in rows) for rows in inputs])
+            assert np.ptp(totals[pairs.index], axis=1).max() == pytest.approx(truth), frame
+
+
+@pytest.mark.parametrize(("count", "together"), [(3, 3), (5, 3), (16, 3), (40, 2)])
+def test_any_few_columns_of_a_wide_table_are_at_their_ends_in_every_way(count, together):
+    pairs = records_from_table(Table(None, [[0.5, 1.5]] * count), Recipe(1))
+    added = np.array([row for each in pairs.instances for row, _ in each.edit.added])
+    far = added[(np.abs(added) > 1e9).all(axis=1)]
+    for some in combinations(range(count), together):
+        assert len(set(map(tuple, far[:, some]))) == 2**together
+
+
+def verdicts(release, columns, scales, **options):
+    """With too little noise, and with just enough."""
+
+    def noisy(rows, rng, scale):
+        answers = np.atleast_1d(release(rows))
+        return answers + rng.laplace(0, scale, len(answers))
+
+    frame, options = pd.DataFrame(columns), options | {"epsilon": 1, "as_": "list"}
+    return [auditor.audit(noisy, frame, params={"scale": s}, **options).verdict for s in scales]
+
+
+def clip(value, low=0, high=10):
+    return min(high, max(low, value))
+
+
+@pytest.mark.parametrize("a", [[4, 4, 5, 5], [3, 4, 5, 6]])
+@pytest.mark.parametrize(("relation", "scales"), [("replace", (19, 20)), ("add-remove", (9.5, 10))])
+def test_whole_numbers_are_pushed_apart(a, relation, scales):
+    def difference(rows):
+        return sum(clip(row["a"]) - clip(row["b"]) for row in rows)
+
+    found = verdicts(difference, {"a": a, "b": [1, 2, 2, 1]}, scales, relation=relation)
+    assert found == ["violated", "verified"]
+
+
+def test_decimals_with_many_places_are_pushed_as_far_as_any():
+    pay = {"pay": map(Decimal, [2500000.55, 1200000.10])}
+    assert verdicts(lambda pay: float(sum(pay)), pay, [1e7]) == ["violated"]
+
+
+def test_the_codes_of_two_rows_are_labels_too():
+    def by_group(rows):
+        signed = [(row["group"], clip(row["a"]) - clip(row["b"], -3)) for row in rows]
+        return [sum(x for group, x in signed if group == code) for code in (1, 2)]
+
+    columns = {"group": [1, 2], "a": [3, 4], "b": [1, 2]}
+    assert verdicts(by_group, columns, (25, 26), relation="replace") == ["violated", "verified"]
+
+
+def test_one_amount_stays_at_its_end_while_another_crosses():
+    def by_age(rows):
+        return [sum(clip(r["pay"]) for r in rows if (r["age"] > 40) == old) for old in (0, 1)]
+
+    columns = {"age": [20.5, 30.5, 35.5], "pay": [1.5, 2.5, 3.5]}
+    assert verdicts(by_age, columns, (19, 20), relation="replace") == ["violated", "verified"]
+
+
+def test_a_person_is_replaced_by_one_in_other_groups():
+    def visitors(rows):
+        pages = {}
+        for row in rows:
+            pages.setdefault(row["who"], {})[row["page"]] = None
+        return [sum(page in list(own)[:2] for own in pages.values()) for page in "pqrs"]
+
+    columns = {"who": list("wxyz"), "page": list("pqrs")}
+    found = verdicts(visitors, columns, (3, 4), relation="replace", unit="who")
+    assert found == ["violated", "verified"]
+
+
+@pytest.mark.parametrize("label", "abc")
+@pytest.mark.parametrize(("relation", "truth"), [("add-remove", 5), ("replace", 8)])
+def test_each_label_of_the_tables_family_meets_both_ends(label, relation, truth):
+    def total(rows):
+        return sum(clip(row["value"], -5, 3) for row in rows if row["label"] == label)
+
+    pairs = FAMILIES["tables"].pairs(Recipe(4, relation=relation))
+    finite = [(a.value, b.value) for a, b in pairs if "nan" not in repr(b.value)]
+    assert max(abs(total(a) - total(b)) for a, b in finite) == pytest.approx(truth)
