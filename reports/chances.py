@@ -86,7 +86,7 @@ class Chances:
         rounding = ROUND_HALF_EVEN if self.witness.get("p_b_upper") is None else ROUND_CEILING
         log_allowed = self._limit.log_allowed(on_b)
         if wording.is_from_scores(self.audit):
-            if self.certified("b") is None:
+            if self.witness.get("p_b_upper") is None:
                 return None  # The bound rests on guesses, and not on these rates.
             # Members are always a, so the breach may be in the event's opposite.
             both_ways = measures.log(1 - self._limit.least_misses(math.exp(on_b)))
