@@ -96,6 +96,8 @@ class Chances:
     def _digits_that_show_a_breach(self) -> int:
         least = wording.SAMPLED_DIGITS if self.estimated else wording.DIGITS
         p_a, lower = self.witness.get("p_a"), self.witness.get("p_a_lower")
+        if wording.is_from_scores(self.audit) and p_a and p_a < 1:
+            least = max(least, math.ceil(-math.log10(1 - p_a)))  # shows the few who are missed
         if self.audit.get("verdict") != "violated" or not p_a:
             return least
         for digits in range(least, wording.MOST_DIGITS + 1):

@@ -19,6 +19,8 @@ _CAPTION = (
     "The attack's curve is as seen, and can cross the claim's by chance. "
     "Rates of 0 are off the scale."
 )
+_CERTIFIED = "A certified point above the claim's curve breaks the claim."
+_UNCERTIFIED = "The verdict rests on the measured bound, and on no one point of this plot."
 
 
 def scores(attack: Json) -> str:
@@ -79,9 +81,7 @@ def _corner(
         Trace("certified", "point", "measured", point),
     )
     title, x, y = words
-    caption = _CAPTION + " A certified point above the claim's curve breaks the claim." * bool(
-        point
-    )
+    caption = f"{_CAPTION} {_CERTIFIED if point else _UNCERTIFIED}"
     return Chart(
         title, f"{x} (log scale)", f"{y} (log scale)", traces, caption, log_x=True, log_y=True
     )

@@ -94,6 +94,9 @@ def test_scores_that_rule_members_out_are_seen_to_break_the_claim():
     witness = audit["witness"] | {"p_a_lower": 0.99, "p_b_upper": 0.5}
     shown = dict(findings.event(audit, witness)[0].rows)
     assert shown["Most on members"] == "0.82, by the claim"  # 1 − 0.5 / e, rounded up
+    uncertified = witness | {"p_a": 0.99975, "p_a_lower": None, "p_b_upper": None}
+    shown = dict(findings.event(audit, uncertified)[0].rows)
+    assert (shown["On members"], shown.get("Most on members")) == ("about 0.9998", None)
 
 
 def test_an_attack_is_drawn_against_the_claim_in_both_rare_corners():
