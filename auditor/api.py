@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -11,6 +10,7 @@ from typing import Any
 from neighbors.errors import InputError
 from neighbors.read_options import ReadOptions
 from reports import outcomes
+from reports.to_html import notebook
 
 from .auditing.request import Request
 from .auditing.running import run_audit
@@ -66,7 +66,7 @@ class AuditResult(Audit):
         return str(self)
 
     def _repr_html_(self) -> str:
-        return f"<pre>{html.escape(str(self))}</pre>"
+        return notebook(self.document())
 
 
 class PrivacyViolation(AssertionError):

@@ -13,6 +13,7 @@ from report_documents import (
     unclaimed,
 )
 
+import auditor
 import reports
 from auditor.model.document import Result
 from auditor.output.storage import as_document
@@ -114,3 +115,9 @@ def test_a_notebook_gets_pictures_and_nothing_that_reaches_the_rest_of_its_page(
     assert not {"script", "style", "svg", "iframe", "a", "link"} & {*re.findall(r"<(\w+)", shown)}
     assert " id=" not in shown
     assert set(re.findall(r' src="([^,]*)', shown)) == {"data:image/svg+xml;base64"}
+
+
+def test_a_result_shows_its_plots_in_a_notebook_and_keeps_its_text():
+    result = auditor.audit("vertex-cover", "star", epsilon=1)
+    assert '<img alt="miss rate against false-alarm rate"' in result._repr_html_()
+    assert repr(result) == summary(result.document())
