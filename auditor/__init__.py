@@ -13,9 +13,17 @@ from .model.errors import AuditError
 from .model.version import VERSION
 
 if TYPE_CHECKING:
-    from .api import AuditResult, InputError, PrivacyViolation, assert_private, audit
+    from .api import AuditResult, InputError, PrivacyViolation, assert_private, audit, measure
 
-__all__ = ["AuditError", "AuditResult", "InputError", "PrivacyViolation", "assert_private", "audit"]
+__all__ = [
+    "AuditError",
+    "AuditResult",
+    "InputError",
+    "PrivacyViolation",
+    "assert_private",
+    "audit",
+    "measure",
+]
 __version__ = VERSION
 
 siblings.install()

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import inspect
 import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from neighbors.errors import InputError
+from neighbors.option import filled
 from neighbors.read_options import ReadOptions
 from reports import outcomes
 from reports.to_html import notebook
@@ -18,13 +20,22 @@ from .engines.measurement import Budget
 from .hosting.workers import start_workers
 from .model.document import Audit, Result
 from .model.errors import AuditError
-from .model.options import Chance, Effort, Hosts, Method, Outputs, Pairing, Settings
-from .model.parsing import parse_bounds, parse_claim, parse_count, parse_parameters
+from .model.options import (
+    ABOUT_CLAIMS,
+    Chance,
+    Effort,
+    Hosts,
+    Method,
+    Outputs,
+    Pairing,
+    Settings,
+    Unclaimed,
+)
 from .model.results import gather, redacted, with_outcome
 from .output.storage import as_document, check_outputs, write_outputs
 from .output.summary import summary
 
-__all__ = ["AuditResult", "InputError", "PrivacyViolation", "assert_private", "audit"]
+__all__ = ["AuditResult", "InputError", "PrivacyViolation", "assert_private", "audit", "measure"]
 
 FilePath = str | os.PathLike[str]
 
@@ -84,8 +95,11 @@ def audit(
     mechanism: Any,
     pairs: Any,
     *,
-    epsilon: float,
+    epsilon: float | None = None,
     delta: float = 0,
+    rho: float | None = None,
+    mu: float | None = None,
+    renyi: tuple[float, float] | None = None,
     method: Method = "auto",
     samples: int | None = None,
     confidence: float = 0.999,
@@ -118,6 +132,8 @@ def audit(
 ) -> AuditResult:
     """Checks that `mechanism` is (epsilon, delta)-private on `pairs`.
 
+    `rho`, `mu` or `renyi=(order, bound)` makes that claim instead.
+
     `mechanism` is a built-in or its name, a target such as "file.py:f", or a function `f(data)`,
     `f(data, rng)` or `f(data, rng, size)`. `pairs` is a family's name, "all", "search", a file, a
     data frame, a list of `(a, b)`, or a Hypothesis strategy for one pair. The other arguments are
@@ -126,28 +142,29 @@ def audit(
 
     Raises `InputError` for bad input, and `AuditError` when the audit cannot be done.
     """
-    request = Request(
-        mechanism,
-        pairs,
-        Settings(
-            epsilon, delta or None, parse_parameters(params), parse_claim(claim), sensitivity, as_
-        ),
-        Pairing(size, relation, parse_bounds(bounds), kind, evaluations, unit),
-        Effort(
-            method,
-            parse_count(samples),
-            tighten,
-            float_bits,
-            memory,
-            time,
-            sampled,
-            require_accounted,
-            prove,
-        ),
-        ReadOptions(encoding, format, vertices, header, delimiter, decimal),
-        Chance(confidence, int.from_bytes(os.urandom(6)) if seed is None else seed),
-    )
-    with start_workers(Hosts(jobs, scheduler)) as workers:
+    options = dict(locals())
+    if all(each is None for each in (epsilon, rho, mu, renyi)):
+        raise TypeError("audit() needs a claim; give epsilon, rho, mu or renyi, or call measure()")
+    return _run(mechanism, pairs, Settings, options | {"delta": delta or None})
+
+
+def measure(mechanism: Any, pairs: Any, **options: Any) -> AuditResult:
+    """The figures of `mechanism` on `pairs`, with no claim: `epsilon` at `delta`, `rho` and `mu`.
+
+    `profile` has the curve of δ(ε), and `witness` the worst pair. The options are those of
+    `audit`, less the claims; `epsilon` is only passed on to the mechanism.
+    """
+    for name in options.keys() - (inspect.signature(audit).parameters.keys() - ABOUT_CLAIMS):
+        raise TypeError(f"measure() got an unexpected keyword argument {name!r}")
+    return _run(mechanism, pairs, Unclaimed, {"seed": 0} | options)
+
+
+def _run(mechanism: Any, pairs: Any, settings: type[Settings], given: Any) -> AuditResult:
+    seed = int.from_bytes(os.urandom(6)) if given["seed"] is None else given["seed"]
+    given = given | {"param": given.get("params"), "seed": seed}
+    records: Any = (settings, Pairing, Effort, ReadOptions, Chance)
+    request = Request(mechanism, pairs, *[filled(record, given) for record in records])
+    with start_workers(filled(Hosts, given)) as workers:
         found = run_audit(request, Budget.of(request.effort, request.chance, workers))
     return AuditResult.model_construct(**dict(with_outcome(found)))
 

@@ -48,5 +48,5 @@ def figures():
         options = {"relation": relation, "size": size, "params": params, "prove": True}
         result, whole = timed(auditor.audit, function, family, epsilon=1, **options)
         label = " ".join([name, *[f"{key}={value}" for key, value in params.items()]])
-        found = f"10; ε {attempt.epsilon:.6g}, {result.verdict}"
+        found = f"10; ε {attempt.figure:.6g}, {result.verdict}"
         yield f"{label}, {size}, {relation}", seconds, whole, "CPU s", found

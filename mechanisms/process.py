@@ -66,7 +66,8 @@ class Process(ABC, Generic[State]):
     form: ClassVar[str]
     # Renaming the vertices only renames the output.
     ignores_labels: ClassVar[bool] = False
-    # Outputs stand for cells of a continuous output. The greatest loss is still exact.
+    # Outputs stand for cells of `centres` plus Laplace noise of `scale`. The greatest loss is
+    # still exact.
     coarsened: ClassVar[bool] = False
     # A state is one array (batch, visit, width) of the places that a hidden walk has been to. A
     # move depends on the last alone, and the last step draws one by a weight that is the place's.

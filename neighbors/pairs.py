@@ -68,6 +68,14 @@ class Pairs:
             steps=self.steps[chosen],
         )
 
+    def joined(self, more: Pairs) -> Pairs:
+        return replace(
+            self,
+            instances=[*self.instances, *more.instances],
+            index=np.vstack([self.index, more.index + len(self.instances)]),
+            steps=np.append(self.steps, more.steps),
+        )
+
 
 def listed(pairs: Iterable[Any], scope: str = "", relation: str = "", **extra: Any) -> Pairs:
     """Pairs from `(a, b)` values. Refuses a pair whose public parts differ."""

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from scipy import optimize, stats
+from scipy import optimize, special, stats
 
 from mechanisms.process import Process, Size
 
@@ -203,21 +203,31 @@ class Bare(NamedTuple):
     draw: Callable | None
     delta: Callable
     epsilon: float
+    log_moment: Callable = np.zeros_like  # of e^(t·loss)
 
 
 def bare_laplace(scale):
     def delta(t):
         return -math.expm1(t) if t < -1 / scale else max(0, -math.expm1((t - 1 / scale) / 2))
 
-    return Bare(lambda bit, rng: bit + rng.laplace(0, scale), delta, 1 / scale)
+    def log_moment(t):
+        ends = np.log(t + 1) + t / scale, np.log(t) - (t + 1) / scale
+        return np.logaddexp(*ends) - np.log(2 * t + 1)
+
+    return Bare(lambda bit, rng: bit + rng.laplace(0, scale), delta, 1 / scale, log_moment)
 
 
 def bare_gaussian(scale):
     def delta(t):
-        above, below = stats.norm.cdf([0.5 / scale - t * scale, -0.5 / scale - t * scale])
+        above, below = special.ndtr([0.5 / scale - t * scale, -0.5 / scale - t * scale])
         return above - math.exp(t) * below
 
-    return Bare(lambda bit, rng: bit + rng.normal(0, scale), delta, math.inf)
+    return Bare(
+        lambda bit, rng: bit + rng.normal(0, scale),
+        delta,
+        math.inf,
+        lambda t: t * (t + 1) / scale**2 / 2,
+    )
 
 
 NOTHING_BARE = Bare(None, lambda t: max(0, -math.expm1(t)), 0)
@@ -263,6 +273,36 @@ class Known:
         if curve(50) > delta:
             return math.inf
         return optimize.brentq(lambda epsilon: curve(epsilon) - delta, 0, 50, xtol=1e-14)
+
+    def renyi(self, order, top):
+        t, (p, loss) = np.atleast_1d(order) - 1.0, np.array(self.losses(top)).T
+        if math.inf in loss:
+            return np.full(len(t), math.inf)
+        return (special.logsumexp(np.outer(t, loss), b=p, axis=1) + self.bare.log_moment(t)) / t
+
+    def rho(self, top):
+        orders = 1 + np.geomspace(1e-7, 1e7, 30_000)
+        return float((self.renyi(orders, top) / orders).max())
+
+    def mu(self):
+        """The least whose curve of δ(ε) lies above both of ours."""
+        if max(loss for top in (0, 1) for _, loss in self.losses(top)) == math.inf:
+            return math.inf
+
+        def needed(epsilon, top):
+            if (delta := self._curve(top)(epsilon)) < 1e-12:
+                return 0
+            return optimize.brentq(
+                lambda mu: bare_gaussian(1 / mu).delta(epsilon) - delta, 1e-9, 30
+            )
+
+        found = []
+        for top in (0, 1):
+            grid = np.linspace(0, 6, 61)
+            best = grid[np.argmax([needed(each, top) for each in grid])]
+            around = {"bounds": (max(best - 0.1, 0), best + 0.1), "options": {"xatol": 1e-9}}
+            found.append(-optimize.minimize_scalar(lambda x, t=top: -needed(x, t), **around).fun)
+        return max(found)
 
     def _curve(self, top):
         losses, delta = self.losses(top), self.bare.delta

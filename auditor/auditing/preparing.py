@@ -11,7 +11,7 @@ from neighbors.pairs import Pairs
 
 from ..hosting.targets import Target
 from ..model.claim import Claim
-from ..model.options import Settings
+from ..model.options import Settings, Unclaimed
 from ..subjects.builtin import Builtin, BuiltinSubject
 from ..subjects.catalogue import BUILTINS, builtin_of
 from ..subjects.subject import Subject
@@ -67,7 +67,7 @@ def prepare(mechanism: Mechanism, settings: Settings, pairs: Pairs) -> Setup:
     defaults = dict(pairs.parameters)
     if settings.sensitivity:
         defaults["sensitivity"] = settings.sensitivity
-    subject = mechanism.configured(settings.epsilon, settings.delta, settings.param, defaults)
+    subject = mechanism.configured(settings.usual_epsilon, settings.delta, settings.param, defaults)
     return _prepared_builtin(subject, settings, pairs)
 
 
@@ -76,13 +76,41 @@ def _prepared_function(mechanism: Function, settings: Settings, pairs: Pairs) ->
     from ..subjects.named_function import NamedFunction
     from ..subjects.user_function import UserFunction
 
-    stated = {"epsilon": float(settings.epsilon), "delta": float(settings.delta or 0)}
+    stated = _stated(settings)
     handing = Handing.of(settings.as_, pairs.instances)
     arguments = mechanism.call, mechanism.name, stated, settings.param, handing
     target = mechanism.target
     function = NamedFunction(target, *arguments) if target else UserFunction(*arguments)
-    claim = Claim(*settings.claim or stated.values())
-    return Setup(function, pairs, claim, function.parameters, function.signature.guesses)
+    claim = _claim(settings, (float(settings.usual_epsilon), float(settings.delta or 0)))
+    notes = [*function.signature.guesses]
+    if claim.kind != "epsilon":
+        notes += [
+            f"--{name} is no part of this claim, and {mechanism.name} does not take it."
+            for name in ("epsilon", "delta")
+            if name in stated and name not in function.parameters
+        ]
+    return Setup(function, pairs, claim, function.parameters, tuple(notes))
+
+
+def _stated(settings: Settings) -> dict[str, float]:
+    """What a function is given, if it has an argument of that name."""
+    if settings.claims_epsilon:
+        return {"epsilon": float(settings.usual_epsilon), "delta": float(settings.delta or 0)}
+    given = {name: getattr(settings, name) for name in ("epsilon", "delta", "rho", "mu")}
+    return {name: float(value) for name, value in given.items() if value is not None}
+
+
+def _claim(settings: Settings, own: tuple[float, float]) -> Claim:
+    """`own` is the (ε, δ) that the mechanism promises."""
+    if isinstance(settings, Unclaimed):
+        return Claim.none(float(own[1] if settings.delta is None else settings.delta))
+    if settings.renyi:
+        return Claim(settings.renyi[1], kind="renyi", order=settings.renyi[0])
+    if settings.rho is not None:
+        return Claim(float(settings.rho), kind="rho")
+    if settings.mu is not None:
+        return Claim(float(settings.mu), kind="mu")
+    return Claim(*settings.claim or own)
 
 
 def as_first_given(mechanism: Mechanism, stored: Settings) -> Settings:
@@ -91,7 +119,7 @@ def as_first_given(mechanism: Mechanism, stored: Settings) -> Settings:
 
     if not isinstance(mechanism, Function):
         return stored
-    claimed = {"epsilon": stored.epsilon, "delta": stored.delta or 0}
+    claimed = _stated(stored)
     passed = {
         key
         for key in claimed.keys() - withheld(mechanism.call)
@@ -104,7 +132,7 @@ def _prepared_builtin(subject: BuiltinSubject, settings: Settings, pairs: Pairs)
     pairs = subject.measured(pairs)
     process = subject.process(pairs[0])
     notes = [f"{caveat[0].upper()}{caveat[1:].rstrip('.')}." for caveat in process.caveats]
-    if settings.delta and "delta" not in subject.parameters and not settings.claim:
+    claim = _claim(settings, process.guarantee)
+    if settings.delta and "delta" not in subject.parameters and not (settings.claim or claim.delta):
         notes.append(f"{subject.name} takes no δ. To allow one in the claim, use --claim E,D.")
-    claim = Claim(*settings.claim or process.guarantee)
     return Setup(subject, pairs, claim, process.parameters, tuple(notes))

@@ -12,13 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from neighbors.families import FAMILIES
-from neighbors.instances import Plain
+from neighbors.families.data import of_lists
 from neighbors.pairs import Pairs
 
 from ..engines.measurement import Budget
-from ..model.claim import tied_epsilon
+from ..model.claim import tied_bound
 from ..model.document import Proof
-from ..model.errors import AuditError, OutOfReach
+from ..model.errors import OutOfReach
 from ..model.options import Method
 from ..subjects.user_function import UserFunction
 from .preparing import Setup
@@ -35,6 +35,7 @@ _LONGEST, _LONGEST_UNASKED = 1_000, 10
 _MOST_LEADS = 16
 _RUNS_OF_A_PAIR, _FEWEST_RUNS = 100, 4_000  # under a proof, when only floats could break the claim
 _RELATIONS = {"vectors": "one", "finite-records": "add-remove", "records": "add-remove"}
+_UNPROVED: dict[str, Any] = {"holds": False, "epsilon": math.inf, "reached": math.inf}
 _OUT_OF_SCOPE = "a proof needs a function of your own, and --pairs vectors or finite-records"
 # The exact audit's notes for a function that is not what its stand-ins showed.
 _DISTRUSTED = re.compile("Not exact: (real |.*(acted differently|keeps state|differs for a real))")
@@ -45,7 +46,7 @@ class Proving:
 
     def __init__(self, source: PairSource, required: bool, budget: Budget) -> None:
         self._source, self._required, self._budget = source, required, budget
-        self._proof = Proof(holds=False, epsilon=math.inf, required=required, reason=_OUT_OF_SCOPE)
+        self._proof = Proof(**_UNPROVED, required=required, reason=_OUT_OF_SCOPE)
         self._scope: Scope | None = None
         self._keeps_state = False
         self._proved: Attempt | None = None
@@ -63,7 +64,7 @@ class Proving:
             return setup.pairs
         from ..engines.proving.leads import leads
 
-        failing = [x for x in attempt.worst if x.epsilon > tied_epsilon(setup.claim.epsilon)]
+        failing = [x for x in attempt.worst if x.figure > tied_bound(setup.claim.bound)]
         found = {repr(pair): pair for case in failing for pair in leads(case, self._scope)}
         return _extended(setup.pairs, [(a, b) for a, b in found.values() if a != b][:_MOST_LEADS])
 
@@ -84,8 +85,9 @@ class Proving:
         setup, found = findings.setup, findings.found
         holds = found.holds(setup.claim, setup.pairs)
         if not self._required:
-            if found.engine == "branching" and holds.all():
-                with suppress(AuditError):
+            if found.engine == "branching" and findings.verdict == "verified":
+                # It was not asked for, so nothing that goes wrong in it may cost the verdict.
+                with suppress(Exception):
                     self._attempt(setup)
             return findings, self._proof if self._proof.holds else None
         if self._proof.holds and findings.verdict == "violated":
@@ -95,8 +97,7 @@ class Proving:
         if self._settles(setup, "branching" in found.engine) and not holds.all():
             inside = self._covered(setup.pairs)
             if not holds[inside].all():
-                upper = found.epsilon_upper
-                upper[inside] = np.fmin(upper[inside], self._proof.epsilon)
+                found.upper[inside] = np.fmin(found.upper[inside], self._proof.reached or 0)
                 found.engine += ", with a proof"
         return replace(findings), self._proof
 
@@ -139,11 +140,12 @@ class Proving:
         if attempt.obstacle:
             self._fail(wording.for_a_proof(attempt.obstacle))
             return attempt
-        worst, holds = attempt.worst[0], attempt.epsilon <= tied_epsilon(claim.epsilon)
+        worst, holds = attempt.worst[0], attempt.figure <= tied_bound(claim.bound)
         self._update(
             holds=holds,
             epsilon=attempt.epsilon,
-            reason=None if holds else wording.failure(worst, claim.delta),
+            reached=attempt.figure,
+            reason=None if holds else wording.failure(worst, claim),
             paths=attempt.paths,
             cases=attempt.cases,
             worst=wording.setting(worst),
@@ -155,17 +157,11 @@ class Proving:
         self._proof = self._proof.model_copy(update=fields)
 
     def _fail(self, reason: str) -> None:
-        self._update(holds=False, epsilon=math.inf, reason=reason, worst=None, shifts=[])
+        self._update(**_UNPROVED, reason=reason, worst=None, shifts=[])
 
 
 def _extended(pairs: Pairs, added: list[tuple[list[float], list[float]]]) -> Pairs:
     if not added:
         return pairs
-    places = len(pairs.instances) + np.arange(2 * len(added)).reshape(-1, 2)
-    return replace(
-        pairs,
-        instances=[*pairs.instances, *[Plain(side) for pair in added for side in pair]],
-        index=np.vstack([pairs.index, places]),
-        steps=np.append(pairs.steps, np.ones(len(added), dtype=np.intp)),
-        scope=f"{pairs.scope}, and {len(added)} more from where the proof failed",
-    )
+    more = pairs.joined(of_lists(added, "", ""))
+    return replace(more, scope=f"{pairs.scope}, and {len(added)} more from where the proof failed")

@@ -12,7 +12,7 @@ from neighbors.option import declared, flag
 from neighbors.pairs import Pairs
 from neighbors.read_options import TABLE_FORMS, ReadOptions
 
-from ..model.options import Chance, Effort, Pairing, Settings
+from ..model.options import Chance, Effort, Pairing, Settings, Unclaimed
 from ..model.parsing import parse_value
 from .preparing import Function, Mechanism
 from .sources import PairSource
@@ -44,13 +44,16 @@ class Request:
         """The command that repeats this audit, if it can be given as one."""
         if not isinstance(self.pairs, str | os.PathLike):
             return None
-        words = ["audit", "mechanism", *filter(None, [target]), "--pairs", os.fspath(self.pairs)]
+        action = "measure" if isinstance(self.settings, Unclaimed) else "mechanism"
+        words = ["audit", action, *filter(None, [target]), "--pairs", os.fspath(self.pairs)]
         changed = {
             name: getattr(record, name)
             for record in (self.settings, self.effort, self.chance, self.pairing, self.read)
             for name, option in declared(type(record)).items()
             if getattr(record, name) != option.default and name != "seed"
         }
+        if self.settings.claims_epsilon and self.settings.epsilon == 1:
+            del changed["epsilon"]
         # The size reads best beside the pairs.
         for name in sorted(changed, key=lambda name: name != "size"):
             words += _spelt(name, changed[name])
@@ -62,7 +65,7 @@ def _spelt(name: str, value: Any) -> Iterator[str]:
         for key, each in value.items():
             plain = isinstance(each, str) and parse_value(each) == each
             yield from (flag(name), f"{key}={each if plain else repr(each)}")
-    elif name == "claim":
+    elif name in ("claim", "renyi"):
         yield from (flag(name), f"{value[0]!r},{value[1]!r}")
     elif name == "bounds":
         yield f"{flag(name)}={value[0]!r},{value[1]!r}"

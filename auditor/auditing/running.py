@@ -11,7 +11,7 @@ from neighbors.pairs import Pairs
 from ..engines.measurement import Budget
 from ..model.document import Audit
 from ..model.errors import AuditError
-from ..model.options import Method
+from ..model.options import Method, Unclaimed
 from ..model.results import errored
 from ..subjects.builtin import Builtin
 from ..subjects.catalogue import BUILTINS
@@ -35,6 +35,8 @@ def run_audit(
     Without `samplers`, the caller holds a built-in's fast samplers to its definition.
     """
     mechanism, target = resolve(request.mechanism)
+    if isinstance(request.settings, Unclaimed):
+        budget = replace(budget, tighten=True)
     source = request.as_annotated(mechanism).source
     if source.is_search:
         source.require_people(None)

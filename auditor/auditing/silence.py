@@ -37,7 +37,7 @@ def silence_notes(findings: Findings, budget: Budget) -> list[str]:
     if not isinstance(subject, UserFunction):
         return []
     tasks = [(inputs[:: -(-len(inputs) // _MOST_INPUTS)], budget.seed)]
-    moved = (findings.found.epsilon_lower > ABSOLUTE_TOLERANCE).any()
+    moved = (findings.found.lower > ABSOLUTE_TOLERANCE).any()
     if not moved and all(budget.workers.map(_gives_only_none, subject, tasks)):
         return [_ONLY_NONE]
     if findings.verdict != "verified":  # Sampling counts the exceptions that it meets.
@@ -49,7 +49,7 @@ def silence_notes(findings: Findings, budget: Budget) -> list[str]:
 
 def _is_unmoved(findings: Findings) -> bool:
     """At the claim's δ, which a difference has to pass before it shows in ε."""
-    return bool(np.max(findings.found.epsilon_upper) <= ABSOLUTE_TOLERANCE)
+    return bool(np.max(findings.found.upper) <= ABSOLUTE_TOLERANCE)
 
 
 def _gives_only_none(subject: UserFunction, task: tuple[list[Instance], int]) -> bool:

@@ -100,7 +100,7 @@ class PairSource:
         return Recipe(
             size=default_size if self.pairing.size is None else self.pairing.size,
             seed=self.seed,
-            epsilon=self.settings.epsilon,
+            epsilon=self.settings.usual_epsilon,
             sensitivity=sensitivity if isinstance(sensitivity, int | float) else 1.0,
             relation=self.pairing.relation,
             bounds=self.pairing.bounds,

@@ -20,8 +20,8 @@ from neighbors.instances import Instance
 from neighbors.pairs import Pairs
 from neighbors.tables.edited import Edited
 
-from ..engines.cost import rounded, runs_on_table
-from ..engines.measurement import Budget, Explanation, Measurement
+from ..engines.cost import rounded, usual_runs
+from ..engines.measurement import Budget, Measurement
 from ..model.document import Trace
 from ..model.errors import AuditError
 from ..model.options import Effort
@@ -50,8 +50,8 @@ class Lead(NamedTuple):
     notes: tuple[str, ...] = ()
 
 
-def traced_alone(pairs: Pairs, lead: Lead) -> Measurement:
-    found = Measurement.unbounded("trace", "trace", pairs, lambda *_: Explanation(None))
+def traced_alone(setup: Setup, lead: Lead) -> Measurement:
+    found = Measurement.unbounded("trace", "trace", setup.pairs, setup.claim)
     return replace(found, samples=lead.runs, sensitivity=_NO_VERDICT)
 
 
@@ -84,11 +84,13 @@ class Tracer:
         if budget.samples or trace.accounted is None or subject.batched:
             return Lead(suspect, trace.runs)
         calls = _calls_in_a_run(subject, near[0][0], budget)
-        if calls * _usual_runs(setup) < _COSTLY:
+        if calls * usual_runs(setup.subject, setup.pairs) < _COSTLY:
             return Lead(suspect, trace.runs + 1)
         runs = max(rounded(_CALLS_TO_SAMPLE / calls), _FEWEST_SAMPLED)
         note = f"Its runs are costly and were traced, so it got {runs:,}. --samples gives it more."
-        return Lead(suspect, trace.runs + 1, min(runs, _usual_runs(setup)), (note,))
+        return Lead(
+            suspect, trace.runs + 1, min(runs, usual_runs(setup.subject, setup.pairs)), (note,)
+        )
 
     def settle(self, findings: Findings, budget: Budget) -> Trace | None:
         """A violation that has no trace yet gets one of its witness, to name its lines."""
@@ -114,7 +116,7 @@ class Tracer:
     def _runs(self, setup: Setup, budget: Budget) -> int:
         if (self._effort.method == "exact" and not self._asked) or not self._may_trace(setup):
             return 0
-        runs = budget.samples or _usual_runs(setup)
+        runs = budget.samples or usual_runs(setup.subject, setup.pairs)
         share = 1 if self._effort.method == "trace" else 0.5 if self._asked else _UNASKED_SHARE
         runs = min(int(runs * share), _MOST_RUNS)
         if self._asked and runs < _FEWEST_RUNS:
@@ -168,7 +170,9 @@ class Tracer:
             self._trace = ledger(survey, worst, spent, subject.function).model_copy(
                 update={"runs": survey.runs + plain}
             )
-        suspect = survey.culprit or (worst if survey.is_over(spent) else None)
+        suspect = survey.culprit or (
+            worst if survey.is_over(spent) or not setup.claim.asserted else None
+        )
         return suspect.pair if suspect else None
 
     def _around(self, family: Pairs, pair: Pair, rng: np.random.Generator) -> Iterator[Pair]:
@@ -179,12 +183,6 @@ class Tracer:
             for lists in family.moves.around(a.value, b.value, rng):  # type: ignore[union-attr]
                 if repr(lists[0]) != repr(lists[1]):
                     yield of_lists([lists], family.scope, family.relation)[0]
-
-
-def _usual_runs(setup: Setup) -> int:
-    from ..engines.sampling import DEFAULT_RUNS
-
-    return runs_on_table(setup.subject, setup.pairs) or DEFAULT_RUNS[setup.subject.batched]
 
 
 def _calls_in_a_run(subject: Any, instance: Instance, budget: Budget) -> int:

@@ -23,7 +23,7 @@ from ..model.document import (
     Direction,
     Group,
     Profile,
-    Promise,
+    RenyiBounds,
     Verdict,
     Witness,
 )
@@ -53,7 +53,8 @@ class Findings:
     @cached_property
     def _bounded(self) -> tuple[Mask, Mask]:
         claim, pairs = self.setup.claim, self.setup.pairs
-        return self.found.holds(claim, pairs), self.found.fails(claim, pairs)
+        holds, fails = self.found.holds(claim, pairs), self.found.fails(claim, pairs)
+        return holds & claim.asserted, fails & claim.asserted
 
     @cached_property
     def _neighbouring(self) -> Mask:
@@ -61,8 +62,16 @@ class Findings:
 
     @property
     def verdict(self) -> Verdict:
-        verdict = _verdict(*self._bounded)
+        verdict = self._verdict(slice(None))
         return "not-refuted" if verdict == "verified" and not self._neighbouring.any() else verdict
+
+    def _verdict(self, pairs: Any) -> Verdict:
+        holds, fails = (each[pairs] for each in self._bounded)
+        if (holds & fails).any():
+            raise AuditError("an upper and a lower bound contradict each other; please report this")
+        if fails.any():
+            return "violated"
+        return "verified" if holds.all() else "not-refuted"
 
     @property
     def violations(self) -> int:
@@ -82,25 +91,25 @@ class Findings:
         setup, found, pairs = self.setup, self.found, self.setup.pairs
         near = np.repeat(self._neighbouring[:, None], 2, axis=1)
         names = _direction_names(pairs)
-        epsilon, delta = _figures(found, near)
+        claim, is_open = setup.claim, self.verdict == "not-refuted" and setup.claim.asserted
         return Audit(
             id=setup.subject.name,
             mechanism=setup.subject.name,
             parameters={name: values.encode(value) for name, value in setup.parameters.items()},
-            claim=_promise(setup.claim),
+            claim=claim.promise,
+            measured_at=None if claim.asserted else claim.delta,
             method=found.method,
             engine=found.engine,
             verdict=self.verdict,
             confidence=chance.confidence if found.sampled else 1.0,
-            epsilon=epsilon,
-            delta=delta,
+            **_figures(found, near, claim),
             pairs=int(near[:, 0].sum()) if self.tried is None else self.tried,
             samples=int(found.samples),
             seed=int(chance.seed),
             scope=pairs.scope,
             relation=pairs.relation,
             notes=[*pairs.notes, *setup.notes, *self._uncounted(), *found.notes],
-            sensitivity=self._sensitivity() if self.verdict == "not-refuted" else None,
+            sensitivity=self._sensitivity() if is_open else None,
             witness=self.shown[0],
             profile=self.shown[1],
             smallest=self.smallest,
@@ -134,24 +143,18 @@ class Findings:
         )
 
     def _direction(self, name: str, sides: Mask) -> Direction:
-        epsilon, delta = _figures(self.found, sides)
-        return Direction(name=name, epsilon=epsilon, delta=delta)
+        return Direction(name=name, **_figures(self.found, sides, self.setup.claim))
 
     def _group(self, steps: int) -> Group:
         members = self.setup.pairs.steps == steps
-        epsilon, delta = _figures(self.found, members)
+        claim = self.setup.claim.for_group(steps)
         return Group(
             steps=steps,
             pairs=int(members.sum()),
-            claim=_promise(self.setup.claim.for_group(steps)),
-            verdict=_verdict(*(each[members] for each in self._bounded)),
-            epsilon=epsilon,
-            delta=delta,
+            claim=claim.promise,
+            verdict=self._verdict(members),
+            **_figures(self.found, members, claim),
         )
-
-
-def _promise(claim: Claim) -> Promise:
-    return Promise(epsilon=claim.epsilon, delta=claim.delta)
 
 
 def worst_side(found: Measurement, claim: Claim, pairs: Pairs) -> tuple[int, int]:
@@ -160,27 +163,19 @@ def worst_side(found: Measurement, claim: Claim, pairs: Pairs) -> tuple[int, int
     candidates = fails if fails.any() else np.ones_like(fails)
     if (near := candidates & (pairs.steps[:, None] == 1)).any():
         candidates = near
-    for figure in (found.epsilon_lower, found.delta_lower, found.epsilon_upper):
+    for figure in (*found.bounds[:, 0], found.upper):
         sizes = np.where(candidates & ~np.isnan(figure), figure, -1)
         candidates = candidates & (sizes == sizes.max())
     pair, top = np.argwhere(candidates)[0]
     return int(pair), int(top)
 
 
-def _verdict(holds: Mask, fails: Mask) -> Verdict:
-    if (holds & fails).any():
-        raise AuditError("an upper and a lower bound contradict each other; please report this")
-    if fails.any():
-        return "violated"
-    return "verified" if holds.all() else "not-refuted"
-
-
-def _figures(found: Measurement, where: Mask) -> tuple[Bounds, Bounds]:
-    """Of ε and of δ."""
-    return (
-        _worst(found.epsilon_lower[where], found.epsilon_upper[where]),
-        _worst(found.delta_lower[where], found.delta_upper[where]),
-    )
+def _figures(found: Measurement, where: Mask, claim: Claim) -> dict[str, Any]:
+    """The fields of `Figures`."""
+    figures = {name: _worst(*(each[where] for each in found[name])) for name in found.names}
+    if claim.order:
+        figures["renyi"] = RenyiBounds(order=claim.order, **dict(figures["renyi"]))
+    return figures
 
 
 def _worst(lower: Floats, upper: Floats) -> Bounds:

@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import is_dataclass
 from typing import Annotated, Any, get_type_hints
 
@@ -37,7 +37,7 @@ def option_of(record: type, name: str, panel: str | None = None) -> Any:
     return option(flags, described.help, described.metavar or None, panel)
 
 
-def with_flags(command: Callable[..., None]) -> Callable[..., None]:
+def with_flags(command: Callable[..., None], without: Collection[str] = ()) -> Callable[..., None]:
     """The command as typer needs it: with one parameter for each option of each of its records."""
     hints = get_type_hints(command, include_extras=True)
     own = inspect.signature(command).parameters
@@ -46,6 +46,7 @@ def with_flags(command: Callable[..., None]) -> Callable[..., None]:
     for name, parameter in own.items():
         keyword = parameter.replace(kind=parameter.KEYWORD_ONLY, annotation=hints[name])
         parameters += _parameters(records[name]) if name in records else [keyword]
+    parameters = [each for each in parameters if each.name not in without]
 
     @functools.wraps(command, assigned=("__name__", "__doc__"), updated=())
     def expanded(**given: Any) -> None:

@@ -17,6 +17,7 @@ from neighbors.errors import InputError
 
 from ..hosting.interpreter import restart_with_hash_seed
 from ..model.errors import AuditError
+from ..model.options import ABOUT_CLAIMS
 from ..model.version import VERSION
 from . import claims, gate, listing, mechanism, replay, report, solve
 from .flags import Command, Group, with_flags
@@ -27,6 +28,7 @@ app = typer.Typer(
 
 _COMMANDS: dict[str, tuple[Any, str | None]] = {
     "mechanism": (mechanism.mechanism, mechanism.EXAMPLES),
+    "measure": (mechanism.measure, mechanism.MEASURE_EXAMPLES),
     "claims": (claims.claims, claims.EXAMPLES),
     "gate": (gate.gate, gate.EXAMPLES),
     "replay": (replay.replay, replay.EXAMPLES),
@@ -35,7 +37,8 @@ _COMMANDS: dict[str, tuple[Any, str | None]] = {
     "list": (listing.list_all, None),
 }
 for _name, (_function, _examples) in _COMMANDS.items():
-    app.command(_name, cls=Command, epilog=_examples)(with_flags(_function))
+    _without = ABOUT_CLAIMS if _function is mechanism.measure else ()
+    app.command(_name, cls=Command, epilog=_examples)(with_flags(_function, _without))
 
 
 def _show_version(wanted: bool) -> None:

@@ -1,4 +1,4 @@
-"""`audit mechanism`."""
+"""`audit mechanism`, and `audit measure`, which is the same with no claim."""
 
 from contextlib import nullcontext
 from pathlib import Path
@@ -8,7 +8,7 @@ import typer
 
 from neighbors.read_options import ReadOptions
 
-from ..model.options import Chance, Effort, Hosts, Outputs, Pairing, Required, Settings
+from ..model.options import Chance, Effort, Hosts, Outputs, Pairing, Required, Settings, Unclaimed
 from .discretion import discreet
 from .flags import PANELS, option
 
@@ -21,29 +21,53 @@ audit vertex-cover --pairs star --size 10 --html report.html
 audit min-cut --epsilon 5 --claim 10 --pairs all --size 6
 
 audit mine.py:noisy_sum --pairs records --bounds 0,100 --epsilon 0.5
+
+audit mine.py:gaussian_count --pairs records --rho 0.125
 """
+MEASURE_EXAMPLES = """Examples:
+
+audit measure vertex-cover --pairs star
+
+audit measure mine.py:gaussian_count --pairs records --delta 1e-6 --html report.html
+"""
+
+_Target = Annotated[
+    str | None,
+    typer.Argument(
+        metavar="[TARGET]",
+        help="A built-in, file.py:function or package.module:function. "
+        "Without it, every built-in that fits the pairs.",
+    ),
+]
+_Pairs = Annotated[
+    str,
+    option(
+        "--pairs", "A family from `audit list`, all, search, or a file.", "NAME", PANELS[Pairing]
+    ),
+]
+
+
+def measure(
+    *,
+    target: _Target = None,
+    settings: Unclaimed,
+    pairs: _Pairs,
+    pairing: Pairing,
+    effort: Effort,
+    chance: Chance,
+    hosts: Hosts,
+    outputs: Outputs,
+    read: ReadOptions,
+) -> None:
+    """Give a mechanism's figures, with no claim: ε at --delta, ρ, μ and the curve of δ(ε)."""
+    mechanism(**locals(), required=Required())
 
 
 def mechanism(
     *,
-    target: Annotated[
-        str | None,
-        typer.Argument(
-            metavar="[TARGET]",
-            help="A built-in, file.py:function or package.module:function. "
-            "Without it, every built-in that fits the pairs.",
-        ),
-    ] = None,
+    target: _Target = None,
     settings: Settings,
-    pairs: Annotated[
-        str,
-        option(
-            "--pairs",
-            "A family from `audit list`, all, search, or a file.",
-            "NAME",
-            PANELS[Pairing],
-        ),
-    ],
+    pairs: _Pairs,
     pairing: Pairing,
     effort: Effort,
     required: Required,

@@ -6,22 +6,22 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from neighbors.errors import InputError
 from neighbors.pairs import Pairs
 
-from ..model.claim import Claim, tied_epsilon
+from ..model.claim import Claim, tied_bound
 from ..model.errors import OutOfReach
 from ..model.options import Method
 from ..subjects.subject import Defined, Definition, Subject
 from ..subjects.tables import can_walk, seconds_to_draw
 from ..subjects.user_function import UserFunction
 from . import enumeration, merged, unlisted, visits
-from .cost import runs_on_table
+from .cost import runs_on_table, usual_runs
 from .measurement import Budget, Explanation, Measurement
+from .measures import by_distance, measures_of
 
 Engine = Callable[[Subject, Pairs, Claim, Budget], Measurement]
 
@@ -118,19 +118,23 @@ def _listed_in_part(
     subject: Defined, pairs: Pairs, claim: Claim, budget: Budget, reason: str
 ) -> Measurement:
     """Lower bounds from the listed draws, and upper bounds that hold for every draw."""
-    found = _by_definition(subject, pairs, Claim(claim.epsilon), budget)
-    upper = np.array([unlisted.bound(subject.process(pair), claim.epsilon) for pair in pairs])
+    listed = _by_definition(subject, pairs, Claim(claim.mark), budget)
+    upper = np.array([unlisted.bound(subject.process(pair), claim.mark) for pair in pairs])
     # One pair that is not as the definition describes it puts the bound in doubt for all.
-    if not (found.epsilon_lower <= tied_epsilon(upper)).all():
+    if not (listed.lower <= tied_bound(upper)).all():
         upper[:] = np.nan
-    found.epsilon_upper[:] = upper
-    within = upper <= tied_epsilon(claim.for_pairs(pairs.steps)[0][:, None])
-    found.delta_lower[:] = found.delta_upper[:] = np.where(within, 0, np.nan)
-    if claim.delta > 0:
-        if not within.all():
-            raise OutOfReach(f"{reason}, which bounds no δ; use --method sampling")
-        found.epsilon_lower[:] = 0
-    found.explain = partial(_without_profile, found.explain)
+    explain = partial(_without_profile, listed.explain)
+    found = Measurement.unbounded(listed.method, listed.engine, pairs, claim, explain=explain)
+    for some, held_to in by_distance(claim, pairs.steps):
+        found.bounds[:, 1, some] = [each.of_pure(upper[some]) for each in measures_of(held_to)]
+    found.bounds[:, 0], found.notes = np.where(found.bounds[:, 1] == 0, 0, np.nan), listed.notes
+    # The greatest loss given the listed draws is a loss of the whole. No other figure is.
+    if claim.kind == "epsilon" and not claim.delta:
+        found.lower[:] = listed.lower
+    elif found.holds(claim, pairs).all():
+        found.lower[:] = 0
+    else:
+        raise OutOfReach(f"{reason}, which bounds only a pure ε; use --method sampling")
     found.notes.append(f"The chances shown are those given the listed draws: {reason}.")
     if not np.isnan(upper).any():
         found.notes.append("The upper bound holds for every draw, listed or not.")
@@ -145,6 +149,10 @@ def _without_profile(explain: Callable[[int, int], Explanation], *side: int) -> 
 
 def _by_definition(subject: Defined, pairs: Pairs, claim: Claim, budget: Budget) -> Measurement:
     process = subject.process(pairs[0])
+    if process.coarsened and not claim.is_pure:
+        from . import estimates
+
+        return estimates.measure(subject, pairs, claim)
     listing = enumeration.cost(subject, pairs)
     listed = listing.fits(budget)
     if process.coarsened or (listed and listing.seconds < _QUICK_SECONDS):
@@ -158,7 +166,7 @@ def _by_definition(subject: Defined, pairs: Pairs, claim: Claim, budget: Budget)
         if not listed:
             return merged.measure(subject, pairs, claim, budget)
         # Both give the same figures for a pure claim that holds. Otherwise listing says more.
-        if claim.delta == 0 and process.reveals_path() and merging.seconds < listing.seconds:
+        if claim.is_pure and process.reveals_path() and merging.seconds < listing.seconds:
             found = merged.measure(subject, pairs, claim, budget)
             if found.holds(claim, pairs).all():
                 return found
@@ -211,11 +219,7 @@ def sampling_from(
     first: int, subject: Subject, pairs: Pairs, claim: Claim, budget: Budget
 ) -> Measurement:
     """Samples one pair alone, and then all of them if that refutes nothing."""
-    from . import sampling
-
-    total = (
-        budget.samples or runs_on_table(subject, pairs) or sampling.DEFAULT_RUNS[subject.batched]
-    )
+    total = budget.samples or usual_runs(subject, pairs)
     if len(pairs) == 1 or budget.tighten or total < _FEWEST_TO_SPLIT:
         return _sampling(subject, pairs, claim, budget)
     one, error = pairs.select([first]), budget.error * _FIRST_SHARE
@@ -225,27 +229,15 @@ def sampling_from(
         rest = replace(budget, error=budget.error - error, samples=total - early.samples)
         found = _sampling(subject, pairs, claim, rest)
         return replace(found, samples=found.samples + early.samples)
-    found = Measurement.unbounded("", "", pairs, None)
-    found.epsilon_lower[first], found.delta_lower[first] = early.epsilon_lower, early.delta_lower
-    bounds: Any = {key: each for key, each in vars(found).items() if type(each) is np.ndarray}
-    return replace(early, **bounds, explain=lambda pair, top: early.explain(0, top))
+    bounds = Measurement.unbounded("", "", pairs, claim).bounds
+    bounds[:, :, first] = early.bounds[:, :, 0]
+    return replace(early, bounds=bounds, explain=lambda pair, top: early.explain(0, top))
 
 
 def _combined(first: Measurement, second: Measurement, claim: Claim, pairs: Pairs) -> Measurement:
-    """The tighter of each bound. The lower bound on ε picks the witness."""
-    newer = ~(first.epsilon_lower >= second.epsilon_lower) & ~np.isnan(second.epsilon_lower)
-
-    def explain(pair: int, top: int) -> Explanation:
-        return (second if newer[pair, top] else first).explain(pair, top)
-
     both = replace(
-        second,
+        first.tightened_by(second),
         engine=f"{first.engine}, then {second.engine}",
-        epsilon_lower=np.fmax(first.epsilon_lower, second.epsilon_lower),
-        epsilon_upper=np.fmin(first.epsilon_upper, second.epsilon_upper),
-        delta_lower=np.fmax(first.delta_lower, second.delta_lower),
-        delta_upper=np.fmin(first.delta_upper, second.delta_upper),
-        explain=explain,
         sampled=first.sampled or second.sampled,
         notes=list(dict.fromkeys(first.notes + second.notes)),
     )

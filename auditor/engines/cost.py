@@ -15,7 +15,8 @@ _UNITS = [("days", 86400), ("hours", 3600), ("minutes", 60), ("seconds", 1)]
 # Of one call on a user's table, and of each of its cells.
 _CALL = {"list": 0, "numpy": 0, "pandas": 2e-3, "polars": 5e-4}
 _CELL = {"list": 6e-8, "numpy": 5e-9, "pandas": 1.5e-8, "polars": 1e-8}
-_TABLE_SECONDS, _FEWEST_RUNS, _USUAL_RUNS = 24, 100, 200_000
+_TABLE_SECONDS, _FEWEST_RUNS = 24, 100
+DEFAULT_RUNS = {True: 2_000_000, False: 200_000}  # by whether the subject is batched
 _COSTLY_BATCH, _BATCHED_RUNS = 0.02, 400_000
 
 
@@ -27,7 +28,11 @@ def runs_on_table(subject: Subject, pairs: Pairs) -> int | None:
     if subject.batched:
         return _BATCHED_RUNS if seconds > _COSTLY_BATCH else None
     runs = max(_FEWEST_RUNS, _TABLE_SECONDS / (seconds + _CALL[first.handed_as]))
-    return rounded(runs) if runs < _USUAL_RUNS else None
+    return rounded(runs) if runs < DEFAULT_RUNS[False] else None
+
+
+def usual_runs(subject: Subject, pairs: Pairs) -> int:
+    return runs_on_table(subject, pairs) or DEFAULT_RUNS[subject.batched]
 
 
 def rounded(runs: float) -> int:

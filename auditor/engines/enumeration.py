@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -12,7 +12,7 @@ import numpy as np
 from neighbors.instances import Instance, Plain
 from neighbors.pairs import Pairs
 
-from ..model.claim import Claim, tied_epsilon
+from ..model.claim import Claim
 from ..model.document import Witness
 from ..subjects.rows import group_rows, log_sum_groups
 from ..subjects.states import Indices, Pools, unfold
@@ -20,6 +20,8 @@ from ..subjects.subject import Defined, Definition
 from . import laws
 from .cost import Cost, exp
 from .measurement import Budget, Explanation, Floats, Measurement
+from .measures import Measure, by_distance, measure_of, measures_of
+from .noise.losses import Atoms
 
 # Instances are worked on together until an array would hold this many numbers.
 _CELLS_TOGETHER = 2e7
@@ -141,12 +143,11 @@ def measure(
     tasks = [pairs.select(batch) for batch in runs]
     kept: dict[Instance, Laws] = {}
     explain = partial(_explain, subject, pairs, claim, route, kept)
-    found = Measurement.unbounded("exact", route.name, pairs, explain)
+    found = Measurement.unbounded("exact", route.name, pairs, claim, explain=explain)
     results = budget.workers.map(_measure_batch, (subject, claim, route), tasks)
     done = 0
     for batch, task, (figures, small) in zip(runs, tasks, results, strict=True):
-        found.epsilon_lower[batch], found.epsilon_upper[batch] = figures[:2]
-        found.delta_lower[batch], found.delta_upper[batch] = figures[2:]
+        found.bounds[:, :, batch] = figures
         if small and len(runs) == 1:
             rows = zip(task.instances, small.log_p, strict=True)
             kept.update((instance, Laws(small.outputs, log_p)) for instance, log_p in rows)
@@ -156,42 +157,49 @@ def measure(
 
 
 def score(subject: Defined, pairs: Pairs, claim: Claim, budget: Budget) -> Floats:
-    """Each pair's least ε at the claimed δ."""
-    return measure(subject, pairs, claim, budget).epsilon_lower.max(axis=1)
+    """Each pair's figure, in the claim's measure."""
+    return measure(subject, pairs, claim, budget).lower.max(axis=1)
 
 
 def _measure_batch(
     shared: tuple[Defined, Claim, Route], pairs: Pairs
 ) -> tuple[Floats, Laws | None]:
-    """Lower and upper ε, then δ, in shape (4, pairs, 2); and the laws, if they are small."""
+    """The `bounds` of a measurement; and the laws, if they are small."""
     subject, claim, route = shared
     process = subject.process(pairs.instances)
     exact = route.laws(process)
     log_p = exact.log_p
-    epsilon, delta = claim.for_pairs(pairs.steps)
-    figures = np.empty((4, len(pairs), 2))
-    imprecise = laws.rounding(log_p[log_p > -np.inf].min(), epsilon.min()) > 0
+    figures = np.empty((len(claim.limits), 2, len(pairs), 2))
     stride = max(1, _CELLS_COMPARED // log_p.shape[1])
-    for at in range(0, len(pairs), stride):
-        some = slice(at, at + stride)
-        sides = log_p[pairs.index[some, 0]], log_p[pairs.index[some, 1]]
-        for direction in (0, 1):
-            top = sides[direction]
-            loss = laws.losses(top, sides[1 - direction])
-            figures[:2, some, direction] = laws.epsilon_at(top, loss, delta[some])
-            figures[2:, some, direction] = laws.delta_at(top, loss, epsilon[some])
-            if imprecise:
-                error = laws.rounding(np.minimum(*sides), epsilon[some, None])
-                for bound, moved in enumerate([loss - error, loss + error]):
-                    figures[bound, some, direction] = laws.epsilon_at(top, moved, delta[some])
-                    figures[2 + bound, some, direction] = laws.delta_at(top, moved, epsilon[some])
-                loss += error
-            if process.coarsened:
-                # Cells hide some of the loss, so only its greatest value gives upper bounds.
-                pure = figures[1, some, direction] = laws.epsilon_at(top, loss, 0)
-                excess = -np.expm1(np.minimum(epsilon[some] - pure, 0))
-                figures[3, some, direction] = excess * (pure > tied_epsilon(epsilon[some]))
+    rarest = log_p[log_p > -np.inf].min()
+    for places, held_to in by_distance(claim, pairs.steps):
+        imprecise = bool(laws.rounding(rarest, held_to.bound))
+        for some in np.split(places, range(stride, len(places), stride)):
+            sides = log_p[pairs.index[some, 0]], log_p[pairs.index[some, 1]]
+            error = laws.rounding(np.minimum(*sides), held_to.bound) if imprecise else None
+            losses = [laws.losses(*sides), laws.losses(*sides[::-1])]
+            figures[:, :, some] = [
+                _bounds(each, sides, losses, error, process.coarsened)
+                for each in measures_of(held_to)
+            ]
     return figures, exact if log_p.size <= _CELLS_KEPT else None
+
+
+def _bounds(
+    of: Measure, sides: Sequence[Floats], losses: list[Floats], error: Floats | None, coarse: bool
+) -> tuple[Floats, Floats]:
+    def both_ways(moved: list[Floats]) -> Floats:
+        return np.stack([of.of_rows(*each) for each in zip(sides, moved, strict=True)], axis=-1)
+
+    if error is None:
+        lower, upper = both_ways(losses)
+    else:
+        lower = both_ways([each - error for each in losses])[0]
+        upper = both_ways(losses := [each + error for each in losses])[1]
+    if coarse:
+        # Cells hide some of the loss, so only its greatest value gives upper bounds.
+        return lower, of.of_pure(np.column_stack([each.max(axis=1) for each in losses]))
+    return (lower, of.joined(upper)) if error is not None else of.closed(lower, of.joined(upper))
 
 
 def _explain(
@@ -212,9 +220,9 @@ def _explain(
         both = route.laws(process)
     log_p, log_q = both.log_p
     loss = laws.losses(log_p, log_q)
-    event = laws.best_event(log_p, loss, claim.delta)
+    event = measure_of(claim).best_event(log_p, loss)
     words = process.describe_all(both.outputs[event]) if len(event) > 1 else None
-    if words is None and (claim.delta == 0 or len(event) == 1):
+    if words is None and (len(event) == 1 or (claim.kind == "epsilon" and not claim.delta)):
         event = event[:1]
         words = process.describe(both.outputs[event[0]])
     elif words is None and len(event) <= 3:
@@ -223,7 +231,8 @@ def _explain(
         worst = process.describe(both.outputs[event[0]])
         words = f"{laws.describe_losses(loss[event])} ({len(event):,} do; in the worst, {worst})"
     chances = laws.probabilities(*laws.log_sum(both.log_p[:, event]))
-    profile = laws.profile(log_p, log_q, claim.epsilon)
+    profile = laws.profile(log_p, log_q, claim.mark)
     if process.coarsened:
         profile = profile.model_copy(update={"delta_upper": None})
-    return Explanation(Witness(event=words, **chances), profile)
+    order = measure_of(claim).order_of(Atoms(log_p, loss))
+    return Explanation(Witness(event=words, order=order, **chances), profile)

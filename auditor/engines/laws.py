@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ..model.claim import tied_delta, tied_epsilon
+from ..model.claim import tied_bound, tied_delta
 from ..model.document import Profile
 from .measurement import Floats
 
@@ -22,7 +22,7 @@ def losses(log_p: Floats, log_q: Floats) -> Floats:
 def rounding(magnitude: Any, epsilon: Any) -> Floats:
     """How far rounding may move a loss between logarithms this large; 0 if a tie covers that."""
     error = 2.0**-50 * np.where(np.isfinite(magnitude), np.abs(magnitude), 0)
-    return np.where(2 * error > tied_epsilon(epsilon) - epsilon, error, 0)
+    return np.where(2 * error > tied_bound(epsilon) - epsilon, error, 0)
 
 
 def log_sum(logs: Floats, axis: int = -1) -> Floats:
@@ -36,7 +36,7 @@ def log_sum(logs: Floats, axis: int = -1) -> Floats:
 def delta_at(log_p: Floats, loss: Floats, epsilon: Any) -> Floats:
     """δ(ε) = Σ p·(1 − e^(ε − loss))₊. A loss tied with ε adds nothing."""
     epsilon = np.asarray(epsilon, dtype=float)[..., None]
-    over = loss > tied_epsilon(epsilon)
+    over = loss > tied_bound(epsilon)
     if not over.any():
         return np.zeros(over.shape[:-1])
     excess = np.exp(log_p) * -np.expm1(np.where(over, epsilon - loss, 0))
@@ -54,11 +54,11 @@ def epsilon_at(log_p: Floats, loss: Floats, delta: Any) -> Floats:
 def best_event(log_p: Floats, loss: Floats, delta: float) -> Any:
     """The indices of the outputs, greatest loss first, whose union needs the greatest ε."""
     if delta == 0:
-        tied = np.flatnonzero(tied_epsilon(np.maximum(loss, 0)) >= loss.max())
+        tied = np.flatnonzero(tied_bound(np.maximum(loss, 0)) >= loss.max())
         return tied[np.argsort(-log_p[tied], kind="stable")]
     order, needed = _events_by_loss(log_p, loss, delta)
     if needed.max() <= 0:
-        return order[: max(1, np.count_nonzero(loss > tied_epsilon(0)))]
+        return order[: max(1, np.count_nonzero(loss > tied_bound(0)))]
     # The last of equals, so that an infinite loss takes every impossible output.
     return order[: len(needed) - needed[::-1].argmax()]
 
@@ -66,13 +66,20 @@ def best_event(log_p: Floats, loss: Floats, delta: float) -> Any:
 def _events_by_loss(log_p: Floats, loss: Floats, delta: Any) -> tuple[Any, Floats]:
     """By Neyman–Pearson only the k outputs of greatest loss matter: ln((P − δ)/Q) for each k."""
     delta = np.asarray(delta, dtype=float)[..., None]
-    order = np.argsort(-loss, axis=-1, kind="stable")
-    log_p, loss = (np.take_along_axis(each, order, axis=-1) for each in (log_p, loss))
+    order, top, bottom = running_totals(log_p, loss)
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        top = np.logaddexp.accumulate(log_p, axis=-1)
-        bottom = np.logaddexp.accumulate(np.where(loss == -np.inf, np.inf, log_p - loss), axis=-1)
         needed = top + np.log1p(-np.exp(np.log(delta) - top)) - bottom
         return order, np.where(top > np.log(tied_delta(delta)), needed, -np.inf)
+
+
+def running_totals(log_p: Floats, loss: Floats) -> tuple[Any, Floats, Floats]:
+    """The outputs by falling loss, and the chance of the first k on each input."""
+    order = np.argsort(-loss, axis=-1, kind="stable")
+    log_p, loss = (np.take_along_axis(each, order, axis=-1) for each in (log_p, loss))
+    with np.errstate(invalid="ignore", over="ignore"):
+        top = np.logaddexp.accumulate(log_p, axis=-1)
+        bottom = np.logaddexp.accumulate(np.where(loss == -np.inf, np.inf, log_p - loss), axis=-1)
+    return order, top, bottom
 
 
 def describe_losses(loss: Floats) -> str:
@@ -93,7 +100,7 @@ def greatest_finite(*loss: Floats) -> float:
 
 def delta_curve(log_p: Floats, loss: Floats, points: Floats) -> Floats:
     """δ at many values of ε, from running sums. Good for a plot; `delta_at` decides verdicts."""
-    positive = loss > tied_epsilon(0)
+    positive = loss > tied_bound(0)
     log_p, loss = log_p[positive], loss[positive]
     # Each output is credited to the last point below its loss.
     cell = np.searchsorted(points, loss) - 1

@@ -17,13 +17,15 @@ from neighbors.errors import InputError
 from neighbors.instances import Plain
 from neighbors.pairs import Pairs
 
-from ..model.claim import Claim, tied_epsilon
+from ..model.claim import Claim, tied_bound
 from ..model.document import Profile, Witness
 from ..subjects.subject import Defined
 from ..subjects.tables import CACHED_CELLS
 from . import laws, means
 from .measurement import Budget, Explanation, Floats, Measurement, block_rng
-from .path_loss import HIDDEN_CHOICES, Atoms, WorstPath
+from .measures import Measure, measure_of, measures_of
+from .noise.losses import Atoms, Upper
+from .path_loss import HIDDEN_CHOICES, WorstPath
 
 # Work is counted in cells: one weight of one choice, on one path, under one instance.
 _CELLS_IN_TASK = 1e8
@@ -45,13 +47,17 @@ class _Tally:
     cells: Counter[float] = field(default_factory=Counter)  # by the grid point at or above
     worst: WorstPath | None = None
 
+    @classmethod
+    def of(cls, claim: Claim) -> _Tally:
+        return cls(claim.mark if "delta" in claim.limits else 1.0)
+
     @property
     def gap(self) -> float:
         return max(self.epsilon, 1e-3) / _GRID
 
     def count(self, loss: Floats) -> None:
         self.draws += len(loss)
-        cells = np.ceil((loss - tied_epsilon(self.epsilon)) / self.gap)
+        cells = np.ceil((loss - tied_bound(self.epsilon)) / self.gap)
         distinct, counts = np.unique(cells, return_counts=True)
         self.cells.update(dict(zip(distinct.tolist(), counts.tolist(), strict=True)))
 
@@ -64,23 +70,17 @@ class _Tally:
         self.cells.update(other.cells)
         self.consider(other.worst)
 
-    def atoms(self, upward: bool) -> Atoms:
+    def atoms(self, upward: bool) -> Upper:
         cells, counts = np.array(sorted(self.cells.items())).T
         loss = self.epsilon + (cells - (not upward)) * self.gap
-        return Atoms(np.log(counts / self.draws), loss)
+        return Upper(np.log(counts / self.draws), loss)
 
-    def delta(self, epsilon: float, error: float, upper: bool) -> float:
-        mean = float(laws.delta_at(*self.atoms(upper), epsilon))
-        return means.bound(mean, self.draws, error, upper)
-
-    def least_epsilon(self, delta: float, error: float, upper: bool) -> float:
-        if delta == 0:
-            # One path is a certain witness, and no number of paths bounds the rest.
-            return math.nan if upper or not self.worst else max(_loss(self.worst), 0)
-        mean = means.deciding_mean(delta, self.draws, error, upper)
-        if mean is None:
-            return math.nan if upper and delta < 1 else 0
-        return float(laws.epsilon_at(*self.atoms(upper), mean))
+    def bound(self, of: Measure, error: float, upper: bool) -> float:
+        sampled = of.of_sample(*self.atoms(upper), self.draws, error, upper)
+        if upper or not self.worst:
+            return sampled
+        # One path is a certain witness.
+        return float(np.fmax(sampled, of.of_event(self.worst.log_p, self.worst.log_q)))
 
 
 def _loss(path: WorstPath) -> float:
@@ -101,14 +101,15 @@ def measure(subject: Defined, pairs: Pairs, claim: Claim, budget: Budget) -> Mea
     processes = [subject.process(pair) for pair in pairs]
     path_cells = max(2 * max(each.steps, 1) * (each.size().choices + 30) for each in processes)
     revealing = [each.reveals_path() for each in processes]
-    epsilon, delta = claim.for_pairs(pairs.steps)
+    held_to = [claim.for_group(steps) for steps in pairs.steps]
     sides = [(pair, top) for pair in range(len(pairs)) for top in (0, 1)]
-    tallies = {side: _Tally(epsilon[side[0]]) for side in sides}
+    tallies = {side: _Tally.of(held_to[side[0]]) for side in sides}
 
-    # ε and δ each have half of the error. A greatest upper bound is wrong only if the one for the
+    # The figures share the error evenly. A greatest upper bound is wrong only if the one for the
     # truly worst pair is, so those share theirs among the reported figures, not among all pairs.
-    upper_error = _FOR_UPPER * budget.error / 2 / (1 + len(set(pairs.steps.tolist()) | {1}))
-    lower_error = (1 - _FOR_UPPER) * budget.error / 2 / len(sides)
+    error = budget.error / len(claim.limits)
+    upper_error = _FOR_UPPER * error / (1 + len(set(pairs.steps.tolist()) | {1}))
+    lower_error = (1 - _FOR_UPPER) * error / len(sides)
     needed = (
         means.draws_to_bound(claim.delta, _FOR_MAIN_LOOK * upper_error) if claim.delta else math.inf
     )
@@ -117,7 +118,9 @@ def measure(subject: Defined, pairs: Pairs, claim: Claim, budget: Budget) -> Mea
 
     errors: dict[tuple[int, int], tuple[float, float]] = {}
     explain = partial(_explain, subject, pairs, claim, tallies, errors)
-    found = Measurement.unbounded("likelihood", "sampled paths", pairs, explain, sampled=True)
+    found = Measurement.unbounded(
+        "likelihood", "sampled paths", pairs, claim, explain=explain, sampled=True
+    )
     drawn = 0
     for look, draws in enumerate(looks):
         tasks = list(_tasks(pairs, sides, draws - drawn, look, path_cells))
@@ -133,11 +136,10 @@ def measure(subject: Defined, pairs: Pairs, claim: Claim, budget: Budget) -> Mea
         for side in sides:
             tally, pair = tallies[side], side[0]
             below, above = errors[side] = lower_error / len(looks), upper_error * share
-            found.delta_upper[side] = tally.delta(epsilon[pair], above, upper=True)
-            found.epsilon_upper[side] = tally.least_epsilon(delta[pair], above, upper=True)
-            if revealing[pair]:
-                found.delta_lower[side] = tally.delta(epsilon[pair], below, upper=False)
-                found.epsilon_lower[side] = tally.least_epsilon(delta[pair], below, upper=False)
+            for each in measures_of(held_to[pair]):
+                found[each.name].upper[side] = tally.bound(each, above, upper=True)
+                if revealing[pair]:
+                    found[each.name].lower[side] = tally.bound(each, below, upper=False)
         holds = found.holds(claim, pairs)
         sides = [side for side in sides if not holds[side]]
         if not sides or found.fails(claim, pairs).any():
@@ -192,7 +194,7 @@ def _run(shared: tuple[Defined, Pairs, Claim, int], task: _Task) -> list[_Tally]
     subject, pairs, claim, seed = shared
     process = subject.process([pairs.instances[each] for each in task.instances])
     rng = block_rng(seed, *task.block)
-    tallies = [_Tally(claim.for_group(pairs.steps[pair]).epsilon) for pair, _ in task.sides]
+    tallies = [_Tally.of(claim.for_group(pairs.steps[pair])) for pair, _ in task.sides]
     block = max(16, int(8 * CACHED_CELLS / process.size().choices / len(task.instances)))
     for start in range(0, task.draws, block):
         paths, last, log_p = process.walk(rng, min(block, task.draws - start))
@@ -209,7 +211,9 @@ def _run(shared: tuple[Defined, Pairs, Claim, int], task: _Task) -> list[_Tally]
 def _sensitivity(
     found: Measurement, claim: Claim, drawn: int, needed: float, revealing: bool
 ) -> str:
-    reach = f"δ at the claimed ε is at most {found.delta_upper.max():.3g}"
+    if "delta" not in found.names:
+        return f"Sampled paths ({drawn:,} a side) bound ρ, μ and Rényi divergences only from below."
+    reach = f"δ at the claimed ε is at most {found['delta'].upper.max():.3g}"
     if revealing:
         reach += f", after {drawn:,} paths a side"
     if claim.delta == 0:
@@ -234,9 +238,10 @@ def _explain(
     claim = claim.for_group(pairs.steps[pair])
     both = [(pair, 0), (pair, 1)]
     greatest = laws.greatest_finite(*(tallies[side].atoms(True).loss for side in both))
-    points = laws.curve_points(greatest, claim.epsilon).tolist()
+    points = laws.curve_points(greatest, claim.mark).tolist()
+    curve = [measures_of(Claim(at))[1] for at in points]
     lower, upper = (
-        [max(tallies[s].delta(at, errors[s][up], up) for s in both) for at in points]
+        [max(tallies[s].bound(delta, errors[s][up], up) for s in both) for delta in curve]
         for up in (False, True)
     )
     if not process.reveals_path() or tally.worst is None:
@@ -246,11 +251,16 @@ def _explain(
     path = tally.worst
     words = process.describe(process.outputs(path.choices[None], path.result[None])[0])
     witness = Witness(event=words, **laws.probabilities(path.log_p, path.log_q))
-    if claim.delta > 0 and (event := loss >= claim.epsilon).any():
-        p_a, p_b = np.exp(laws.log_sum(np.array([log_p, log_p - loss])[:, event]))
-        words = f"the output has a loss above {claim.epsilon:g} (in the worst seen, {words})"
+    own, shown = measure_of(claim), Atoms.of_event(path.log_p, path.log_q)
+    by_path = own.of_event(path.log_p, path.log_q) >= tally.bound(own, errors[pair, top][0], False)
+    edge = claim.mark if "delta" in claim.limits else loss[own.best_event(log_p, loss)].min()
+    if (claim.delta or not by_path) and (event := loss >= edge).any():
+        logs = laws.log_sum(np.array([log_p, log_p - loss])[:, event])
+        (p_a, p_b), shown = np.exp(logs), Atoms.of_event(*logs)
+        words = f"the output has a loss above {edge:g} (in the worst seen, {words})"
         ratio = math.log(p_a / p_b) if p_b > 1e-300 else float(loss[event].min())
         witness = Witness(event=words, p_a=min(p_a, 1), p_b=p_b, loss=ratio)
+    witness = witness.model_copy(update={"order": own.order_of(shown)})
     histogram = laws.loss_histogram(log_p, loss)
     return Explanation(
         witness, Profile(epsilon=points, delta_lower=lower, delta_upper=upper, **histogram)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from neighbors.pairs import Pairs
 
 from ..hosting.workers import Workers
-from ..model.claim import Claim, tied_delta, tied_epsilon
+from ..model.claim import Claim, tied_bound, tied_delta
 from ..model.document import Profile, Witness
 from ..model.options import Chance, Effort
 from ..model.progress import Progress, no_progress
@@ -72,22 +72,30 @@ class Explanation:
     profile: Profile | None = None
 
 
+class Interval(NamedTuple):
+    """Arrays of shape (pairs, 2). Direction 0 is for events likelier on the pair's first side."""
+
+    lower: Floats
+    upper: Floats
+
+
+def _unexplained(pair: int, direction: int) -> Explanation:
+    return Explanation(None)
+
+
 @dataclass
 class Measurement:
     """Bounds for each pair and direction, against that pair's own (group) claim.
 
-    Arrays have shape (pairs, 2). Direction 0 is for events likelier on the pair's first side.
     NaN is no bound. `explain(pair, direction)` must give a witness for a lower bound that is
     past the claim.
     """
 
     method: str
     engine: str
-    epsilon_lower: Floats  # on the least ε at the claimed δ
-    epsilon_upper: Floats
-    delta_lower: Floats  # on the least δ at the claimed ε
-    delta_upper: Floats
-    explain: Callable[[int, int], Explanation]
+    names: tuple[str, ...]  # of the claim's limits, its own first
+    bounds: Floats  # (name, lower or upper, pair, direction)
+    explain: Callable[[int, int], Explanation] = _unexplained
     sampled: bool = False  # the bounds hold with the budget's confidence, not with certainty
     samples: int = 0
     notes: list[str] = field(default_factory=list)
@@ -96,26 +104,66 @@ class Measurement:
 
     @classmethod
     def unbounded(
-        cls, method: str, engine: str, pairs: Pairs, explain: Any, **extra: Any
+        cls, method: str, engine: str, pairs: Pairs, claim: Claim, **extra: Any
     ) -> Measurement:
         """No bounds yet, for the engine to fill in."""
-        epsilon_lower, epsilon_upper, delta_lower, delta_upper = np.full((4, len(pairs), 2), np.nan)
-        return cls(
-            method, engine, epsilon_lower, epsilon_upper, delta_lower, delta_upper, explain, **extra
-        )
+        names = tuple(claim.limits)
+        return cls(method, engine, names, np.full((len(names), 2, len(pairs), 2), np.nan), **extra)
+
+    def __getitem__(self, name: str) -> Interval:
+        return Interval(*self.bounds[self.names.index(name)])
+
+    @property
+    def lower(self) -> Floats:
+        """In the claim's own measure."""
+        return self.bounds[0, 0]
+
+    @property
+    def upper(self) -> Floats:
+        return self.bounds[0, 1]
 
     def holds(self, claim: Claim, pairs: Pairs) -> NDArray[np.bool_]:
         """Where an upper bound is within the claim."""
-        epsilon, delta = (each[:, None] for each in claim.for_pairs(pairs.steps))
+        limits = claim.for_pairs(pairs.steps)
+        within = self.upper <= tied_bound(limits[claim.kind])
+        if (delta := limits.get("delta")) is None:
+            return within
         # A δ that underflows to 0 says nothing about a pure claim.
-        by_delta = (delta > 0) & (self.delta_upper <= tied_delta(delta))
-        return (self.epsilon_upper <= tied_epsilon(epsilon)) | by_delta
+        return within | ((delta > 0) & (self["delta"].upper <= tied_delta(delta)))
 
     def fails(self, claim: Claim, pairs: Pairs) -> NDArray[np.bool_]:
         """Where a lower bound is past the claim."""
-        epsilon, delta = (each[:, None] for each in claim.for_pairs(pairs.steps))
-        by_delta = (delta == 0) | (self.delta_lower > tied_delta(delta))
-        return (self.epsilon_lower > tied_epsilon(epsilon)) & by_delta
+        limits = claim.for_pairs(pairs.steps)
+        past = self.lower > tied_bound(limits[claim.kind])
+        if (delta := limits.get("delta")) is None:
+            return past
+        return past & ((delta == 0) | (self["delta"].lower > tied_delta(delta)))
 
     def settles(self, claim: Claim, pairs: Pairs) -> bool:
         return bool(self.holds(claim, pairs).all() or self.fails(claim, pairs).any())
+
+    def tightened_by(self, second: Measurement) -> Measurement:
+        """The second, with the tighter of each bound. The greater lower bound has the witness."""
+        older = np.isnan(second.lower) | (self.lower >= second.lower)
+        lower = np.fmax(self.bounds[:, 0], second.bounds[:, 0])
+        upper = np.fmin(self.bounds[:, 1], second.bounds[:, 1])
+        return replace(
+            second,
+            bounds=np.stack([lower, upper], axis=1),
+            explain=lambda *side: (self if older[side] else second).explain(*side),
+        )
+
+    def followed_by(self, second: Measurement) -> Measurement:
+        """The bounds of this one's pairs, and then of the second's."""
+        count = len(self.lower)
+
+        def explain(pair: int, top: int) -> Explanation:
+            return self.explain(pair, top) if pair < count else second.explain(pair - count, top)
+
+        return replace(
+            self,
+            bounds=np.concatenate([self.bounds, second.bounds], axis=2),
+            explain=explain,
+            notes=list(dict.fromkeys(self.notes + second.notes)),
+            samples=self.samples + second.samples,
+        )

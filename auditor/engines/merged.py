@@ -13,7 +13,7 @@ import numpy as np
 from neighbors.instances import Instance
 from neighbors.pairs import Pairs
 
-from ..model.claim import Claim, tied_epsilon
+from ..model.claim import Claim, tied_bound
 from ..model.document import Profile, Witness
 from ..model.errors import OutOfReach
 from ..subjects.states import Pools, StateGraph, unfold
@@ -21,10 +21,11 @@ from ..subjects.subject import Defined, Definition
 from . import laws
 from .cost import Cost, exp
 from .measurement import Budget, Explanation, Floats, Measurement
+from .measures import by_distance, measure_of, measures_of
+from .noise.losses import Atoms, Upper
 from .path_loss import (
     CELLS_IN_PASS,
     HIDDEN_CHOICES,
-    Atoms,
     WorstPath,
     cells_in_pass,
     distribution,
@@ -35,15 +36,15 @@ from .path_loss import (
 _EXTRA_DISTRIBUTIONS = 6
 _PAIRS_COSTED = 500
 # More than all the mass that underflow can lose.
-_UNDERFLOW = 1e-310
+_LOG_UNDERFLOW = -713.0
 
 
 @dataclass(frozen=True)
 class _Distributions:
     """For each direction."""
 
-    lower: list[Atoms]
-    upper: list[Atoms]
+    lower: list[Upper]
+    upper: list[Upper]
 
 
 @dataclass(frozen=True)
@@ -72,50 +73,49 @@ def cost(subject: Defined, pairs: Pairs) -> Cost:
 
 
 def measure(subject: Defined, pairs: Pairs, claim: Claim, budget: Budget) -> Measurement:
-    epsilon, delta = claim.for_pairs(pairs.steps)
     surveys: list[_Survey] = []
     for survey in budget.workers.map(_survey, (subject, budget.memory), list(pairs)):
         surveys.append(survey)
         budget.progress("finding the worst paths", len(surveys), len(pairs))
-    pure = np.array([[max(p.log_p - p.log_q, 0) for p in each.paths] for each in surveys])
-    error = laws.rounding(np.array([each.magnitude for each in surveys]), epsilon)
+    logs = np.array([[(path.log_p, path.log_q) for path in each.paths] for each in surveys])
+    log_p, log_q = logs[..., 0], logs[..., 1]
+    limits = claim.for_pairs(pairs.steps)[claim.kind]
+    error = laws.rounding(np.array([[each.magnitude] for each in surveys]), limits)
+    pure = np.maximum(log_p - log_q, 0) + error
     revealing = np.array([each.revealing for each in surveys])
 
     known: dict[int, _Distributions] = {}
     explain = partial(_explain, subject, pairs, claim, surveys, known)
-    found = Measurement.unbounded("exact", "merged states", pairs, explain)
-    found.epsilon_upper[:] = pure + error[:, None]
-    over = found.epsilon_upper > tied_epsilon(epsilon[:, None])
-    found.delta_upper[:] = over * -np.expm1(np.minimum(epsilon[:, None] - found.epsilon_upper, 0))
-    found.epsilon_lower[revealing] = found.delta_lower[revealing] = 0
-    if claim.delta == 0:
-        found.epsilon_lower[revealing] = np.maximum(pure - error[:, None], 0)[revealing]
+    found = Measurement.unbounded("exact", "merged states", pairs, claim, explain=explain)
+    for some, held_to in by_distance(claim, pairs.steps):
+        found.bounds[:, :, some] = [
+            (each.of_event((log_p - error)[some], log_q[some]), each.of_pure(pure[some]))
+            for each in measures_of(held_to)
+        ]
+    found.bounds[:, 0] = np.where(revealing[:, None], found.bounds.min(axis=1), np.nan)
     if not revealing.all():
         found.notes.append(HIDDEN_CHOICES)
 
+    over = found.upper > tied_bound(limits)
     wanted = _worth_a_distribution(pure.max(axis=1), over.any(axis=1), claim, pairs)
     spent = np.cumsum([0, *(surveys[pair].seconds for pair in wanted)])
     wanted = [p for p, before in zip(wanted, spent, strict=False) if Cost(before, 0).fits(budget)]
     tasks = [pairs[pair] for pair in wanted]
     for pair, atoms in zip(wanted, budget.workers.map(_distributions, subject, tasks), strict=True):
         known[pair] = atoms
-        budget.progress("bounding δ", len(known), len(wanted))
-        for top in (0, 1):
-            at = pair, top
-            log_p, loss = atoms.upper[top]
-            loss = loss + error[pair]
-            if over[at]:
-                found.delta_upper[at] = laws.delta_at(log_p, loss, epsilon[pair]) + _UNDERFLOW
-            if claim.delta > 0:
-                least = laws.epsilon_at(log_p, loss, delta[pair])
-                found.epsilon_upper[at] = min(found.epsilon_upper[at], least)
+        budget.progress("bounding the distribution", len(known), len(wanted))
+        below = [Atoms(mass, loss - error[pair]) for mass, loss in atoms.lower]
+        above = [
+            Atoms(np.append(mass, _LOG_UNDERFLOW), np.append(loss + error[pair], most))
+            for (mass, loss), most in zip(atoms.upper, pure[pair], strict=True)
+        ]
+        held_to = claim.for_group(pairs.steps[pair])
+        for each, (lower, upper) in zip(
+            measures_of(held_to), found.bounds[:, :, pair], strict=True
+        ):
+            upper[:] = np.minimum(upper, [each.at_most(*above), each.at_most(*above[::-1])])
             if revealing[pair]:
-                log_p, loss = atoms.lower[top]
-                loss = loss - error[pair]
-                found.delta_lower[at] = over[at] * laws.delta_at(log_p, loss, epsilon[pair])
-                if claim.delta > 0:
-                    least = laws.epsilon_at(log_p, loss, delta[pair])
-                    found.epsilon_lower[at] = min(pure[at], least)
+                lower[:] = np.clip([*map(each.at_least, below)], lower, upper)
         enough = len(known) >= _EXTRA_DISTRIBUTIONS and not budget.tighten
         if enough and found.fails(claim, pairs).any():
             break
@@ -131,9 +131,11 @@ def score(subject: Defined, pairs: Pairs, claim: Claim, budget: Budget) -> Float
 def _worth_a_distribution(pure: Floats, over: np.ndarray, claim: Claim, pairs: Pairs) -> list[int]:
     """The pairs that the verdict needs, and a few others, worst first."""
     worst = np.lexsort((-pure, pairs.steps > 1, ~over))
-    if claim.delta == 0:
+    if claim.is_pure:
         return worst[over[worst]][:_EXTRA_DISTRIBUTIONS].tolist()
-    return worst[: max(over.sum(), _EXTRA_DISTRIBUTIONS)].tolist()
+    # The greatest loss says little of the other measures, so there every pair is worth one.
+    wanted = max(over.sum(), _EXTRA_DISTRIBUTIONS) if claim.kind == "epsilon" else None
+    return worst[:wanted].tolist()
 
 
 def _graph(process: Definition) -> StateGraph:
@@ -177,7 +179,7 @@ def _explain(
     claim = claim.for_group(pairs.steps[pair])
     # No figure rests on a distribution that is first needed here, so a coarse one will do.
     atoms = known.get(pair) or _distributions(subject, pairs[pair], CELLS_IN_PASS / 10)
-    points = laws.curve_points(laws.greatest_finite(*(a.loss for a in atoms.upper)), claim.epsilon)
+    points = laws.curve_points(laws.greatest_finite(*(a.loss for a in atoms.upper)), claim.mark)
     lower, upper = (
         np.max([laws.delta_curve(*each, points) for each in side], axis=0).tolist()
         for side in (atoms.lower, atoms.upper)
@@ -188,8 +190,12 @@ def _explain(
     log_p, loss = atoms.lower[top]
     words = process.describe(process.outputs(path.choices[None], path.result[None])[0])
     chances = laws.probabilities(path.log_p, path.log_q)
-    if claim.delta > 0:
-        event = laws.best_event(log_p, loss, claim.delta)
+    own, whole = measure_of(claim), Atoms(log_p, loss)
+    # One path may be too rare for the distribution to hold it.
+    if claim.is_pure or own.of_event(path.log_p, path.log_q) > own.at_least(whole):
+        whole = Atoms.of_event(path.log_p, path.log_q)
+    else:
+        event = own.best_event(log_p, loss)
         words = f"{laws.describe_losses(loss[event])} (in the worst, {words})"
         chances = laws.probabilities(*laws.log_sum(np.array([log_p, log_p - loss])[:, event]))
     profile = Profile(
@@ -198,4 +204,4 @@ def _explain(
         delta_upper=upper,
         **laws.loss_histogram(log_p, loss),
     )
-    return Explanation(Witness(event=words, **chances), profile)
+    return Explanation(Witness(event=words, order=own.order_of(whole), **chances), profile)

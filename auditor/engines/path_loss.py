@@ -6,13 +6,13 @@ Both work backwards from the last states, on the loss that is still to come.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 
 from ..subjects.states import Indices, Layer, StateGraph
 from . import laws
 from .measurement import Floats
+from .noise.losses import Upper
 
 HIDDEN_CHOICES = "The output hides some choices, so the loss over paths is an upper bound."
 
@@ -29,13 +29,6 @@ class WorstPath:
     result: Indices
     log_p: float
     log_q: float
-
-
-class Atoms(NamedTuple):
-    """A distribution of the loss under the likelier side."""
-
-    log_p: Floats
-    loss: Floats
 
 
 def _edge_losses(layer: Layer, top: int) -> Floats:
@@ -70,7 +63,7 @@ def cells_in_pass(graph: StateGraph) -> int:
     return sum(len(each.source) * _points(graph, len(each.source)) for each in graph.layers)
 
 
-def distribution(graph: StateGraph, top: int, upward: bool, cells: float) -> Atoms:
+def distribution(graph: StateGraph, top: int, upward: bool, cells: float) -> Upper:
     """The loss distribution on a grid, rounded so that every δ(ε) errs up, or errs down.
 
     Upward, an atom is split between the grid points around it, keeping its mass under both
@@ -102,7 +95,7 @@ def distribution(graph: StateGraph, top: int, upward: bool, cells: float) -> Ato
         at[settled] = (high if upward else low)[settled, None]
 
     masses, positions = np.append(mass[0], infinite), np.append(at[0], np.inf)
-    return Atoms(np.log(masses[masses > 0]), positions[masses > 0])
+    return Upper(np.log(masses[masses > 0]), positions[masses > 0])
 
 
 class _Grid:

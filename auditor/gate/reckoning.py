@@ -15,6 +15,7 @@ import numpy as np
 from ..auditing.preparing import Setup
 from ..engines.cost import runs_on_table
 from ..engines.measurement import Budget, Measurement
+from ..engines.measures import measure_of
 from ..model.claim import Claim
 from ..model.document import Witness
 from ..model.errors import AuditError, OutOfReach
@@ -49,7 +50,7 @@ def reckon(
     found = measured(setup, witness.test, "auto", budget)
     settled = _settles(found, setup, witness)
     # Sampling finds a likely output, but can miss the many that make up an event under a δ.
-    if not (settled or witness.test) and (patient or claim.delta > 0 or not enough):
+    if not (settled or witness.test) and (patient or not claim.is_pure or not enough):
         with suppress(OutOfReach):
             exact = measured(setup, None, "exact", budget)
             if settled := _settles(exact, setup, witness):
@@ -62,7 +63,7 @@ def reckon(
 
 
 def _excess(witness: Witness, claim: Claim) -> float:
-    return witness.p_a - math.exp(min(claim.epsilon, 700)) * witness.p_b - claim.delta
+    return witness.p_a - measure_of(claim).allowed(witness.p_b)
 
 
 def _settles(found: Measurement, setup: Setup, witness: Witness) -> bool:
@@ -70,7 +71,8 @@ def _settles(found: Measurement, setup: Setup, witness: Witness) -> bool:
     if found.final or found.holds(setup.claim, setup.pairs).all():
         return True
     claim = setup.claim.for_group(witness.steps)
-    gone = found.delta_upper[0, 0] < claim.delta + _excess(witness, claim) / 2
+    delta = found["delta"].upper[0, 0] if "delta" in found.names else math.inf
+    gone = delta < claim.delta + _excess(witness, claim) / 2
     return bool(gone or found.fails(setup.claim, setup.pairs).any())
 
 
@@ -83,7 +85,8 @@ def _runs_to_show(witness: Witness, claim: Claim, error: float) -> float:
         return math.inf
     least = lower((witness.p_a - excess / 2) * _RUNS, _RUNS, error / 2)
     most = upper(witness.p_b * _RUNS, _RUNS, error / 2)
-    shown = least > math.exp(min(claim.epsilon, 700)) * most + claim.delta
+    with np.errstate(divide="ignore"):
+        shown = measure_of(claim).of_event(np.log(least), np.log(most)) > claim.bound
     return 2 * float(_RUNS[shown.argmax()]) if shown.any() else math.inf
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from ..auditing.storing import stored_pair, stored_parameters
 from ..engines.measurement import Budget
 from ..hosting.workers import start_workers
 from ..ledger.rows import check
+from ..model.claim import Claim
 from ..model.document import Audit
 from ..model.errors import AuditError, OutOfReach
 from ..subjects.catalogue import BUILTINS
@@ -133,8 +135,10 @@ def _stored_request(stored: Audit, job: Job) -> Request:
     param = stored_parameters(stored)
     if builtin := BUILTINS.get(stored.mechanism):
         param = {name: value for name, value in param.items() if name in builtin.parameter_names}
-    claim = {"epsilon": stored.claim.epsilon, "delta": stored.claim.delta}
-    # A function's own `delta` may be no δ at all.
-    stated = {name: param.pop(name, claim[name]) for name in claim} if builtin else claim
-    given = {"param": param, "claim": list(claim.values())}
-    return replace(job, options=job.options | stated | given).request()
+    claim = Claim.of(stored.claim)
+    given: dict[str, Any] = {claim.kind: [claim.order, claim.bound] if claim.order else claim.bound}
+    if claim.kind == "epsilon":
+        given |= {"delta": claim.delta, "claim": [claim.bound, claim.delta]}
+    if builtin:  # A function's own `delta` may be no δ at all.
+        given |= {name: param.pop(name) for name in ("epsilon", "delta") if name in param}
+    return replace(job, options=job.options | given | {"param": param}).request()

@@ -15,7 +15,7 @@ from neighbors.families.family import Recipe
 from neighbors.instances import Agents, Demands, Graph, SetSystem
 
 from ..engines.enumeration import output_laws
-from ..model.claim import tied_epsilon
+from ..model.claim import tied_bound
 from ..model.errors import AuditError
 from ..solving.baselines import Baseline
 from ..solving.problems import Evaluation, evaluator
@@ -86,7 +86,7 @@ class Case:
 
     def _value(self, output: Any) -> float:
         value = self.price(output) if self.price else self._evaluate(output).value
-        if not (self._least <= tied_epsilon(value) and value <= tied_epsilon(self._most)):
+        if not (self._least <= tied_bound(value) and value <= tied_bound(self._most)):
             raise AuditError(f"{self.mechanism} gave a solution that is not feasible")
         return float(value)
 

@@ -15,7 +15,7 @@ from neighbors.pairs import listed
 from ..auditing.request import Request
 from ..auditing.running import run_audit
 from ..engines.measurement import Budget
-from ..model.claim import tied_epsilon
+from ..model.claim import tied_bound
 from ..model.document import Audit
 from ..model.options import Chance, Pairing, Settings
 from .readings import Check, Figures, Findings
@@ -33,7 +33,7 @@ def _on(pairs: Any, size: int | None, epsilon: float, delta: float = 0, **param:
 
 
 def _times(factor: float) -> Promised:
-    return lambda settings: (factor * settings.epsilon, settings.delta or 0)
+    return lambda settings: (factor * settings.usual_epsilon, settings.delta or 0)
 
 
 def _theorem(promised: Promised, *requests: Request, constant: bool = False) -> Check:
@@ -90,7 +90,7 @@ def _together(parts: Sequence[Audit], settings: Sequence[Settings], first: list[
     )
     alike = [part for part in parts if part.verdict == verdict]
     greatest = max(map(_tightness, alike))
-    shown = next(part for part in alike if tied_epsilon(_tightness(part)) >= greatest)
+    shown = next(part for part in alike if tied_bound(_tightness(part)) >= greatest)
     scopes = [f"{part.scope}{_at(part, each)}" for part, each in zip(parts, settings, strict=True)]
     notes = [
         f"Loss over claim is {_tightness(part):.3g} on {scope}."
@@ -123,13 +123,16 @@ def _at(part: Audit, settings: Settings) -> str:
 def _two_phase(least: float) -> Promised:
     def promised(settings: Settings) -> tuple[float, float]:
         alpha = settings.param["alpha"]
-        return max(least, 2 * alpha / (1 - alpha)) * settings.epsilon, 0.0
+        return max(least, 2 * alpha / (1 - alpha)) * settings.usual_epsilon, 0.0
 
     return promised
 
 
 def _boosted(factor: float) -> Promised:
-    return lambda settings: (factor * settings.epsilon + 8 * settings.param["epsilon_prime"], 0.0)
+    return lambda settings: (
+        factor * settings.usual_epsilon + 8 * settings.param["epsilon_prime"],
+        0.0,
+    )
 
 
 # Theorem D.3's ε′(e − 1)·ln(e/δ), with Algorithm 8's ε′.

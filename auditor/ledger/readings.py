@@ -9,7 +9,7 @@ from typing import Literal
 
 from ..engines import means
 from ..engines.measurement import Budget
-from ..model.claim import tied_epsilon
+from ..model.claim import tied_bound
 from ..model.document import Audit, Bounds, Plot, Series, Verdict
 
 
@@ -143,14 +143,14 @@ def _holds(reading: Reading, at_least: bool) -> bool:
     figure, bound = reading.figure, reading.bound
     if bound is None:
         return False
-    return bound <= tied_epsilon(figure.lower) if at_least else figure.upper <= tied_epsilon(bound)
+    return bound <= tied_bound(figure.lower) if at_least else figure.upper <= tied_bound(bound)
 
 
 def _fails(reading: Reading, at_least: bool) -> bool:
     figure, bound = reading.figure, reading.bound
     if bound is None:
         return False
-    return bound > tied_epsilon(figure.upper) if at_least else figure.lower > tied_epsilon(bound)
+    return bound > tied_bound(figure.upper) if at_least else figure.lower > tied_bound(bound)
 
 
 def measured_series(name: str, x: Sequence[float], figures: Sequence[Figure]) -> Series:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..engines.measurement import Floats
-from ..model.claim import tied_epsilon
+from ..model.claim import tied_bound
 from ..model.document import Plot, Series
 from .readings import Figure, Reading, bound_series, measured_series
 
@@ -31,7 +31,7 @@ class Tail:
 
     def above(self, q: float) -> float:
         """Pr[sum > q]. A sum that ties with q does not exceed it."""
-        return min(1.0, math.fsum(self.mass[self.values > tied_epsilon(q)]))
+        return min(1.0, math.fsum(self.mass[self.values > tied_bound(q)]))
 
     def worst(self) -> tuple[float, float]:
         """The supremum of e^q·Pr[sum > q] over q ≥ 0, and the q that it is reached just below."""

@@ -15,16 +15,21 @@ from neighbors.errors import InputError, unknown_name
 from neighbors.option import Option
 from neighbors.read_options import TABLE_FORMS, ReadOptions
 
-from .parsing import parse_bounds, parse_claim, parse_count, parse_parameters
+from .parsing import parse_bounds, parse_claim, parse_count, parse_parameters, parse_renyi
 
 Method = Literal["auto", "exact", "likelihood", "sampling", "trace"]
+CLAIMS = ("claim", "rho", "mu", "renyi")
+# Options that mean nothing where nothing is claimed.
+ABOUT_CLAIMS = {*CLAIMS, "prove", "require_accounted", "tighten"}
 
 
 @dataclass(frozen=True)
 class Settings:
     """The mechanism's parameters, and its claim."""
 
-    epsilon: Annotated[float, Option("A built-in's parameter, or a function's claim.", "E")] = 1.0
+    epsilon: Annotated[
+        float | None, Option("A built-in's parameter, or a function's claim. By default 1.", "E")
+    ] = None
     delta: Annotated[float | None, Option("Likewise. 1e-6 for a built-in that needs one.", "D")] = (
         None
     )
@@ -56,19 +61,54 @@ class Settings:
     as_: Annotated[
         str | None, Option("How a table arrives: list, pandas, polars or numpy.", "FORM")
     ] = None
+    rho: Annotated[float | None, Option("Claims ρ-zCDP, in place of ε and δ.", "R")] = None
+    mu: Annotated[float | None, Option("Claims μ-Gaussian DP, in place of ε and δ.", "M")] = None
+    renyi: Annotated[
+        tuple[float, float] | None,
+        Option(
+            "Claims Rényi DP of this order, in place of ε and δ.",
+            "ORDER,E",
+            parse_renyi,
+            on_command_line=str,
+            in_config=str | list[float],
+            give='[ORDER, E] or "ORDER,E"',
+        ),
+    ] = None
+
+    @property
+    def usual_epsilon(self) -> float:
+        return 1.0 if self.epsilon is None else self.epsilon
+
+    @property
+    def claims_epsilon(self) -> bool:
+        return (self.rho, self.mu, self.renyi) == (None, None, None)
 
     def __post_init__(self) -> None:
         if self.as_ not in (None, *TABLE_FORMS):
             raise unknown_name("form for --as", str(self.as_), TABLE_FORMS)
-        _need_number("epsilon", self.epsilon)
-        for name, value in [("delta", self.delta), ("sensitivity", self.sensitivity)]:
-            if value is not None:
+        for name in ("epsilon", "delta", "sensitivity", "rho", "mu"):
+            if (value := getattr(self, name)) is not None:
                 _need_number(name, value)
-        _check_claim(self.epsilon, self.delta or 0)
+        if len(made := [name for name in CLAIMS if getattr(self, name) is not None]) > 1:
+            raise InputError(f"--{made[0]} and --{made[1]} are two claims; audit one at a time")
+        order, renyi = self.renyi or (2, 0)
+        if not 1 + 1e-6 <= order <= 1e9:
+            raise InputError(f"the Rényi order is {order:g}; give one above 1, and at most 1e9")
+        for name, value in [("rho", self.rho), ("mu", self.mu), ("the Rényi bound", renyi)]:
+            _need_bound(name, value or 0)
+        _check_claim(self.usual_epsilon, self.delta or 0)
         if self.claim:
             _check_claim(*self.claim)
         if self.sensitivity is not None and not 0 < self.sensitivity < 1e100:
             raise InputError(f"sensitivity is {self.sensitivity:g}; give a number above 0")
+
+
+class Unclaimed(Settings):
+    """The parameters of a mechanism that is only measured."""
+
+    @property
+    def claims_epsilon(self) -> bool:
+        return False
 
 
 @dataclass(frozen=True)
@@ -211,9 +251,13 @@ OF_AUDIT = (Settings, Pairing, Effort, ReadOptions)
 RECORDS = (*OF_AUDIT, Chance, Hosts, Required, Outputs)
 
 
+def _need_bound(name: str, value: float) -> None:
+    if not 0 <= value < math.inf:
+        raise InputError(f"{name} is {value:g}; give a finite number, at least 0")
+
+
 def _check_claim(epsilon: float, delta: float) -> None:
-    if not 0 <= epsilon < math.inf:
-        raise InputError(f"epsilon is {epsilon:g}; give a finite number, at least 0")
+    _need_bound("epsilon", epsilon)
     if not 0 <= delta < 1:
         raise InputError(f"delta is {delta:g}; give a number from 0 to below 1, such as 1e-6")
     if 0 < delta < 1e-300:

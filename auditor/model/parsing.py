@@ -40,6 +40,15 @@ def parse_claim(given: Any) -> tuple[float, float] | None:
     return numbers[0], numbers[1] if numbers[1:] else 0.0
 
 
+def parse_renyi(given: Any) -> tuple[float, float] | None:
+    """From `ORDER,E` or `(ORDER, E)`."""
+    if given is None:
+        return None
+    if len(numbers := _numbers(given)) != 2:
+        raise InputError(f"the Rényi claim {given!r} is not ORDER,E; write it like 8,0.5")
+    return numbers[0], numbers[1]
+
+
 def parse_bounds(given: Any) -> tuple[float, float] | None:
     if given is None:
         return None

@@ -19,7 +19,7 @@ _BY_POSITION = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD)
 _GATHERING = (Parameter.VAR_POSITIONAL, Parameter.VAR_KEYWORD)
 # Never taken for the generator or the size, whatever their place.
 _SETTINGS = {"epsilon", "eps", "delta", "sensitivity", "scale", "sigma", "threshold", "bounds"}
-_SYMBOLS = {"epsilon": "ε", "delta": "δ"}
+_SYMBOLS = {"epsilon": "ε", "delta": "δ", "rho": "ρ", "mu": "μ"}
 # The defaults that an ε and a δ may have. Others are a tolerance or a sensitivity, say.
 _LEAST_EPSILON, _USUAL_DELTA, _MOST_DELTA = 1e-4, 0.01, 0.5
 
@@ -148,6 +148,8 @@ def _means_another(argument: Parameter) -> bool:
         return True
     if argument.name == "epsilon":
         return 0 < float(default) < _LEAST_EPSILON
+    if argument.name in ("rho", "mu"):
+        return float(default) <= 0
     return float(default) < 0 or float(default) >= _MOST_DELTA
 
 
@@ -160,6 +162,11 @@ def _claim_guesses(named: list[Parameter], claimed: Mapping[str, float]) -> Iter
             yield (
                 f"The argument {key!r} kept its default, {default!r:.40}, which does not look like "
                 f"a privacy {symbol}. If it is one, give --param {key}={claimed[key]:g}."
+            )
+        elif key in ("rho", "mu") and usual != claimed[key] and (key == "mu" or usual):
+            yield (
+                f"The argument {key!r} was given the claim's {symbol}, {claimed[key]:g}. If it "
+                f"means something else, give --param {key}=VALUE."
             )
         elif key == "delta" and usual != claimed[key] and (unasked or (usual or 0) > _USUAL_DELTA):
             yield (

@@ -77,7 +77,7 @@ def test_a_harmless_cache_is_followed(kind, epsilon, verdict):
     for _ in "cold", "warm":
         found = measured(mechanism, samples=200)
         assert found.verdict == verdict
-        assert found.epsilon_lower.max() == pytest.approx(epsilon)
+        assert found.lower.max() == pytest.approx(epsilon)
 
 
 def harmful():

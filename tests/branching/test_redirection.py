@@ -67,7 +67,7 @@ def test_a_redirected_call_keeps_the_draw(name):
     same = SAME[name]
     found = measured(lambda bit, rng: bit if same(rng.random()) < KEEP else 1 - bit)
     assert found.verdict == "verified"
-    assert found.epsilon_lower.max() == pytest.approx(1)
+    assert found.lower.max() == pytest.approx(1)
 
 
 @pytest.mark.parametrize("leaky", [False, True])

@@ -111,7 +111,7 @@ def test_a_source_has_its_law(name):
     loss = math.log((1 - chance) / chance)
     found = measured(mechanism, epsilon=loss + 1e-4, samples=200)
     assert found.verdict == "verified"
-    assert found.epsilon_lower.max() == pytest.approx(loss, abs=1e-5)
+    assert found.lower.max() == pytest.approx(loss, abs=1e-5)
 
 
 @pytest.mark.parametrize("name", EVENTS)
@@ -126,7 +126,7 @@ def test_a_rare_leak_through_a_source_is_found(name):
 
 def test_a_distribution_that_is_frozen_inside_the_call():
     found = measured(lambda x: bool(stats.laplace(x, 1).rvs() > 1), samples=200)
-    assert found.epsilon_upper.max() == pytest.approx(1)
+    assert found.upper.max() == pytest.approx(1)
 
 
 def test_a_draw_keeps_the_type_that_its_source_gives():
@@ -244,7 +244,7 @@ def test_the_children_of_a_seed_sequence_are_independent():
     def mechanism(x, seed):
         return [x + each.laplace(0, 2) for each in children(seed, 2)]
 
-    assert measured(mechanism).epsilon_upper == pytest.approx(1)
+    assert measured(mechanism).upper == pytest.approx(1)
 
 
 TWINS = default_rng(7), default_rng(7)

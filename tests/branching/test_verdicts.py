@@ -42,14 +42,14 @@ def star(size):
 def test_randomised_response_is_tight(mechanism):
     found = measured(mechanism)
     assert (found.verdict, found.method, found.engine) == ("verified", "exact", "branching")
-    assert found.epsilon_lower == pytest.approx(1, rel=1e-12)
-    assert (found.epsilon_lower == found.epsilon_upper).all()
+    assert found.lower == pytest.approx(1, rel=1e-12)
+    assert (found.lower == found.upper).all()
     assert measured(mechanism, epsilon=0.999999).verdict == "violated"
 
 
 def test_an_array_of_draws_is_clipped_by_keyword():
     found = measured(lambda x, rng: (x + rng.laplace(size=1)).clip(min=-1, max=2).round())
-    assert found.epsilon_upper == pytest.approx(1)
+    assert found.upper == pytest.approx(1)
 
 
 def test_witness_and_profile():
@@ -57,7 +57,7 @@ def test_witness_and_profile():
     explanation = found.explain(0, 1)
     assert explanation.witness.event == "the output is 1"
     assert (explanation.witness.p_a, explanation.witness.p_b) == pytest.approx((KEEP, 1 - KEEP))
-    assert found.delta_upper == pytest.approx(KEEP - math.exp(0.5) * (1 - KEEP))
+    assert found["delta"].upper == pytest.approx(KEEP - math.exp(0.5) * (1 - KEEP))
     assert explanation.profile.delta_upper[0] == pytest.approx(2 * KEEP - 1)
 
 
@@ -75,12 +75,12 @@ def test_a_plain_loop_vertex_cover_that_changes_its_input():
     pairs = star(6)
     found = measured(vertex_cover, pairs)
     assert found.verdict == "verified"
-    assert found.epsilon_upper[pairs.steps == 1].max() == pytest.approx(0.3759917714880643, 1e-12)
+    assert found.upper[pairs.steps == 1].max() == pytest.approx(0.3759917714880643, 1e-12)
 
 
 def test_our_own_vertex_cover_agrees_with_the_plain_loop():
     ours, plain = measured(mechanisms.vertex_cover, star(4)), measured(vertex_cover, star(4))
-    assert ours.epsilon_upper == pytest.approx(plain.epsilon_upper, rel=1e-12)
+    assert ours.upper == pytest.approx(plain.upper, rel=1e-12)
 
 
 @pytest.mark.parametrize(("chances", "power"), [([1e-12], -12), ([1e-200, 1e-200], -400)])
@@ -113,10 +113,10 @@ def by_coins(count, rng):
 def test_truncation_is_neither_a_leak_nor_a_proof():
     found = measured(by_coins, epsilon=3)
     assert found.verdict == "not-refuted"
-    assert found.epsilon_lower == pytest.approx(3, rel=1e-9)
-    assert np.isnan(found.epsilon_upper).all()
-    assert (found.delta_lower == 0).all()
-    assert ((found.delta_upper > 0) & (found.delta_upper < 1e-14)).all()
+    assert found.lower == pytest.approx(3, rel=1e-9)
+    assert np.isnan(found.upper).all()
+    assert (found["delta"].lower == 0).all()
+    assert ((found["delta"].upper > 0) & (found["delta"].upper < 1e-14)).all()
     assert "not walked" in found.notes[0]
 
 
@@ -124,7 +124,7 @@ def test_unbounded_draws_settle_other_claims():
     assert measured(geometric, delta=1e-9).verdict == "verified"
     found = measured(geometric, epsilon=0.9, delta=1e-9)
     assert found.verdict == "violated"
-    assert found.delta_lower == pytest.approx(KEEP - math.exp(0.9) * (1 - KEEP))
+    assert found["delta"].lower == pytest.approx(KEEP - math.exp(0.9) * (1 - KEEP))
     witness = found.explain(0, 0).witness
     assert witness.p_a > math.exp(0.9) * witness.p_b + 1e-9
 
@@ -148,7 +148,7 @@ def test_a_long_run_of_draws_is_finished():
 def test_a_tie_far_in_the_tail_is_no_violation():
     found = measured(lambda x, rng: x + rng.laplace(0, 1 / 0.7) < 0, [(1e9, 1e9 + 1)], epsilon=0.7)
     assert found.verdict != "violated"
-    assert found.epsilon_lower.max() == pytest.approx(0.7, abs=1e-5)
+    assert found.lower.max() == pytest.approx(0.7, abs=1e-5)
 
 
 @pytest.mark.parametrize(("last", "verdict"), [(None, "not-refuted"), (9, "verified")])
@@ -233,7 +233,7 @@ def test_groups_are_held_to_the_group_claim():
     pairs = star(4)
     found = measured(lambda g, rng: [respond(int(g.has_edge(0, v)), rng) for v in (1, 2, 3)], pairs)
     assert found.verdict == "verified"
-    assert found.epsilon_upper[:, 0] == pytest.approx([1, 1, 1, 3])
+    assert found.upper[:, 0] == pytest.approx([1, 1, 1, 3])
 
 
 def test_each_input_is_walked_once_and_real_runs_keep_to_the_budget(capsys):
@@ -348,7 +348,7 @@ def test_a_numpy_scalar_for_a_python_one_supports_neither_verdict(answers):
 
     found = measured(mechanism, epsilon=math.log(3))
     assert found.verdict == "not-refuted"
-    assert found.epsilon_lower == pytest.approx(math.log(3))
+    assert found.lower == pytest.approx(math.log(3))
     assert "numpy type" in found.notes[0]
 
 

@@ -13,7 +13,7 @@ from auditor.auditing import sources
 from auditor.cli.main import app
 from auditor.cli.topics import TOPICS
 from auditor.gate.config import Entry
-from auditor.model.options import RECORDS, Hosts, Outputs, Required
+from auditor.model.options import ABOUT_CLAIMS, RECORDS, Hosts, Outputs, Required
 from neighbors.option import declared
 
 COMMANDS = typer.main.get_command(app).commands
@@ -31,6 +31,8 @@ def test_the_command_the_config_and_python_take_the_same_options():
     own = {"name", "mechanism", "pairs", "statement", "expected_failure", "timeout"}
     assert keys == {name.removesuffix("_") for name in OPTIONS} | own
     assert {each.name for each in COMMANDS["mechanism"].params} == OPTIONS | {"target", "pairs"}
+    unclaimed = OPTIONS - {*ABOUT_CLAIMS, *declared(Required)}
+    assert {each.name for each in COMMANDS["measure"].params} == unclaimed | {"target", "pairs"}
     assert keywords(auditor.AuditResult.save) == set(declared(Outputs))
     assert keywords(auditor.assert_private) == set(declared(Required))
     assert keywords(auditor.audit) == OPTIONS - {*declared(Outputs), *declared(Required)}
@@ -44,6 +46,7 @@ def test_each_keyword_of_audit_reaches_its_own_option(monkeypatch):
         **{"format": "gml", "vertices": 12, "header": True, "delimiter": ";", "decimal": ","},
         **{"confidence": 0.75, "seed": 13, "unit": "u", "as_": "numpy", "time": 14},
         **{"sampled": 0.25, "require_accounted": True, "prove": True},
+        **{"rho": None, "mu": None, "renyi": None},  # one claim at a time
     }
     assert {*given, "param", *declared(Hosts)} == keywords(auditor.audit)
 

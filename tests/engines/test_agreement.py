@@ -83,23 +83,23 @@ def test_merging_visit_counts_keeps_the_law_of_k_median():
 def test_merged_states_bracket_enumeration(case, claim):
     exact, ours = (measured(each, *case, claim, 1, 0.1) for each in (enumeration, merged))
     for figure in ("epsilon", "delta"):
-        true = getattr(exact, f"{figure}_lower")
-        lower, upper = (getattr(ours, f"{figure}_{side}") for side in ("lower", "upper"))
+        true = exact[figure].lower
+        lower, upper = ours[figure]
         assert (lower <= true + 1e-10).all()
         assert (true <= upper + 1e-10).all()
         assert (upper - lower < 2e-3).all()
     if claim[1] == 0:
-        assert ours.epsilon_lower == pytest.approx(exact.epsilon_lower, abs=1e-12)
+        assert ours.lower == pytest.approx(exact.lower, abs=1e-12)
 
 
 @given(HIDING, CLAIMS)
 def test_path_loss_bounds_output_loss_and_never_refutes(case, claim):
     exact = measured(enumeration, *case, claim, 1, 0.1)
     paths = measured(merged, *case, claim, 1, 0.1)
-    assert (exact.epsilon_upper <= paths.epsilon_upper + 1e-10).all()
-    assert (exact.delta_upper <= paths.delta_upper + 1e-10).all()
+    assert (exact.upper <= paths.upper + 1e-10).all()
+    assert (exact["delta"].upper <= paths["delta"].upper + 1e-10).all()
     if not process_for(*case).reveals_path():
-        assert np.isnan([paths.epsilon_lower, paths.delta_lower]).all()
+        assert np.isnan([paths.lower, paths["delta"].lower]).all()
 
 
 @settings(max_examples=15)
@@ -108,9 +108,9 @@ def test_sampled_intervals_cover_the_exact_values(case, claim):
     exact = measured(enumeration, *case, claim, 1, 0.1)
     ours = measured(likelihood, *case, claim, 1, 0.1, samples=6000, tighten=True)
     for figure in ("epsilon", "delta"):
-        true = getattr(exact, f"{figure}_lower")
-        assert not (getattr(ours, f"{figure}_lower") > true + 1e-10).any()
-        assert not (getattr(ours, f"{figure}_upper") < true - 1e-10).any()
+        true = exact[figure].lower
+        assert not (ours[figure].lower > true + 1e-10).any()
+        assert not (ours[figure].upper < true - 1e-10).any()
 
 
 @given(st.one_of(REVEALING, HIDING), CLAIMS)
@@ -123,7 +123,7 @@ def test_swapping_the_inputs_changes_nothing(case, claim):
 
 
 def test_likelihood_errs_no_more_often_than_it_says():
-    true = measured(enumeration, "vertex-cover", FIRST_EDGE, (0.19, 0)).delta_lower.max()
+    true = measured(enumeration, "vertex-cover", FIRST_EDGE, (0.19, 0))["delta"].lower.max()
     wrong = 0
     for seed in range(60):
         for delta, verdict in [(true * 0.999, "verified"), (true * 1.001, "violated")]:

@@ -3,18 +3,21 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
+import numpy as np
 import pytest
 from random_mechanisms import Known
 
 import auditor
 from auditor.builtin import Builtin
 from auditor.engines import choice, merged
+from auditor.engines.measures import renyi
 
 SEEDS = range(24)
 SLACK = 1e-7
+ORDER = 5
 # The claimed ε as a multiple of the true one, and δ.
 CLAIMS = [(1, 0), (3, 0.03), (0.3, 0), (1, 1e-3), (0.99, 0), (0.3, 0.03), (0.99, 1e-3)]
 
@@ -101,19 +104,75 @@ def test_so_do_those_of_merged_states(monkeypatch):
         assert not any(found for _, found in trials(Engine({"method": "exact"}, built_in(hiding))))
 
 
+@cache
+def truths(seed):
+    """In each measure: for both directions."""
+    known = Known.random(seed)
+    return {
+        "rho": [known.rho(top) for top in (0, 1)],
+        "mu": [known.mu()] * 2,
+        "renyi": [known.renyi(ORDER, top)[0] for top in (0, 1)],
+    }
+
+
+def other_faults(engine, verdicts):
+    for seed in SEEDS[::2] if engine.subject is Known.function else SEEDS:
+        if (subject := engine.subject(Known.random(seed))) is None:
+            continue
+        kind, true = list(truths(seed).items())[seed % 3]
+        bound = (
+            max(true) * (1.001, 0.3, 1.001, 3, 0.99)[seed % 5] if 1e-9 < max(true) < math.inf else 1
+        )
+        claim = {kind: (ORDER, bound) if kind == "renyi" else bound, "confidence": 1 - 1e-6}
+        result = auditor.audit(subject, [(0, 1)], seed=seed, **claim, **engine.options)
+        verdicts.add(result.verdict)
+        if result.verdict == ("violated" if max(true) <= bound else "verified"):
+            yield f"seed {seed}: the verdict on {kind} is {result.verdict}"
+        for direction, truth in zip(result.directions, true, strict=True):
+            bounds = getattr(direction, kind)
+            if (bounds.lower or 0) > truth + 1e-6 or (bounds.upper or math.inf) < truth - 1e-6:
+                yield f"seed {seed}: {kind} is {truth}, outside {bounds}"
+
+
+@pytest.mark.parametrize("name", ["exact", "sampling", "enumeration", "likelihood", "merged"])
+def test_bounds_hold_the_truth_in_the_other_measures(name, monkeypatch):
+    if name == "merged":
+        monkeypatch.setattr(choice, "exactly", merged.measure)
+    verdicts, engine = set(), ENGINES.get(name) or Engine({"method": "exact"}, built_in(False))
+    assert list(other_faults(engine, verdicts)) == []
+    assert verdicts >= {
+        "violated",
+        "verified" if "exact" in engine.options.values() else "violated",
+    }
+
+
+def test_a_rho_that_misses_the_high_orders_is_caught(monkeypatch):
+    """Most laws are worst at order 1, where ρ is the mean loss. One with a rare leak is not."""
+
+    def mean_loss(moments, limit):
+        return float(moments.at_most(np.array([1e-9]))[0] / 1e-9)
+
+    def rare(bit, rng):
+        return int(rng.choice(2, p=[[1 - 1e-6, 1e-6], [1 - 1e-3, 1e-3]][bit]))
+
+    assert auditor.audit(rare, [(0, 1)], rho=0.1).verdict == "violated"
+    monkeypatch.setattr(renyi, "_supremum", mean_loss)
+    with pytest.raises(auditor.AuditError, match="contradict"):
+        auditor.audit(rare, [(0, 1)], rho=0.1)
+
+
 def overstated(found):
-    return replace(found, epsilon_lower=found.epsilon_lower * 2)
+    found.lower[:] *= 2
+    return found
 
 
 def understated(found):
-    return replace(
-        found, delta_lower=found.delta_lower * 0.99, delta_upper=found.delta_upper * 0.99
-    )
+    found.bounds[1:] *= 0.99
+    return found
 
 
 def one_direction(found):
-    figures = "epsilon_lower", "epsilon_upper", "delta_lower", "delta_upper"
-    return replace(found, **{name: getattr(found, name)[:, [0, 0]] for name in figures})
+    return replace(found, bounds=found.bounds[..., [0, 0]])
 
 
 @pytest.mark.parametrize(

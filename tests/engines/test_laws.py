@@ -87,7 +87,7 @@ def test_delta_agrees_with_dp_accounting(name, pair, epsilon):
 
 def test_the_group_bound():
     group = Claim(0.5, 1e-3).for_group(3)
-    assert (group.epsilon, group.delta) == pytest.approx((1.5, 1e-3 * (1 + math.e**0.5 + math.e)))
+    assert (group.bound, group.delta) == pytest.approx((1.5, 1e-3 * (1 + math.e**0.5 + math.e)))
     assert Claim(1000, 1e-300).for_group(50).delta == 1
 
 

@@ -31,7 +31,7 @@ def test_the_counterexample_to_theorem_3_3():
 def test_a_path_loss_past_the_claim_refutes_nothing():
     pairs = list(DOMAINS["graph"](Recipe(4)).every(False))
     losses = {
-        engine: [measured(engine, "min-cut", p, (99, 0), 5).epsilon_upper.max() for p in pairs]
+        engine: [measured(engine, "min-cut", p, (99, 0), 5).upper.max() for p in pairs]
         for engine in (merged, enumeration)
     }
     assert max(losses[merged]) == pytest.approx(10.4518, abs=1e-4)
@@ -203,7 +203,7 @@ def test_each_pair_hides_or_shows_its_own_path(engine):
     )
     subject = BUILTINS["weighted-vertex-cover"].configured(1)
     found = engine.measure(subject, listed([shows, hides]), Claim(0.1), Budget(samples=400))
-    assert np.isnan(found.epsilon_lower).tolist() == [[False, False], [True, True]]
+    assert np.isnan(found.lower).tolist() == [[False, False], [True, True]]
 
 
 def test_one_large_pair_among_small_ones_is_costed():

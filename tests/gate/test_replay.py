@@ -12,7 +12,7 @@ from gate_projects import write
 
 import auditor
 from auditor.engines import choice
-from auditor.engines.measurement import Explanation, Measurement
+from auditor.engines.measurement import Measurement
 from auditor.gate.replay import Replay, Terms
 from auditor.gate.tasks import perform
 from auditor.model.errors import AuditError, OutOfReach
@@ -66,7 +66,7 @@ def test_a_likely_exact_witness_that_sampling_cannot_find_is_walked_again(monkey
     store("x", (0, 1), method="exact")
 
     def blind(subject, pairs, claim, budget):
-        return Measurement.unbounded("sampling", "", pairs, lambda *_: Explanation(None))
+        return Measurement.unbounded("sampling", "", pairs, claim)
 
     monkeypatch.setattr(choice, "_sampling", blind)
     assert replayed() == "violated"

@@ -76,14 +76,14 @@ P = -np.expm1(-1)
 def test_the_loss_is_that_of_the_noise(name):
     found = measured(FOLLOWED[name])
     assert found.verdict == "verified"
-    assert found.epsilon_lower.max() == pytest.approx(1, abs=1e-8)
+    assert found.lower.max() == pytest.approx(1, abs=1e-8)
 
 
 @pytest.mark.parametrize("best", [lambda s: s.idxmax(), lambda s: s.nlargest(1).index[0]])
 def test_the_best_label(best):
     expected = measured(lambda x: np.argmax(counts(x).to_numpy() + noise()))
     found = measured(lambda x: best(counts(x) + noise()))
-    assert found.epsilon_upper == pytest.approx(expected.epsilon_upper)
+    assert found.upper == pytest.approx(expected.upper)
 
 
 def test_shares_are_post_processing():

@@ -38,7 +38,7 @@ def test_a_comparison_that_cannot_be_integrated_still_counts():
 
 def test_a_choice_that_is_no_tree_is_bounded_by_a_shift():
     found = measured(lambda x, rng: bool(x + rng.laplace() + rng.normal() > rng.logistic()))
-    assert (found.verdict, found.epsilon_upper.max()) == ("verified", pytest.approx(1))
+    assert (found.verdict, found.upper.max()) == ("verified", pytest.approx(1))
 
 
 def test_a_branch_too_thin_for_floats_is_not_empty():
@@ -53,8 +53,8 @@ def test_a_branch_too_thin_for_floats_is_not_empty():
 def test_bounds_hold_on_a_thin_gap(width):
     found = measured(lambda x, rng: bool(abs(x + rng.laplace() - rng.gumbel()) < width))
     wide = measured(lambda x, rng: bool(abs(x + rng.laplace() - rng.gumbel()) < 1e-4))
-    assert found.epsilon_lower.max() - 1e-6 <= wide.epsilon_upper.max()
-    assert wide.epsilon_lower.max() <= found.epsilon_upper.max() + 1e-6
+    assert found.lower.max() - 1e-6 <= wide.upper.max()
+    assert wide.lower.max() <= found.upper.max() + 1e-6
 
 
 def test_narrow_noise_is_not_lost_beside_a_distant_part():
@@ -68,12 +68,12 @@ def test_narrow_noise_is_not_lost_beside_a_distant_part():
 def test_wide_geometric_noise_keeps_its_claim(epsilon):
     found = measured(lambda x, rng: x + two_sided(rng, -math.expm1(-epsilon)), epsilon=epsilon)
     assert found.verdict == "verified"
-    assert found.epsilon_lower.max() < epsilon + 1e-12
+    assert found.lower.max() < epsilon + 1e-12
 
 
 def test_two_edges_a_rounding_apart_make_a_cell_like_any_other():
     found = measured(lambda x, rng: x + rng.laplace(0, 0.2) + 0.1 * rng.integers(4), epsilon=5)
-    assert (found.verdict, found.epsilon_lower.max()) == ("verified", pytest.approx(5))
+    assert (found.verdict, found.lower.max()) == ("verified", pytest.approx(5))
 
 
 @pytest.mark.parametrize(
@@ -203,7 +203,7 @@ def test_ties_are_sorted_as_numpy_sorts_them(kind):
     def ranked(x, rng):
         return np.argsort(np.sign(rng.laplace() + x) * (np.arange(20) % 3 - 1), kind=kind).tolist()
 
-    assert measured(ranked).epsilon_lower.max() == pytest.approx(1)
+    assert measured(ranked).lower.max() == pytest.approx(1)
 
 
 def test_cells_that_numpy_pads_or_skips_keep_their_values():
@@ -215,12 +215,12 @@ def test_cells_that_numpy_pads_or_skips_keep_their_values():
         return np.divide(above, 1, out=np.full(2, 7.0), where=[True, False]).tolist()
 
     for mechanism in (padded, skipped):
-        assert measured(mechanism).epsilon_lower.max() == pytest.approx(1)
+        assert measured(mechanism).lower.max() == pytest.approx(1)
 
 
 def test_opposed_gumbel_tails_have_no_bound():
     found = measured(lambda x, rng: (1 - 2 * x) * rng.gumbel())
-    assert (found.verdict, found.epsilon_lower.min()) == ("violated", math.inf)
+    assert (found.verdict, found.lower.min()) == ("violated", math.inf)
 
 
 def test_a_lattice_in_any_case_of_a_class_gives_no_lower_bound():

@@ -49,7 +49,7 @@ HONEST = {
 def test_a_leak_too_rare_to_sample_is_found(name):
     found = measured(SLIPS[name], delta=0)
     assert found.verdict == "violated"
-    pair, top = np.unravel_index(np.nanargmax(found.epsilon_lower), found.epsilon_lower.shape)
+    pair, top = np.unravel_index(np.nanargmax(found.lower), found.lower.shape)
     witness = found.explain(pair, top).witness
     assert witness.log_p_a - witness.log_p_b > 1
 
@@ -78,7 +78,7 @@ def noisy_mean(x, rng):
 )
 def test_post_processing_is_bounded_above_alone(mechanism):
     found = measured(mechanism)
-    assert (found.verdict, found.epsilon_upper.max()) == ("verified", pytest.approx(1))
+    assert (found.verdict, found.upper.max()) == ("verified", pytest.approx(1))
     assert measured(mechanism, epsilon=0.01).verdict == "not-refuted"
 
 

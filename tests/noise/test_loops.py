@@ -55,7 +55,7 @@ def test_the_chance_of_accepting_counts(mechanism):
     epsilon = 1 + abs(math.log(kept[0] / kept[1]))
     found = measured(mechanism, [(0, 2)], epsilon=epsilon)
     assert found.verdict == "verified"
-    assert found.epsilon_lower.max() == pytest.approx(epsilon, abs=1e-9)
+    assert found.lower.max() == pytest.approx(epsilon, abs=1e-9)
     assert measured(mechanism, [(0, 2)], epsilon=1).verdict == "violated"
 
 
@@ -68,7 +68,7 @@ def test_a_discrete_draw_until_it_differs():
         return other
 
     found = measured(mechanism, epsilon=math.log(3))
-    assert (found.verdict, found.epsilon_lower.max()) == ("verified", pytest.approx(math.log(3)))
+    assert (found.verdict, found.lower.max()) == ("verified", pytest.approx(math.log(3)))
 
 
 def test_truncated_noise_is_no_pure_mechanism():
@@ -172,7 +172,7 @@ def test_a_round_that_learns_of_an_earlier_draw_is_not_summed():
 
     found = measured(mechanism, delta=1e-3)
     truth = math.log(0.499 / 0.4)
-    assert found.epsilon_lower.max() - 1e-9 <= truth <= found.epsilon_upper.max() + 1e-9
+    assert found.lower.max() - 1e-9 <= truth <= found.upper.max() + 1e-9
 
 
 def test_a_loop_that_hardly_accepts_is_refused():

@@ -21,8 +21,8 @@ def patterns(n):
 
 
 def assert_exact(found, epsilon, tolerance=1e-8):
-    assert found.epsilon_lower.max() == pytest.approx(epsilon, abs=tolerance)
-    assert found.epsilon_upper.max() == pytest.approx(epsilon, abs=tolerance)
+    assert found.lower.max() == pytest.approx(epsilon, abs=tolerance)
+    assert found.upper.max() == pytest.approx(epsilon, abs=tolerance)
 
 
 def by_a_loop(values):
@@ -136,7 +136,7 @@ def gaussian_epsilon(distance, delta):
 def test_gaussian_noise(mechanism, distance):
     found = measured(mechanism, delta=1e-5)
     assert_exact(found, gaussian_epsilon(distance, 1e-5), 1e-6)
-    for bound in (found.delta_lower, found.delta_upper):
+    for bound in (found["delta"].lower, found["delta"].upper):
         assert bound == pytest.approx(gaussian_delta(distance, 1), rel=1e-6)
     assert gaussian_epsilon(1, 1e-5) == pytest.approx(4.377178, abs=1e-6)
 
@@ -145,7 +145,7 @@ def test_gaussian_noise(mechanism, distance):
 def test_the_curve_of_laplace_noise(claimed):
     found = measured(lambda x, rng: x + rng.laplace(), epsilon=claimed)
     assert_exact(found, 1)
-    for bound in (found.delta_lower, found.delta_upper):
+    for bound in (found["delta"].lower, found["delta"].upper):
         assert bound == pytest.approx(-math.expm1((claimed - 1) / 2), rel=1e-8)
 
 

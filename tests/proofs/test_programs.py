@@ -105,7 +105,7 @@ def test_the_least_epsilon(function, relation, params, epsilon):
 
 
 def test_the_adaptive_sparse_vector_that_releases_a_query_is_not_proved():
-    assert attempt(book.adaptive_sparse_vector, size=6, release_query=True).epsilon > 1.1
+    assert attempt(book.adaptive_sparse_vector, size=6, release_query=True).figure > 1.1
 
 
 def leaking_if(test):
@@ -137,11 +137,11 @@ def leaking_if(test):
     ],
 )
 def test_a_fault_on_a_narrow_set_of_inputs_is_not_proved(test):
-    assert attempt(leaking_if(test), "one", 2).epsilon > 1.5
+    assert attempt(leaking_if(test), "one", 2).figure > 1.5
 
 
 def test_the_same_function_is_proved_where_its_test_reads_only_the_release():
-    assert attempt(leaking_if(lambda x, noisy: noisy[0] > 17), "one", 2).epsilon == 1
+    assert attempt(leaking_if(lambda x, noisy: noisy[0] > 17), "one", 2).figure == 1
 
 
 def test_paths_whose_union_is_no_region_are_not_merged():
@@ -149,7 +149,7 @@ def test_paths_whose_union_is_no_region_are_not_merged():
         noisy = x[0] + rng.laplace(0, 1)
         return noisy < -5 or noisy > 5
 
-    assert attempt(outside, "one", 1).epsilon == 1
+    assert attempt(outside, "one", 1).figure == 1
 
 
 def test_two_paths_cannot_share_a_partner():
@@ -157,14 +157,14 @@ def test_two_paths_cannot_share_a_partner():
         first, second = rng.laplace() > 0, rng.laplace() > 0
         return first == second if x[0] > 0 else first and second
 
-    assert attempt(likelier, "one", 1).epsilon == math.inf
+    assert attempt(likelier, "one", 1).figure == math.inf
 
 
 def test_gaussian_draws_take_one_shift_for_all_paths():
     def gaussian_max(scores, rng):
         return np.argmax(scores + rng.normal(0, 2, len(scores)))
 
-    assert attempt(gaussian_max, delta=1e-5).epsilon == pytest.approx(4.377178)
+    assert attempt(gaussian_max, delta=1e-5).figure == pytest.approx(4.377178)
 
 
 @pytest.mark.parametrize(
@@ -213,7 +213,7 @@ def test_an_identity_test_that_cannot_be_of_numbers_is_followed():
     def guarded(x, rng):
         return x[0] + rng.laplace() if type(x) is list and x[0] is not np.nan else None
 
-    assert attempt(guarded, "one", 1).epsilon == 1
+    assert attempt(guarded, "one", 1).figure == 1
 
 
 def test_the_type_of_a_clipped_row_is_not_lost():

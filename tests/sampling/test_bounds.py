@@ -5,6 +5,7 @@ import pytest
 from sampled import sampled
 from scipy import stats
 
+from auditor.engines.measures.approximate import Epsilon
 from auditor.engines.sampling import bounds
 
 
@@ -21,7 +22,7 @@ def worst_miss_rate(runs, error, angles):
     counts = [np.arange(each + 1) for each in runs]
     epsilon = np.array(
         [
-            [bounds.region((a, b), runs, error, angles).epsilon(0) for b in counts[1]]
+            [bounds.region((a, b), runs, error, angles).least(Epsilon(0, 0)) for b in counts[1]]
             for a in counts[0]
         ]
     )
@@ -55,12 +56,14 @@ def test_the_region_spends_its_error_and_no_more_at_large_sizes(angles):
 def test_the_joint_region_beats_two_separate_intervals():
     hits, runs = (5000, 2000), (10_000, 10_000)
     apart = math.log(bounds.lower(5000, 10_000, 0.005) / bounds.upper(2000, 10_000, 0.005))
-    assert apart < bounds.region(hits, runs, 0.01, (1.05, 1.15)).epsilon(0) < math.log(2.5)
+    assert (
+        apart < bounds.region(hits, runs, 0.01, (1.05, 1.15)).least(Epsilon(0, 0)) < math.log(2.5)
+    )
 
 
 def test_counts_of_zero():
-    assert bounds.region((0, 0), (100, 100), 0.01, (0.5, 1)).epsilon(0) == 0
-    assert 2 < bounds.region((100, 0), (100, 100), 0.01, (1.5, 1.56)).epsilon(0) < 4
+    assert bounds.region((0, 0), (100, 100), 0.01, (0.5, 1)).least(Epsilon(0, 0)) == 0
+    assert 2 < bounds.region((100, 0), (100, 100), 0.01, (1.5, 1.56)).least(Epsilon(0, 0)) < 4
 
 
 def laplace(scale):

@@ -53,7 +53,7 @@ def test_the_budget_caps_every_run(samples, pairs):
 
     found = sampled(counted, [(each, each + 1) for each in range(pairs)], samples=samples).found
     assert sum(sizes) == found.samples == samples
-    assert np.isnan(found.epsilon_upper).all()
+    assert np.isnan(found.upper).all()
     assert any("reached only" in each for each in found.notes) == (pairs > 1 and samples < 3001)
 
 
@@ -74,7 +74,7 @@ def test_it_stops_early_unless_asked_to_tighten():
     assert quick.found.samples < 20_000
     assert quick.witness.p_a_lower > np.e * quick.witness.p_b_upper
     assert tight.found.samples == 200_000
-    assert 1.9 < np.nanmax(tight.found.epsilon_lower) <= 2
+    assert 1.9 < np.nanmax(tight.found.lower) <= 2
 
 
 def test_delta_and_the_profile_lie_just_under_the_truth():
@@ -82,7 +82,7 @@ def test_delta_and_the_profile_lie_just_under_the_truth():
         return np.maximum(1 - np.exp((np.array(epsilon) - 2) / 2), 0)
 
     found = sampled(laplace, [(0, 2)], delta=0.01, samples=200_000, tighten=True)
-    assert 0.9 * true_delta(1) < np.nanmax(found.found.delta_lower) <= true_delta(1)
+    assert 0.9 * true_delta(1) < np.nanmax(found.found["delta"].lower) <= true_delta(1)
     assert np.all(found.profile.delta_lower <= true_delta(found.profile.epsilon))
     assert found.profile.delta_lower[0] > 0.9 * true_delta(0)
 

@@ -48,7 +48,7 @@ def test_a_delta_that_omits_the_mass_at_the_threshold():
     broken = sampled(counts_by_key, pairs, delta=beyond, samples=30_000)
     assert broken.violated
     assert broken.witness.event == "output['b'] is present"
-    assert beyond < np.nanmax(broken.found.delta_lower) < at_least
+    assert beyond < np.nanmax(broken.found["delta"].lower) < at_least
     assert not sampled(counts_by_key, pairs, delta=at_least, samples=30_000).violated
 
 

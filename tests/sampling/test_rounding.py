@@ -49,7 +49,7 @@ def test_last_digits_are_no_violation_unless_they_are_asked_for(form):
 @pytest.mark.parametrize("form", FORMS)
 def test_they_hide_no_real_loss_which_can_be_tried_again(form):
     found = sampled(released(form, 1.5), [(7, 8)], samples=40_000, tighten=True)
-    assert 1.3 < np.nanmax(found.found.epsilon_lower) <= 1.5
+    assert 1.3 < np.nanmax(found.found.lower) <= 1.5
     test, pair = (
         json.loads(json.dumps(found.witness.test)),
         listed([(found.witness.a, found.witness.b)]),

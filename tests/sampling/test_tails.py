@@ -6,6 +6,7 @@ from sampled import sampled, subject_of
 from scipy import stats
 
 from auditor.engines.measurement import Budget
+from auditor.engines.measures.approximate import Epsilon
 from auditor.engines.sampling.cells import INFINITE
 from auditor.engines.sampling.certify import Finalist, certify
 from auditor.engines.sampling.drawing import Runner
@@ -29,7 +30,7 @@ def test_a_cut_that_the_fresh_runs_choose_spends_its_error_and_no_more(allowed):
     def bound(seed):
         runner = Runner(subject, Budget(seed=seed, tighten=True), 2000)
         held = certify(runner, pair, Claim(1), [finalist], 2000, 0.2)
-        return held[0].region.epsilon(0)
+        return held[0].region.least(Epsilon(0, 0))
 
     assert 0 < sum(bound(seed) > 3 for seed in range(seeds)) <= stats.binom.ppf(0.95, seeds, 0.2)
 
@@ -40,6 +41,6 @@ def test_either_far_tail_is_followed_past_what_the_search_saw(sign):
         return sign * (value + rng.gamma(3, 6, size))
 
     found = sampled(one_sided, samples=300_000, tighten=True, error=0.1)
-    assert np.nanmax(found.found.epsilon_lower) > 2.5
+    assert np.nanmax(found.found.lower) > 2.5
     assert found.witness.p_b < 3e-5
     assert ("below" if sign > 0 else "at least") in found.witness.event

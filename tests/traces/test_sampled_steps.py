@@ -9,6 +9,7 @@ from dp_accounting.pld import privacy_loss_distribution as pld
 import auditor
 from auditor.engines.noise.distributions import LAPLACE, NORMAL
 from auditor.engines.tracing.accounting import Promise, Shift, Step, spent
+from auditor.model.claim import Claim
 
 DELTA = 1e-5
 
@@ -49,18 +50,22 @@ LEDGERS = {
 @pytest.mark.parametrize("name", LEDGERS)
 def test_the_accounting_agrees_with_dp_accounting(name):
     steps, theirs = LEDGERS[name]
-    assert spent(steps, DELTA) == pytest.approx(theirs().get_epsilon_for_delta(DELTA), rel=3e-3)
+    assert spent(steps, Claim(0, DELTA)) == pytest.approx(
+        theirs().get_epsilon_for_delta(DELTA), rel=3e-3
+    )
 
 
 def test_many_distances_are_rounded_up():
     distances = np.linspace(0.01, 0.2, 60)
-    exact = spent([Step([shift(NORMAL, *distances)])], DELTA)
-    almost_sure = spent([Step([shift(NORMAL, each)], 1 - 1e-9) for each in distances], DELTA)
+    exact = spent([Step([shift(NORMAL, *distances)])], Claim(0, DELTA))
+    almost_sure = spent(
+        [Step([shift(NORMAL, each)], 1 - 1e-9) for each in distances], Claim(0, DELTA)
+    )
     assert exact <= almost_sure <= 1.02 * exact
 
 
 def test_sampling_dilutes_a_pure_loss():
-    assert spent([Step([shift(LAPLACE, 1)], 0.1)], 0) == pytest.approx(
+    assert spent([Step([shift(LAPLACE, 1)], 0.1)], Claim(0)) == pytest.approx(
         math.log1p(0.1 * math.expm1(1))
     )
 

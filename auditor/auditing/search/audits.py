@@ -17,7 +17,7 @@ from neighbors.pairs import Pairs, listed
 
 from ...engines import choice, enumeration, merged
 from ...engines.measurement import Budget, Floats
-from ...model.claim import tied_epsilon
+from ...model.claim import tied_bound
 from ...model.document import Census
 from ...model.options import Method
 from ...subjects.builtin import Builtin
@@ -129,7 +129,7 @@ def _audit_all(
             )
     found = choice.measure(setup.subject, setup.pairs, setup.claim, method, budget)
     findings = Findings(setup, found)
-    findings.census = _census(np.fmax.reduce(found.epsilon_lower, axis=1), findings.violations)
+    findings.census = _census(np.fmax.reduce(found.lower, axis=1), findings.violations)
     return findings
 
 
@@ -143,7 +143,7 @@ def _audit_search(
     )
     scorer = Scorer(setup, domain, method, budget, samples // 2)
     evaluations = scorer.evaluations = source.pairing.evaluations or scorer.evaluations
-    enough = np.inf if budget.tighten else tied_epsilon(setup.claim.epsilon)
+    enough = np.inf if budget.tighten else tied_bound(setup.claim.bound)
     climb = anneal(
         domain,
         _family_pairs(domain, rng),
@@ -161,7 +161,7 @@ def _audit_search(
     # The scores chose these pairs, so they are certified on samples that played no part in that.
     fresh = replace(budget, samples=budget.samples and budget.samples - scorer.samples)
     found = choice.measure(setup.subject, setup.pairs, setup.claim, method, fresh)
-    found.epsilon_upper[:] = found.delta_upper[:] = np.nan
+    found.bounds[:, 1] = np.nan
     found.samples += scorer.samples
     found.sensitivity = " ".join(
         filter(None, ["A search cannot verify: a worse pair may exist.", found.sensitivity])

@@ -17,8 +17,9 @@ from neighbors.moves import Lists, Moves
 from neighbors.pairs import Pairs
 
 from ...engines import choice
-from ...engines.measurement import Budget, Explanation, Floats, Measurement
-from ...model.claim import tied_epsilon
+from ...engines.cost import DEFAULT_RUNS
+from ...engines.measurement import Budget, Floats, Measurement
+from ...model.claim import tied_bound
 from ...model.errors import OutOfReach
 from ...model.options import Method
 from ...subjects.subject import Defined
@@ -35,7 +36,6 @@ _FEWEST_RUNS = 16
 _FOR_SHRINKING = 0.05  # of the error
 _SAMPLES_TO_SHRINK = 20_000  # or as many as the violation took, if that is more
 _GAIN = {"exactly": 1 + 1e-6, "on the same noise": 1.05}  # by which a pair counts as worse
-_BOUNDS = ("epsilon_lower", "epsilon_upper", "delta_lower", "delta_upper")
 
 
 def family_audit(
@@ -61,7 +61,7 @@ def family_audit(
         lead = tracer.lead(replace(setup, pairs=climb.pairs), spent)
         climb.samples += lead.runs
     if method == "trace":
-        return Findings(setup, traced_alone(setup.pairs, lead))
+        return Findings(setup, traced_alone(setup, lead))
     climb.budget = budget = replace(budget, samples=budget.samples or lead.affordable)
     if isinstance(exact, OutOfReach) and moves:
         climb.on_the_same_noise()
@@ -69,9 +69,9 @@ def family_audit(
     if lead.pair and method != "exact":
         if (first := climb.place_of(lead.pair)) is None:
             first, new = len(climb.pairs), _one(setup.pairs, lead.pair)
-            climb.pairs = _joined(climb.pairs, new)
+            climb.pairs = climb.pairs.joined(new)
             if isinstance(exact, Measurement):
-                exact = _stacked(exact, Measurement.unbounded("", "", new, _unexplained))
+                exact = exact.followed_by(Measurement.unbounded("", "", new, claim))
         sampler = partial(choice.sampling_from, first)
 
     def already(*_: Any) -> Measurement:
@@ -110,8 +110,8 @@ class _Climb:
         found = choice.exactly(subject, self.pairs, claim, first)
         if not self.moves or (found.fails(claim, self.pairs).any() and not budget.tighten):
             return found
-        enough = np.inf if budget.tighten else tied_epsilon(claim.epsilon)
-        scores = np.where(np.isnan(found.epsilon_lower), found.epsilon_upper, found.epsilon_lower)
+        enough = np.inf if budget.tighten else tied_bound(claim.bound)
+        scores = np.where(np.isnan(found.lower), found.upper, found.lower)
         cheaply = replace(budget, patient=False, hurried=not budget.tighten)
         worse = self._worse(
             np.nan_to_num(scores, posinf=np.inf).max(axis=1),
@@ -126,17 +126,17 @@ class _Climb:
             more = choice.exactly(subject, worse, claim, rest)
         except OutOfReach as reason:
             found.samples += reason.samples
-            if self.highest <= tied_epsilon(claim.epsilon):
+            if self.highest <= tied_bound(claim.bound):
                 return found
-            more = Measurement.unbounded(found.method, found.engine, worse, _unexplained)
+            more = Measurement.unbounded(found.method, found.engine, worse, claim)
         self._add(worse)
-        return _stacked(found, more)
+        return found.followed_by(more)
 
     def on_the_same_noise(self) -> None:
         from ...engines import sampling
 
         batched = self.subject.batched
-        allowed = int(_FOR_CLIMBING * (self.budget.samples or sampling.DEFAULT_RUNS[batched]))
+        allowed = int(_FOR_CLIMBING * (self.budget.samples or DEFAULT_RUNS[batched]))
         inputs = len(self.pairs.instances) + 4 * _PAIRS_IN_ROUND
         if (runs := min(allowed // inputs, _RUNS_OF_INPUT[batched])) < _FEWEST_RUNS:
             return
@@ -186,10 +186,7 @@ class _Climb:
         return _like(self.pairs, [known[top]]) if top >= own else None
 
     def _add(self, worse: Pairs) -> None:
-        self.pairs, self.outcome = (
-            _joined(self.pairs, worse),
-            "the worst was added to those audited",
-        )
+        self.pairs, self.outcome = self.pairs.joined(worse), "the worst was added to those audited"
 
     def place_of(self, pair: Any) -> int | None:
         places = (at for at, own in enumerate(self.pairs) if all(map(operator.is_, own, pair)))
@@ -198,15 +195,6 @@ class _Climb:
 
 def _one(family: Pairs, pair: Any) -> Pairs:
     return replace(family, instances=pair, index=np.array([[0, 1]]), steps=np.ones(1, np.intp))
-
-
-def _joined(pairs: Pairs, more: Pairs) -> Pairs:
-    return replace(
-        pairs,
-        instances=[*pairs.instances, *more.instances],
-        index=np.vstack([pairs.index, more.index + len(pairs.instances)]),
-        steps=np.append(pairs.steps, more.steps),
-    )
 
 
 def _shrink(findings: Findings, moves: Moves, budget: Budget) -> None:
@@ -237,20 +225,3 @@ def _key(pair: Lists) -> frozenset[str]:
 
 def _like(family: Pairs, lists: list[Lists]) -> Pairs:
     return of_lists(lists, family.scope, family.relation)
-
-
-def _unexplained(pair: int, direction: int) -> Explanation:
-    return Explanation(None)
-
-
-def _stacked(first: Measurement, second: Measurement) -> Measurement:
-    """The bounds of the first's pairs, and then of the second's."""
-    count = len(first.epsilon_lower)
-
-    def explain(pair: int, top: int) -> Explanation:
-        return first.explain(pair, top) if pair < count else second.explain(pair - count, top)
-
-    bounds: Any = {key: np.vstack([vars(first)[key], vars(second)[key]]) for key in _BOUNDS}
-    notes = list(dict.fromkeys(first.notes + second.notes))
-    samples = first.samples + second.samples
-    return replace(first, **bounds, explain=explain, notes=notes, samples=samples)

@@ -119,7 +119,7 @@ class Scorer:
         engine = min(costs, key=lambda each: costs[each].seconds)
         if not costs[engine].fits(replace(budget, patient=self.method == "exact")):
             raise OutOfReach(f"scoring these pairs exactly would take {costs[engine]}")
-        self.conclusive &= engine is enumeration or self.claim.delta == 0
+        self.conclusive &= engine is enumeration or self.claim.is_pure
         return engine.score(subject, pairs, self.claim, budget)
 
     def _sampled(self, pairs: Pairs, budget: Budget) -> Floats:
@@ -129,7 +129,7 @@ class Scorer:
         if isinstance(subject, Defined) and self.method != "sampling":
             process = subject.process(pairs[0])
             if process.reveals_path() and can_walk(process):
-                pure = Claim(self.claim.epsilon)
+                pure = Claim(self.claim.mark)
                 found = likelihood.measure(subject, pairs, pure, replace(budget, tighten=True))
-                return found.epsilon_lower.max(axis=1)
+                return found.lower.max(axis=1)
         return sampling.score(subject, pairs, self.claim, budget)

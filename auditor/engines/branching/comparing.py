@@ -4,25 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
 from ..noise.cases import Case, Flat, differ_by_rounding
-from ..noise.losses import Loss, Partial, Table, Union
+from ..noise.losses import Loss, Losses, Partial, Table, Union
 from ..noise.phrases import sum_in_words
 from .context import Context
 from .law import Key, Law, Sorted
 
 _OUTPUTS_NAMED = 4
 _Classes = dict[Key, list[Case]]
-
-
-class Losses(NamedTuple):
-    """None is no bound."""
-
-    above: Loss | None
-    below: Loss | None
 
 
 class Comparer:

@@ -14,10 +14,10 @@ import numpy as np
 
 from ...model.errors import OutOfReach
 from ..noise.integrals import connected
-from ..noise.losses import Loss
+from ..noise.losses import Loss, Losses
 from ..noise.products import Factor, Product
 from ..noise.terms import Term, constant_key, in_order
-from .comparing import Comparer, Losses
+from .comparing import Comparer
 from .context import Context
 from .law import Law
 from .operations import decide

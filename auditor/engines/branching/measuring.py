@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -16,11 +15,12 @@ from ...model.claim import Claim
 from ...model.errors import OutOfReach
 from ...subjects.user_function import UserFunction
 from ..measurement import Budget, Explanation, Floats, Measurement
+from ..noise.figures import explanation, figures
+from ..noise.losses import Losses
 from . import real_runs
-from .comparing import Comparer, Losses
+from .comparing import Comparer
 from .components import Components, can_split
 from .context import Context
-from .figures import explanation, figures
 from .law import Law
 from .notes import notes
 from .reals import NO_ROOM
@@ -52,7 +52,7 @@ def measure(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -
         has_bits = budget.float_bits and any(law.state.noisy for law in laws.values())
         if has_bits and not found.fails(claim, pairs).any():
             raise OutOfReach("the bits of noisy floats are seen only in real runs")
-        excess = np.fmax(found.epsilon_lower, -1).max(axis=1) - claim.for_pairs(pairs.steps)[0]
+        excess = (np.fmax(found.lower, -1) - claim.for_pairs(pairs.steps)[claim.kind]).max(axis=1)
         real_runs.check(runner, pairs, laws, pairs.index[excess.argmax()], budget)
     except OutOfReach as reason:
         reason.samples = audit.runner.real_runs
@@ -65,9 +65,9 @@ def measure(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -
 
 
 def score(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -> Floats:
-    """About each pair's ε, with no check against real runs. It proves nothing."""
+    """About each pair's figure, with no check against real runs. It proves nothing."""
     found = _Audit(subject, pairs, claim, budget, replays=False).best()[0]
-    lower, upper = found.epsilon_lower, found.epsilon_upper
+    lower, upper = found.lower, found.upper
     scores = np.where(np.isnan(lower), upper, lower).max(axis=1)
     if np.isnan(scores).any():
         raise OutOfReach("its post-processing is not the same on both inputs")
@@ -119,9 +119,9 @@ class _Audit:
         try:
             if can_split(laws):
                 split = Components(context, len(laws), self._negligible)
-                return _tighter(found, self._measured(laws, split.losses)), laws
+                return found.tightened_by(self._measured(laws, split.losses)), laws
             in_full = self._walk_all(lazy=False)
-            return _tighter(found, self._measured(in_full, compare)), in_full
+            return found.tightened_by(self._measured(in_full, compare)), in_full
         except OutOfReach:
             if not settled:
                 raise
@@ -151,42 +151,28 @@ class _Audit:
 
     def _measured(self, laws: Laws, losses: Callable[[Law, Law], Losses]) -> Measurement:
         pairs, work = self._pairs, self.context.work
-        epsilon, delta = self._claim.for_pairs(pairs.steps)
+        claims = [self._claim.for_group(steps) for steps in pairs.steps]
 
         def explain(pair: int, direction: int) -> Explanation:
             work.limit = math.inf
             a, b = (laws[each] for each in pairs.index[pair, :: -1 if direction else 1])
-            forward = losses(a, b)
-            figures(forward, epsilon[pair], delta[pair])  # which refines it as before
-            return explanation(forward, losses(b, a), epsilon[pair], delta[pair])
+            both = losses(a, b), losses(b, a)
+            figures(*both, claims[pair])  # which refines it as before
+            return explanation(*both, claims[pair])
 
-        found = Measurement.unbounded("exact", "branching", pairs, explain)
-        table = [
-            [figures(losses(laws[x], laws[y]), *own) for x, y in ((a, b), (b, a))]
-            for (a, b), *own in zip(pairs.index, epsilon, delta, strict=True)
-        ]
-        found.epsilon_lower, found.epsilon_upper, found.delta_lower, found.delta_upper = (
-            np.moveaxis(np.array(table), -1, 0)
-        )
+        found = Measurement.unbounded("exact", "branching", pairs, self._claim, explain=explain)
+        for pair, (a, b) in enumerate(pairs.index):
+            both = losses(laws[a], laws[b]), losses(laws[b], laws[a])
+            found.bounds[:, :, pair, 0] = figures(*both, claims[pair])
+            found.bounds[:, :, pair, 1] = figures(*both[::-1], claims[pair])
         loose = any(law.post_processed or law.log_unexplored > -math.inf for law in laws.values())
-        if loose and not (found.epsilon_lower == math.inf).any():
-            found.epsilon_upper[found.epsilon_upper == math.inf] = math.nan
+        for lower, upper in found.bounds:
+            if loose and not (lower == math.inf).any():
+                upper[upper == math.inf] = math.nan
         return found
 
 
 def _is_tight(found: Measurement) -> bool:
     with suppress(ValueError), np.errstate(invalid="ignore"):
-        return bool(found.epsilon_upper.max() <= found.epsilon_lower.max() + _TIGHT)
+        return bool(found.upper.max() <= found.lower.max() + _TIGHT)
     return False
-
-
-def _tighter(first: Measurement, second: Measurement) -> Measurement:
-    older = np.isnan(second.epsilon_lower) | (first.epsilon_lower > second.epsilon_lower)
-    return replace(
-        second,
-        epsilon_lower=np.fmax(first.epsilon_lower, second.epsilon_lower),
-        epsilon_upper=np.fmin(first.epsilon_upper, second.epsilon_upper),
-        delta_lower=np.fmax(first.delta_lower, second.delta_lower),
-        delta_upper=np.fmin(first.delta_upper, second.delta_upper),
-        explain=lambda *side: (first if older[side] else second).explain(*side),
-    )

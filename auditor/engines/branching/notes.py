@@ -21,7 +21,7 @@ def notes(found: Measurement, laws: Sequence[Law], outputs: Outputs, settled: bo
             "more, which --float-bits tests."
         )
     post_processed = any(law.post_processed for law in laws)
-    if post_processed and np.isnan(found.epsilon_lower).any():
+    if post_processed and np.isnan(found.lower).any():
         said.append(
             "The upper bound is the joint loss of the noisy values before their post-processing, "
             "so the output itself may lose less."
@@ -33,12 +33,17 @@ def notes(found: Measurement, laws: Sequence[Law], outputs: Outputs, settled: bo
     elif not settled:
         said.append(_why_unsettled(laws, outputs, bool(classes)))
     unexplored = max(law.log_unexplored for law in laws)
-    if unexplored > -math.inf and not (found.delta_upper == 0).all():
+    if unexplored > -math.inf and not (
+        "delta" in found.names and (found["delta"].upper == 0).all()
+    ):
         power = math.ceil(unexplored / math.log(10))
         said.insert(
             0,
             f"Paths with probability at most 1e{power} in all were not walked, and the bounds "
-            "allow for them. So a claim with δ = 0 cannot be verified, but one with some δ can.",
+            "allow for them. So a claim with δ = 0 cannot be verified, but one with some δ can."
+            if "delta" in found.names
+            else f"Paths with probability at most 1e{power} in all were not walked. They may lose "
+            "anything, so only a claim with some δ can be verified.",
         )
     return [each for each in said if each]
 

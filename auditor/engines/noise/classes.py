@@ -22,7 +22,7 @@ from .masses import ONE, ZERO, Mass, total
 from .phrases import in_words, sum_in_words
 from .products import Factor, Product
 from .shifts import Mixture, Part, Shifts
-from .trees import Empty, Node, Piece, Tangled, piece
+from .trees import Empty, Piece, Tangled, piece
 
 Sides = tuple[Sequence[Case], Sequence[Case]]
 Places = tuple[int, ...]
@@ -113,7 +113,7 @@ class Classes:
         ]
         if gaussian:
             distance, blur = (math.hypot(*each) for each in zip(*gaussian, strict=True))
-            a, b = ({_standard_normal(centre): ONE} for centre in (distance, 0.0))
+            a, b = ({Piece.free(NORMAL, centre): ONE} for centre in (distance, 0.0))
             line = self._line((a, b), blur, lambda: math.inf)
             factors.insert(0, Factor(line, partial(in_words, lambda: _PROJECTION, 0, 1)))
         return factors
@@ -203,11 +203,6 @@ def _fit_one_line(pieces: list[Piece]) -> bool:
             for law, each in zip(laws, pieces, strict=True)
         )
     return all(each.log_concave for each in laws)
-
-
-def _standard_normal(centre: float) -> Piece:
-    anywhere = -math.inf, math.inf
-    return Piece(Node(centre, 1.0, *anywhere, anywhere, (), NORMAL), None, *anywhere)
 
 
 def _gaussian_distance(a: Mixture, b: Mixture) -> tuple[float, float] | None:

@@ -16,6 +16,7 @@ import numpy as np
 from ...model.document import Densities
 from .. import laws
 from ..measurement import Floats
+from ..moments import Moments
 
 # A lower bound rests on disjoint events, with a column for each. These are its rows, as logs.
 LEAST_A, MOST_B, FOUND_A, FOUND_B = range(4)
@@ -66,6 +67,21 @@ class Loss(ABC):
     def words(self, columns: Any) -> Words:
         """For the union of these events of `lower`."""
 
+    def upper_atoms(self) -> Upper:
+        """Never empty."""
+        return Upper(*(np.append(each, -np.inf) for each in self.upper()))
+
+    def lower_atoms(self) -> Upper:
+        lower = self.lower()
+        return Upper(np.append(lower[LEAST_A], -np.inf), np.append(losses_of(lower), -np.inf))
+
+    def moments(self, upper: bool) -> Moments:
+        return Moments.of_atoms(*(self.upper() if upper else self.lower_atoms()))
+
+    def apart(self) -> tuple[float, Loss]:
+        """It loses no more than Gaussian noise that moves so far, beside this other loss."""
+        return 0.0, self
+
     def peak(self, enough: float) -> Event:
         """The event that loses most or, where there is no most, the likeliest that loses enough."""
         loss = losses_of(self.lower())
@@ -79,10 +95,45 @@ class Loss(ABC):
         return Event(laws.log_sum(self.lower()[:, columns]), lambda: self.words(columns))
 
 
+class Losses(NamedTuple):
+    """For upper bounds, and for lower. None is no bound."""
+
+    above: Loss | None
+    below: Loss | None
+
+
 def near_best(loss: Floats) -> Any:
     """Where a loss differs from the greatest by rounding alone."""
     best = loss.max(initial=-np.inf)
     return loss >= (best - 1e-13 * (1 + abs(best)) if math.isfinite(best) else best)
+
+
+class Atoms(Loss):
+    """Losses with their masses on a. Their maker knows from which side they bound the truth."""
+
+    def __init__(self, log_mass: Floats, loss: Floats) -> None:
+        self._atoms = Upper(log_mass, loss)
+
+    @classmethod
+    def of_event(cls, log_p: float, log_q: float) -> Atoms:
+        """An event and its complement."""
+        log_p, log_q = min(log_p, 0.0), min(log_q, log_p, 0.0)
+        a, b = (np.array([each, less(0.0, each)]) for each in (log_p, log_q))
+        return cls(a, laws.losses(a, b))
+
+    def upper(self) -> Upper:
+        return self._atoms
+
+    def lower(self) -> Floats:
+        log_p, loss = self._atoms
+        with np.errstate(invalid="ignore"):
+            return np.tile([log_p, np.where(loss == -np.inf, 0, log_p - loss)], (FOUND_A, 1))
+
+    def lower_atoms(self) -> Upper:
+        return self.upper_atoms()
+
+    def words(self, columns: Any) -> Words:
+        return Words(laws.describe_losses(self._atoms.loss[columns]))
 
 
 class Table(Loss):
@@ -103,7 +154,7 @@ class Table(Loss):
         return Words(self._words(columns[np.argsort(-self._a[0, columns], kind="stable")].tolist()))
 
 
-def less(logs: Floats, taken: Floats) -> Floats:
+def less(logs: Any, taken: Any) -> Floats:
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         return np.where(taken < logs, logs + np.log(-np.expm1(taken - logs)), -np.inf)
 
@@ -126,6 +177,13 @@ class Union(Loss):
 
     def lower(self) -> Floats:
         return np.hstack([each.lower() for each in self._members])
+
+    def moments(self, upper: bool) -> Moments:
+        return Moments.of_union([each.moments(upper) for each in self._members])
+
+    def apart(self) -> tuple[float, Loss]:
+        distances, rests = zip((0.0, None), *[each.apart() for each in self._members], strict=True)
+        return (max(distances), Union(rests[1:])) if any(distances) else (0.0, self)
 
     def peak(self, enough: float) -> Event:
         peaks, best = [], -math.inf
@@ -168,6 +226,13 @@ class Partial(Loss):
         if self._rest_a == -math.inf:
             return Upper(log_mass, loss)
         return Upper(np.append(log_mass, self._rest_a), np.append(loss, np.inf))
+
+    def moments(self, upper: bool) -> Moments:
+        rest = self._rest_a if upper else self._rest_b
+        return self._walked.moments(upper) if rest == -math.inf else super().moments(upper)
+
+    def apart(self) -> tuple[float, Loss]:
+        return self._walked.apart() if self._rest_a == -math.inf else (0.0, self)
 
     def _ranked(self) -> tuple[Floats, Any, int]:
         """The events by their loss, and how many of them lose most with b's rest added."""

@@ -13,6 +13,7 @@ import numpy as np
 
 from .. import laws
 from ..measurement import Floats
+from ..moments import Moments
 from .losses import FOUND_A, LEAST_A, MOST_B, Event, Loss, Upper, Words, losses_of
 from .masses import ONE, Mass
 from .work import Work
@@ -57,6 +58,20 @@ class Product(Loss):
     def lower(self) -> Floats:
         own = self._factors[0].loss.lower() if self._is_single else self._lower
         return own + self._column[:, None]
+
+    def moments(self, upper: bool) -> Moments:
+        a, b = (self._a.upper, self._b.lower) if upper else (self._a.least, self._b.most)
+        rest = Moments.of_atoms(np.array([a]), laws.losses(np.array([a]), np.array([b])))
+        powers = [(loss.moments(upper), count) for loss, count in self._counts.items()]
+        return Moments.of_product([(rest, 1), *powers])
+
+    def apart(self) -> tuple[float, Loss]:
+        parts = {loss: loss.apart() for loss in self._counts}
+        squared = sum(count * parts[loss][0] ** 2 for loss, count in self._counts.items())
+        if not squared:
+            return 0.0, self
+        rests = [Factor(parts[each.loss][1]) for each in self._factors]
+        return math.sqrt(squared), Product(rests, self._work, self._a, self._b)
 
     def refine(self, loss: float, costly: bool) -> bool:
         return self._is_single and self._factors[0].loss.refine(loss - self._offset, costly)

@@ -49,6 +49,12 @@ class Piece(NamedTuple):
     low: float
     high: float
 
+    @classmethod
+    def free(cls, law: Distribution, centre: float) -> Piece:
+        """One draw in its standard form, plus a constant."""
+        ends = centre + law.low, centre + law.high
+        return cls(Node(centre, 1.0, *ends, _ANYWHERE, (), law), None, *ends)
+
     @property
     def closed(self) -> bool:
         """Whether its density has a closed form."""

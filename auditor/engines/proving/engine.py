@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ...model.claim import Claim, tied_epsilon
+import numpy as np
+
+from ...model.claim import Claim, tied_bound
 from ...model.errors import OutOfReach
 from ...subjects.user_function import UserFunction
 from ..branching.context import Context
 from ..branching.path import UNSTEADY
 from ..branching.reals import NO_ROOM
+from ..measures import Measure, measure_of
 from .checker.cells import Cell, Cells, Demand, Move
 from .checker.linear import TooTangled, names_in
 from .checker.shifts import FAILED, Cost, Shift, cost_of
@@ -29,9 +33,9 @@ _TOO_TANGLED = "its conditions on the data are too tangled; try a smaller --size
 
 
 class Case(NamedTuple):
-    """One region in one cell, with its checked shift and the ε that it gives."""
+    """One region in one cell, with its checked shift and the figure that it gives."""
 
-    epsilon: float
+    figure: float  # in the claim's measure
     cell: Cell
     demand: Demand | None
     shift: Shift | None
@@ -43,6 +47,7 @@ class Case(NamedTuple):
 @dataclass
 class Attempt:
     worst: list[Case] = field(default_factory=list)  # a few, the worst first
+    epsilon: float = 0.0  # the greatest of any case, at the claimed δ
     paths: int = 0
     cases: int = 0
     obstacle: str | None = None  # why it did not reach every case
@@ -57,18 +62,18 @@ class Attempt:
         return not others and walked is not None and walked.is_faithful(data)
 
     @property
-    def epsilon(self) -> float:
-        return math.inf if self.obstacle or not self.worst else self.worst[0].epsilon
+    def figure(self) -> float:
+        return math.inf if self.obstacle or not self.worst else self.worst[0].figure
 
 
 def prove(subject: UserFunction, scope: Scope, claim: Claim, work: int) -> Attempt:
     """First with clipping and the like of noisy numbers as post-processing, and then in full."""
     prover = _Prover(subject, scope, claim, work)
     first = prover.attempt(lazy=True)
-    if first.epsilon <= tied_epsilon(claim.epsilon) or first.final or not prover.context.deferred:
+    if first.figure <= tied_bound(claim.bound) or first.final or not prover.context.deferred:
         return first
     second = prover.attempt(lazy=False)
-    is_better = second.epsilon < first.epsilon or (first.epsilon == math.inf and second.worst)
+    is_better = second.figure < first.figure or (first.figure == math.inf and second.worst)
     if is_better or second.keeps_state:
         return second
     if first.worst and first.worst[0].demand is None:
@@ -78,7 +83,8 @@ def prove(subject: UserFunction, scope: Scope, claim: Claim, work: int) -> Attem
 
 class _Prover:
     def __init__(self, subject: UserFunction, scope: Scope, claim: Claim, work: int) -> None:
-        self._subject, self._scope, self._delta = subject, scope, claim.delta
+        self._subject, self._scope = subject, scope
+        self._own, self._epsilon = measure_of(claim), measure_of(Claim(0, claim.delta))
         self.context = Context(work)
         self._search = Search(self.context.work)
 
@@ -90,7 +96,7 @@ class _Prover:
             ):
                 found.cases += 1
                 found.worst = sorted([*found.worst, case], key=_badness)[:_MOST_FAILURES]
-                if (failures := failures + (case.epsilon == math.inf)) == _MOST_FAILURES:
+                if (failures := failures + (case.figure == math.inf)) == _MOST_FAILURES:
                     break
         except OutOfReach as reason:
             found.obstacle, found.final = str(reason), str(reason) == TOO_MANY_PATHS
@@ -119,7 +125,8 @@ class _Prover:
                 for cell in cells.of(pair):
                     for (place, demand), shift, cost in self._shifts(cell):
                         about = tree.branches[place], notes[place], kind is int
-                        yield Case(self._epsilon(cost), cell, demand, shift, *about)
+                        found.epsilon = max(found.epsilon, _figure(self._epsilon, cost))
+                        yield Case(_figure(self._own, cost), cell, demand, shift, *about)
         walker.check_steady()
 
     def _shifts(self, cell: Cell) -> Iterator[tuple[Move, Shift | None, Cost]]:
@@ -154,29 +161,16 @@ class _Prover:
         cost = cost_of(shift := Shift(*guess), demand, cell.facts)
         return (None, FAILED) if cost.squared and not gaussian else (shift, cost)
 
-    def _epsilon(self, cost: Cost) -> float:
-        return float(cost.pure) + gaussian_epsilon(math.sqrt(cost.squared), self._delta)
+
+@functools.lru_cache(256)
+def _figure(measure: Measure, cost: Cost) -> float:
+    """The reverse pair has cases of its own, but those may split the cost in another way."""
+    reverse = math.inf if cost.squared and cost.one_way else float(cost.pure)
+    pure = float(measure.of_pure(np.array([float(cost.pure), reverse]))[0])
+    return measure.with_gaussian(pure, math.sqrt(cost.squared))
 
 
 def _badness(case: Case) -> tuple[float, int, bool]:
     """Among equals, the path with the most draws says the most, and a shift that reads data."""
     moves = case.shift.moves.values() if case.shift else ()
-    return -case.epsilon, -len(case.note.sites), not any(map(names_in, moves))
-
-
-def gaussian_epsilon(mu: float, delta: float) -> float:
-    """The least ε at this δ, for two Gaussians that are μ deviations apart, rounded up."""
-    if not mu or not delta or mu == math.inf:
-        return math.inf if mu else 0.0
-    from scipy.special import log_ndtr
-
-    def is_enough(epsilon: float) -> bool:
-        above, below = log_ndtr(mu / 2 - epsilon / mu), log_ndtr(-mu / 2 - epsilon / mu)
-        share = -math.expm1(min(epsilon + below - above, 0))
-        return bool(share > 0 and above + math.log(share) <= math.log(delta))
-
-    low, high = 0.0, mu * (mu / 2 + math.sqrt(-2 * math.log(delta)))
-    for _ in range(60):
-        middle = (low + high) / 2
-        low, high = (low, middle) if is_enough(middle) else (middle, high)
-    return high
+    return -case.figure, -len(case.note.sites), not any(map(names_in, moves))

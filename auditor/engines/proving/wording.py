@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from fractions import Fraction
 from itertools import groupby
 
+from ...model.claim import SYMBOLS, Claim
 from ...model.document import Shifted
 from .checker.linear import Form, total
 from .checker.trees import law_of, noise_in
@@ -42,15 +43,15 @@ def setting(case: Case) -> str:
     return f"{a} against {b}, where the output is {'a noisy number' if output == '…' else output}"
 
 
-def failure(case: Case, delta: float) -> str:
+def failure(case: Case, claim: Claim) -> str:
     """Why this case is past the claim."""
-    if case.epsilon < math.inf:
-        return f"it reaches only ε = {case.epsilon:.10g}"
+    if case.figure < math.inf:
+        return f"it reaches only {SYMBOLS[claim.kind]} = {case.figure:.10g}"
     if not all(map(noise_in, case.branch.leaves)):
         return "the output reads the data with no noise on it"
     if case.demand is None:
         return "a neighbour cannot give an output in the same way, with the same noise"
-    if case.shift and not delta and any(law_of(each) == "Gaussian" for each in case.shift.moves):
+    if case.shift and claim.is_pure and "Gaussian" in map(law_of, case.shift.moves):
         return "Gaussian noise needs a δ above 0"
     return "no bounded shift of the noise hides the change"
 

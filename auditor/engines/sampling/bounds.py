@@ -12,7 +12,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from ...model.claim import Claim
 from ..measurement import Floats
+from ..measures import Measure, measures_of
 
 _BOX_SHARE = 0.005  # of the error, for each end of each score alone
 _CORNERS = 256
@@ -51,13 +53,15 @@ class Region:
     p: Floats
     q: Floats
 
-    def epsilon(self, delta: float) -> float:
-        """A lower bound on the least ε at this δ."""
-        return math.log(max(1, np.min((self.p - delta) / self.q)))
+    def least(self, measure: Measure) -> float:
+        """A lower bound on that figure."""
+        with np.errstate(divide="ignore"):
+            return float(measure.of_event(np.log(self.p), np.log(self.q)).min())
 
-    def delta(self, epsilon: float) -> float:
-        """A lower bound on the least δ at this ε."""
-        return max(0.0, float(np.min(self.p - math.exp(min(epsilon, 700)) * self.q)))
+    def refutes(self, claim: Claim) -> bool:
+        """A δ of 0 is no limit of its own."""
+        own, *others = measures_of(claim)
+        return all(self.least(x) > x.tied_limit for x in [own, *(x for x in others if x.limit > 0)])
 
     def box(self) -> Region:
         """The weaker statement that bounds each probability alone."""

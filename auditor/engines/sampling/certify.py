@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from neighbors.instances import Instance
 
-from ...model.claim import Claim, tied_delta, tied_epsilon
+from ...model.claim import Claim
 from ...subjects.subject import Defined
+from ..measures import measure_of
 from .batch import Ints
 from .bounds import Region, lower, region, upper
 from .drawing import Runner, Trial, shares, trial
@@ -44,11 +44,6 @@ class Certificate:
     finalist: Finalist
     rates: tuple[float, float]  # as seen, the likelier side first
     region: Region
-
-
-def refutes(bounds: Region, claim: Claim) -> bool:
-    by_delta = claim.delta == 0 or bounds.delta(claim.epsilon) > tied_delta(claim.delta)
-    return bool(bounds.epsilon(claim.delta) > tied_epsilon(claim.epsilon) and by_delta)
 
 
 def certify(
@@ -95,8 +90,8 @@ def certify(
         sides, searched = [finalists[0].direction, 1 - finalists[0].direction], finalists[0].noise
         check_same_rates((searched.hits, searched.runs), (hits[sides, 0], done[sides]))
         # Stopping waits for the plain bounds on each probability, which a reader can check.
-        strongest = max(certificates, key=lambda each: each.region.epsilon(claim.delta))
-        if refutes(strongest.region.box(), claim):
+        strongest = max(certificates, key=lambda each: each.region.least(measure_of(claim)))
+        if strongest.region.box().refutes(claim):
             break
     return certificates
 
@@ -106,7 +101,7 @@ def _split(leader: Finalist, claim: Claim, runs: int, error: float) -> float:
     p, q = leader.noise.rates
     first, second = runs * _SPLITS, runs * (1 - _SPLITS)
     low, high = lower(p * first, first, error), upper(q * second, second, error)
-    share = float(_SPLITS[np.argmax(low / (high + claim.delta * math.exp(-claim.epsilon)))])
+    share = float(_SPLITS[np.argmax(measure_of(claim).guess(low, high))])
     return 1 - share if leader.direction else share
 
 

@@ -15,8 +15,9 @@ from neighbors.pairs import Pairs
 from ...model.claim import Claim
 from ...subjects.subject import Subject
 from ...subjects.user_function import BatchRaised
+from ..cost import DEFAULT_RUNS
 from ..measurement import Budget, Floats, Measurement
-from .certify import Finalist, certify, refutes
+from .certify import Finalist, certify
 from .drawing import Runner
 from .findings import Finding, measurement, sensitivity
 from .forecast import BOLD, CAUTIOUS, EVEN, best
@@ -27,7 +28,6 @@ from .words import Words
 
 Outcome = TypeVar("Outcome")
 
-DEFAULT_RUNS = {True: 2_000_000, False: 200_000}  # by whether the subject is batched
 _RUNS_TO_SCORE = {True: 20_000, False: 2_000}  # of each input
 _FEWEST_RUNS = 4  # one of each input to search, and one to certify
 _RESTART_SHARE = 0.01  # of the error, kept back in case a batch raises
@@ -60,13 +60,13 @@ def recheck(subject: Subject, pairs: Pairs, test: Any, claim: Claim, budget: Bud
         held = certify(runner, pairs[0], contender.claim, [finalist], runner.left, error)
         reading = stored.float_bits, stored.snaps
         finding = Finding(contender.claim, held, lambda _: stored.words, *reading)
-        return measurement(pairs, {0: finding}, runner.spent)
+        return measurement(pairs, claim, {0: finding}, runner.spent)
 
     return _singly_if_raising(runner, attempt)
 
 
 def score(subject: Subject, pairs: Pairs, claim: Claim, budget: Budget) -> Floats:
-    """A cheap estimate of each pair's ε at its claimed δ. It is not a bound."""
+    """A cheap estimate of each pair's figure, in the claim's measure. It is not a bound."""
     inputs = len(pairs.instances)
     runner = _runner(subject, budget, _RUNS_TO_SCORE[subject.batched] * inputs, inputs)
 
@@ -125,17 +125,17 @@ def _measure(runner: Runner, pairs: Pairs, claim: Claim, error: float) -> Measur
         findings[contender.pair] = Finding(
             contender.claim, held, words.event, runner.budget.float_bits, snaps
         )
-        if not runner.budget.tighten and any(refutes(c.region, contender.claim) for c in held):
+        if not runner.budget.tighten and any(c.region.refutes(contender.claim) for c in held):
             break
 
-    result = measurement(pairs, findings, runner.spent)
+    result = measurement(pairs, claim, findings, runner.spent)
     result.sensitivity = sensitivity(claim, int(left * plan[0][1]), race.fewest_runs, error / 3)
     result.notes = _notes(race, runner)
     return result
 
 
 def _finalists(race: Race, contender: Contender) -> list[Finalist]:
-    """A safe event and bolder ones for ε, one for the other direction, and two for δ."""
+    """A safe event and bolder ones, one for the other direction, and two for the other figures."""
     tallies, goal = contender.tallies, race.goal(contender)
     leader, safe, bold = (best(tallies, goal, caution) for caution in (EVEN, CAUTIOUS, BOLD))
     wanted, cuts = [(leader, 0.3), (safe, 0.4), (bold, 0.22)], []
@@ -154,11 +154,15 @@ def _finalists(race: Race, contender: Contender) -> list[Finalist]:
         cuts = [replace(each, share=each.share / 2) for each in cuts]
         wanted = modelled + judged if modelled[0][0].merit > leader.merit else judged + modelled
         tallies = tallies + contender.modelled
-    wanted += [
-        (best(tallies, goal, CAUTIOUS, (1 - wanted[0][0].direction,)), 0.04),
-        (best(tallies, goal, CAUTIOUS, for_delta=True), 0.03),
-        (best(tallies, replace(goal, epsilon=0), CAUTIOUS, for_delta=True), 0.01),
-    ]
+    wanted.append((best(tallies, goal, CAUTIOUS, (1 - wanted[0][0].direction,)), 0.04))
+    if goal.claim.asserted:
+        wanted.append((best(tallies, goal, CAUTIOUS, for_delta=True), 0.03))
+        wanted.append(
+            (best(tallies, replace(goal, claim=Claim(0)), CAUTIOUS, for_delta=True), 0.01)
+        )
+    else:
+        others = [replace(goal, claim=Claim(0, kind=kind)) for kind in ("rho", "mu")]
+        wanted += [(best(tallies, each, EVEN), 0.02) for each in others]
     finalists: dict[Any, Finalist] = {}
     for choice, share in wanted:
         event = choice.event

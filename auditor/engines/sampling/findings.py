@@ -14,8 +14,10 @@ from ...model.claim import Claim
 from ...model.document import Profile, Witness
 from ..laws import curve_points
 from ..measurement import Explanation, Measurement
+from ..measures import measure_of, measures_of
+from ..noise.losses import Atoms
 from .bounds import deviations
-from .certify import Certificate, refutes
+from .certify import Certificate
 from .events import Event
 from .snapping import Snaps
 from .stored import store
@@ -41,9 +43,9 @@ class Finding:
         top = max(
             reversed(facing),
             key=lambda each: (
-                refutes(each.region, self.claim),
-                refutes(each.region.box(), self.claim),
-                each.region.epsilon(self.claim.delta),
+                each.region.refutes(self.claim),
+                each.region.box().refutes(self.claim),
+                each.region.least(measure_of(self.claim)),
                 each.finalist.share,
             ),
         )
@@ -53,7 +55,9 @@ class Finding:
         (p, q), event = certificate.rates, certificate.finalist.event
         words, box = self.words(event), certificate.region.box()
         # Separate bounds that fall short of a joint violation would only seem to deny it.
-        separate = refutes(box, self.claim) == refutes(certificate.region, self.claim)
+        separate = box.refutes(self.claim) == certificate.region.refutes(self.claim)
+        with np.errstate(divide="ignore"):
+            shown = Atoms.of_event(*np.log([box.p[0], box.q[0]]))
         return Witness(
             event=words,
             p_a=p,
@@ -61,52 +65,59 @@ class Finding:
             p_a_lower=float(box.p[0]) if separate else None,
             p_b_upper=float(box.q[0]) if separate else None,
             loss=math.log(p / q) if p and q else math.inf if p else None,
+            order=measure_of(self.claim).order_of(shown),
             test=store(event, words, self.float_bits, self.snaps),
         )
 
     def _profile(self) -> Profile:
         regions = [each.region for each in self.certificates]
-        points = curve_points(max(each.epsilon(0) for each in regions), self.claim.epsilon).tolist()
-        band = [max(each.delta(point) for each in regions) for point in points]
+        greatest = max(each.least(measure_of(Claim(0))) for each in regions)
+        points = curve_points(greatest, self.claim.mark).tolist()
+        curve = [measures_of(Claim(point))[1] for point in points]
+        band = [max(each.least(delta) for each in regions) for delta in curve]
         return Profile(epsilon=points, delta_lower=band)
 
 
-def measurement(pairs: Pairs, findings: dict[int, Finding], samples: int) -> Measurement:
+def measurement(
+    pairs: Pairs, claim: Claim, findings: dict[int, Finding], samples: int
+) -> Measurement:
     def explain(pair: int, direction: int) -> Explanation:
         return findings[pair].explain(direction) if pair in findings else Explanation(None)
 
     result = Measurement.unbounded(
-        "sampling", "outputs alone", pairs, explain, sampled=True, samples=samples
+        "sampling", "outputs alone", pairs, claim, explain=explain, sampled=True, samples=samples
     )
     for pair, finding in findings.items():
         for each in finding.certificates:
-            at = pair, each.finalist.direction
-            epsilon = each.region.epsilon(finding.claim.delta)
-            result.epsilon_lower[at] = np.fmax(result.epsilon_lower[at], epsilon)
-            delta = each.region.delta(finding.claim.epsilon)
-            result.delta_lower[at] = np.fmax(result.delta_lower[at], delta)
+            lower = result.bounds[:, 0, pair, each.finalist.direction]
+            lower[:] = np.fmax(lower, [*map(each.region.least, measures_of(finding.claim))])
     return result
 
 
 def sensitivity(claim: Claim, runs: int, searched: int, error: float) -> str:
     """What `runs` on a pair would show, about nine times in ten, by the normal approximation."""
     reach = deviations(error) + deviations(1 - _POWER)
-    # The least p at which p − e^ε·q − δ stands so many deviations above 0, with the runs split
-    # evenly and the variance taken on the boundary of the claim.
-    scale = math.exp(min(claim.epsilon, 50))
+    own, steepest = measure_of(claim), math.exp(min(claim.mark, 50))
 
     def caught(q: float) -> float:
-        p = allowed = scale * q + claim.delta
+        """The least p that stands so many deviations above the claim's boundary.
+
+        The runs are split evenly, and the variance is taken on that boundary's tangent.
+        """
+        near = max(q, 10 / runs)
+        slope = min((own.allowed(near * 1.001) - own.allowed(near)) / (near * 0.001), 1e22)
+        start = own.allowed(near) - slope * near if slope < 1e6 else claim.delta
+        p = allowed = slope * q + start
         for _ in range(20):
             p = allowed + reach * math.sqrt(
-                (p + scale * max(scale * q, p - claim.delta)) * 2 / runs
+                max(p + slope * max(slope * q, p - start), 0) * 2 / runs
             )
         return p
 
     seen = [
         f"a loss of {math.log((caught(q) - claim.delta) / q):.3g} on an event of probability "
         f"{caught(q):.2g}"
-        for q in (0.25 / scale, 0.005 / scale)
+        for q in (0.25 / steepest, 0.005 / steepest)
         if caught(q) < 1
     ]
     # The search must also meet the output a few times before the pair drops out.

@@ -7,7 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from ...model.claim import Claim
 from ..measurement import Floats
+from ..measures import measure_of, measures_of
 from .batch import Ints
 from .events import Event
 from .features import Column
@@ -29,8 +31,7 @@ _PLAINEST = ("has", "length", "value", "whole", "shape")
 class Goal:
     """What an event of one pair is wanted for."""
 
-    epsilon: float
-    delta: float
+    claim: Claim
     runs: int  # left to certify it
     deviations: float  # of the certified bound from the estimate
     tighten: bool
@@ -88,7 +89,7 @@ class Tally:
         self._choices.clear()
 
     def best(self, goal: Goal, caution: float, direction: int, for_delta: bool = False) -> Choice:
-        """The event with the best forecast of ε, or of δ."""
+        """The event with the best forecast of the claim's figure, or of δ."""
         if (key := (goal, caution, direction, for_delta)) not in self._choices:
             self._choices[key] = self._choose(*key)
         return self._choices[key]
@@ -111,13 +112,11 @@ class Tally:
         doubt += goal.deviations * spread / np.sqrt(goal.runs)
         # Close to the Poisson bounds, even for a count of 0.
         p, q = rates[0] * np.exp(-np.minimum(doubt[0], 50)), rates[1] * np.square(1 + doubt[1] / 2)
-        if for_delta:
-            forecast = p - np.exp(min(goal.epsilon, 500)) * q
-        else:
-            forecast = np.log(np.maximum(p - goal.delta, p * q / (q + goal.delta)) / q)
+        of = measures_of(Claim(goal.claim.mark))[1] if for_delta else measure_of(goal.claim)
+        forecast = of.guess(p, q)
         stake = np.abs(forecast)
         if not (goal.tighten or for_delta):
-            stake += _PAST_CLAIM * np.maximum(forecast - goal.epsilon, 0)
+            stake += _PAST_CLAIM * np.maximum(forecast - goal.claim.bound, 0)
         merit = forecast - stake * self._obscurity(among.pieces)
         top = int(merit.argmax())
         return Choice(

@@ -105,7 +105,7 @@ def propose(a: Halves, b: Halves, goal: Goal, fit: bool, drifting: set[str]) -> 
     tallies = [both.tally(partition(column, both.batch)) for column in found + tables]
     if not fit or min(a.fitting.runs, b.fitting.runs) < _FEWEST_TO_FIT:
         return tallies
-    if not goal.tighten and best(tallies, goal, SURE).forecast > goal.epsilon:
+    if not goal.tighten and best(tallies, goal, SURE).forecast > goal.claim.bound:
         return tallies
 
     fitting = Sides([a.fitting], [b.fitting])

@@ -81,7 +81,7 @@ class Race:
     def goal(self, contender: Contender) -> Goal:
         budget, claim = self.runner.budget, contender.claim
         runs = max(1, self.runner.left)
-        return Goal(claim.epsilon, claim.delta, runs, deviations(budget.error / 3), budget.tighten)
+        return Goal(claim, runs, deviations(budget.error / 3), budget.tighten)
 
     def inputs(self) -> list[int]:
         return sorted({each for contender in self.field for each in contender.inputs})
@@ -145,7 +145,7 @@ class Race:
             each.modelled = each.margins.modelled() if each.margins else []
             for caution in (CAUTIOUS, EVEN, BOLD):
                 choice = best(each.tallies + each.modelled, goal, caution)
-                each.merit[caution] = choice.forecast / each.steps
+                each.merit[caution] = choice.forecast / each.steps**each.claim.growth
         self.field.sort(key=lambda each: -each.promise)
 
     def _room(self, instance: int, inputs: int) -> int:
@@ -221,7 +221,7 @@ class Race:
         if self.runner.budget.tighten:
             return False
         for each in self.field:
-            if best(each.tallies, self.goal(each), SURE).forecast > each.claim.epsilon:
+            if best(each.tallies, self.goal(each), SURE).forecast > each.claim.bound:
                 self.field = [each]
                 return True
         return False

@@ -55,7 +55,7 @@ def ladder(tallies: list[Tally], goal: Goal) -> Ladder | None:
     first, second = np.log((running[:, wide] + 1) / here)
     rare = here[1] <= _RARE and 2 * _WIDER * here[0] < leader.noise.runs[0]
     # Deeper in the tail, δ alone would cover the event.
-    covered = goal.delta * _WIDER > leader.noise.rates[0]
+    covered = goal.claim.delta * _WIDER > leader.noise.rates[0]
     if not rare or first < 1 or second < _RISING * first or covered:
         return None
 

@@ -1,4 +1,4 @@
-"""What a ledger of charges comes to, as ε at a δ. Direction 0 is first over second."""
+"""What a ledger of charges comes to, in a claim's measure. Direction 0 is first over second."""
 
 from __future__ import annotations
 
@@ -11,20 +11,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...model.claim import Claim
 from .. import laws
 from ..measurement import Floats
+from ..measures import Measure, measure_of
 from ..noise.distributions import NORMAL, Distribution
-from ..noise.integrals import Integrals
 from ..noise.lines import Line
-from ..noise.losses import Loss, Upper, Words
-from ..noise.masses import ONE
+from ..noise.losses import Atoms, Loss, Upper
+from ..noise.masses import ONE, Mass
 from ..noise.products import Factor, Product
-from ..noise.trees import Node, Piece
+from ..noise.trees import Piece
 from ..noise.work import Work
 
 # With more distinct distances than this, each is rounded up to so many binary digits.
 _MOST_DISTINCT, _DIGITS = 8, 7
 _FARTHEST = 1e4  # in scales: noise this far from the change hides nothing
+_FARTHEST_SAMPLED = 8  # for a Gaussian whose sampling is bounded at every Rényi order
 _REFINEMENTS = 3
 
 
@@ -62,11 +64,27 @@ class Step(NamedTuple):
     rate: float = 1.0
 
 
-def spent(steps: Sequence[Step], delta: float) -> float:
-    pure = max(_pure(steps, direction) for direction in (0, 1))
-    if not (delta and pure):
+def spent(steps: Sequence[Step], claim: Claim) -> float:
+    own = measure_of(claim)
+    pure = float(own.of_pure(np.array([_pure(steps, direction) for direction in (0, 1)])).max())
+    if not pure or (claim.kind == "epsilon" and not claim.delta):
         return pure
-    return min(pure, max(_approximate(steps, direction, delta) for direction in (0, 1)))
+    parts = [_parts(steps, direction) for direction in (0, 1)]
+    forward, backward = map(_composed, parts)
+    figure = max(_refined(own, forward, backward), _refined(own, backward, forward))
+    counts = Counter(zip(*parts, strict=True))
+    figure = min(pure, figure, own.in_sequence((a, b, n) for (a, b), n in counts.items()))
+    if figure == math.inf and any(step.rate < 1 for step in steps):
+        return spent([Step(step.charges) for step in steps], claim)  # Sampling never adds loss.
+    return figure
+
+
+def _refined(own: Measure, whole: Loss, reverse: Loss) -> float:
+    figure = own.at_most(whole, reverse)
+    for _ in range(_REFINEMENTS):
+        if any(whole.refine(mark, costly=True) for mark in own.marks(0, figure)[1:]):
+            figure = own.at_most(whole, reverse)
+    return figure
 
 
 def size(charges: Sequence[Charge]) -> float:
@@ -122,23 +140,8 @@ def _table(charge: Choice | Promise, direction: int) -> Upper:
     return Upper(*np.c_[kept, [math.log(charge.delta), np.inf]]) if charge.delta else kept
 
 
-class _Atoms(Loss):
-    """A loss that is known from above alone."""
-
-    def __init__(self, atoms: Upper) -> None:
-        self._atoms = atoms
-
-    def upper(self) -> Upper:
-        return self._atoms
-
-    def lower(self) -> Floats:
-        return np.empty((4, 0))
-
-    def words(self, columns: Any) -> Words:
-        return Words("")
-
-
-def _approximate(steps: Sequence[Step], direction: int, delta: float) -> float:
+def _parts(steps: Sequence[Step], direction: int) -> list[Loss]:
+    """Independent losses, in the same order for both directions."""
     sure = [each for charges, rate in steps if rate == 1 for each in charges]
     losses = list(_losses(sure, direction))
     sampled = [step for step in steps if step.rate < 1]
@@ -148,12 +151,7 @@ def _approximate(steps: Sequence[Step], direction: int, delta: float) -> float:
             losses += [_sampled_gaussian(distance, rate, direction)] * bool(distance)
         else:
             losses.append(_sampled(_composed(list(_losses(charges, 0))).upper(), rate, direction))
-    whole = _composed(losses)
-    epsilon = float(laws.epsilon_at(*whole.upper(), delta))
-    for _ in range(_REFINEMENTS):
-        if whole.refine(epsilon, costly=True):
-            epsilon = float(laws.epsilon_at(*whole.upper(), delta))
-    return epsilon
+    return losses
 
 
 def _composed(losses: Sequence[Loss]) -> Loss:
@@ -172,7 +170,7 @@ def _losses(charges: Sequence[Charge], direction: int) -> Iterator[Loss]:
             yield from [_shifted(law, distance)] * count
     tables = Counter(each for each in charges if not isinstance(each, Shift))
     for charge, count in tables.items():
-        yield from [_Atoms(_table(charge, direction))] * count
+        yield from [Atoms(*_table(charge, direction))] * count
 
 
 def _rounded_up(distances: Floats) -> Floats:
@@ -188,17 +186,18 @@ def _rounded_up(distances: Floats) -> Floats:
 
 def _shifted(law: Distribution, distance: float) -> Loss:
     if not (_keeps_to(law, np.array([distance])) and abs(distance) < _FARTHEST * law.width):
-        return _Atoms(Upper(np.zeros(1), np.array([np.inf])))
-    anywhere, sides = (-math.inf, math.inf), []
-    for centre in (distance, 0.0):
-        ends = centre + law.low, centre + law.high
-        sides.append({Piece(Node(centre, 1.0, *ends, anywhere, (), law), None, *ends): ONE})
-    return Line((sides[0], sides[1]), 1e-15, lambda: math.inf, Integrals(Work(math.inf)))
+        return Atoms(np.zeros(1), np.array([np.inf]))
+    return Line.between({Piece.free(law, distance): ONE}, {Piece.free(law, 0.0): ONE})
 
 
 @functools.lru_cache(256)
 def _sampled_gaussian(distance: float, rate: float, direction: int) -> Loss:
-    return _sampled(_shifted(NORMAL, distance).upper(), rate, direction)
+    if not distance < _FARTHEST_SAMPLED:
+        return _sampled(_shifted(NORMAL, distance).upper(), rate, direction)
+    alone = {Piece.free(NORMAL, 0.0): ONE}
+    mixed = {Piece.free(NORMAL, 0.0): Mass.of(math.log1p(-rate))}
+    mixed[Piece.free(NORMAL, distance)] = Mass.of(math.log(rate))
+    return Line.between(alone, mixed) if direction else Line.between(mixed, alone)
 
 
 def _sampled(atoms: Upper, rate: float, direction: int) -> Loss:
@@ -209,4 +208,4 @@ def _sampled(atoms: Upper, rate: float, direction: int) -> Loss:
     log_p, log_q = np.append(atoms.log_mass, -np.inf), np.append(log_q, rest)
     mixed = np.logaddexp(math.log(rate) + log_p, math.log1p(-rate) + log_q)
     top, bottom = (log_q, mixed) if direction else (mixed, log_q)
-    return _Atoms(Upper(top[top > -np.inf], laws.losses(top, bottom)[top > -np.inf]))
+    return Atoms(top[top > -np.inf], laws.losses(top, bottom)[top > -np.inf])

@@ -15,6 +15,7 @@ from typing import Any
 
 from neighbors.pairs import describe_difference
 
+from ...model.claim import SYMBOLS
 from ...model.document import Site, SourceLine, Trace, TraceFinding
 from . import accounting
 from .history import Kind
@@ -67,7 +68,7 @@ def ledger(survey: Survey, worst: PairTrace, spent: float, function: Any) -> Tra
         pair=describe_difference(*worst.pair),
         sampled=survey.rate,
         spent=spent,
-        accounted=None if gaps else not findings,
+        accounted=None if gaps or not survey.claim.asserted else not findings,
         sites=sites,
         findings=findings,
         incomplete=gaps,
@@ -90,16 +91,17 @@ def _doubt(survey: Survey, worst: PairTrace) -> str | None:
 
 
 def _overspent(site: Site, spent: float, survey: Survey) -> TraceFinding:
+    symbol = SYMBOLS[survey.claim.kind]
     if site.spent == math.inf:
         text = (
-            "No ε covers this line. Its value can move without bound or become NaN, or its noise "
-            "needs a δ. Clip the data, drop what is not finite, or use Laplace noise."
+            f"No {symbol} covers this line. Its value can move without bound or become NaN, or its "
+            "noise needs a δ. Clip the data, drop what is not finite, or use Laplace noise."
         )
     else:
         text = (
-            f"The noise spends {spent:.4g} against a claim of {survey.claim.epsilon:g}, and this "
+            f"The noise spends {spent:.4g} against a claim of {survey.claim.bound:g}, and this "
             f"line alone {site.spent:.4g}. Scale each noise to how far its value can move, and "
-            "share ε between all the calls."
+            f"share {symbol} between all the calls."
         )
     place = site.model_dump(include={"file", "line", "source", "caller"})
     return TraceFinding(kind="overspent", text=text, **place)
@@ -114,7 +116,7 @@ def _site(place: Place, entries: list[Entry], worst: PairTrace, survey: Survey) 
         calls=len(draws),
         moved=max([each.moved for draw in draws for each in draw.spendings()], default=0),
         scale=min(scales, default=None),
-        spent=accounting.spent(worst.steps(entries, survey.rate), survey.claim.delta),
+        spent=accounting.spent(worst.steps(entries, survey.rate), survey.claim),
     )
 
 

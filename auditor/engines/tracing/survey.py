@@ -13,6 +13,7 @@ from neighbors.instances import Instance
 from ...model.claim import Claim
 from ...subjects.user_function import UserFunction
 from ..measurement import Budget
+from ..measures import measure_of
 from . import accounting
 from .calling import Calling
 from .pairs import PairTrace, Signs
@@ -75,10 +76,10 @@ class Survey:
         return worst, spendings[worst]
 
     def spent(self, trace: PairTrace, rate: float | None = None) -> float:
-        return accounting.spent(trace.steps(trace.entries(), rate or self.rate), self.claim.delta)
+        return accounting.spent(trace.steps(trace.entries(), rate or self.rate), self.claim)
 
     def is_over(self, spent: float) -> bool:
-        return spent > self.claim.epsilon * (1 + _TOLERANCE) + _TOLERANCE**2
+        return self.claim.asserted and spent > self.claim.bound * (1 + _TOLERANCE) + _TOLERANCE**2
 
     def _try(self, pairs: Iterable[Pair], share: float, are_new: bool = True) -> int:
         done = 0
@@ -90,7 +91,10 @@ class Survey:
             trace = PairTrace(self._calling, pair, int(self._rng.integers(1 << 60)), self.rate)
             if not (trace.is_quiet and are_new):
                 self._take_in(trace)
-            if trace.size > self.claim.epsilon and self.runs + 2 * RUNS_OF_A_PAIR < self._allowed:
+            may_be_over = (
+                measure_of(self.claim).of_pure(np.full(2, trace.size))[0] > self.claim.bound
+            )
+            if may_be_over and self.runs + 2 * RUNS_OF_A_PAIR < self._allowed:
                 trace.allow_for_selections(self._selecting)
             # A loss that δ pays for is infinite too, and would outrank every other.
             is_ranked = trace.size < math.inf or not self.claim.delta

@@ -24,6 +24,7 @@ class Shift(NamedTuple):
 class Cost(NamedTuple):
     pure: Number | float  # the greatest fall in log-density, of all but Gaussian draws
     squared: Number | float = 0  # the greatest squared distance that those move
+    one_way: bool = False  # the log-density may rise by more than `pure`
 
 
 FAILED = Cost(math.inf)
@@ -51,4 +52,5 @@ def cost_of(shift: Shift, demand: Demand, facts: Facts) -> Cost:
             short += max(facts.greatest(minus(each, size)) for each in both)
         else:
             return FAILED
-    return Cost(facts.greatest(total(*sizes)) + short, squared)
+    one_way = any(move and law_of(name) in _UPWARDS for name, move in moves.items())
+    return Cost(facts.greatest(total(*sizes)) + short, squared, one_way)

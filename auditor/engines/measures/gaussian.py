@@ -1,0 +1,105 @@
+"""μ of Gaussian DP: the most that Φ⁻¹(p) − Φ⁻¹(q) can be, over events."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from .. import laws
+from ..measurement import Floats
+from ..noise.losses import Loss, less
+from .measure import Measure
+
+# The relative error of a sum of chances, which Φ⁻¹ magnifies near 1; and that of a huge logarithm.
+_SUM_ERROR, _LOG_ERROR = 1e-13, 1e-15
+_NOTHING_ELSE, _LOG_CLEAR = 1e-6, 14
+
+
+class Mu(Measure):
+    name = "mu"
+
+    def of_event(self, log_p: Any, log_q: Any) -> Floats:
+        return _apart(_moved(log_p, -1), _moved(log_q, 1))
+
+    def of_pure(self, losses: Floats) -> Floats:
+        return self.joined(-2 * _quantile(-np.logaddexp(0, np.maximum(losses, 0))))
+
+    def of_rows(self, log_p: Floats, loss: Floats) -> tuple[Floats, Floats]:
+        order, top, bottom = laws.running_totals(log_p, loss)
+        upper = _half_curve(top, bottom, np.take_along_axis(loss, order, axis=-1))
+        return self.of_event(top, bottom).max(axis=-1), upper
+
+    def at_least(self, loss: Loss) -> float:
+        return float(self.of_rows(*loss.lower_atoms())[0])
+
+    def at_most(self, forward: Loss, backward: Loss) -> float:
+        (there, first), (back, second) = forward.apart(), backward.apart()
+        rests = first, second
+        figure = max(float(self.of_rows(*each.upper_atoms())[1]) for each in rests)
+        pure = float(self.of_pure(np.array([each.pure for each in rests]))[0])
+        figure, distance = min(figure, pure), max(there, back)
+        if figure == math.inf or (distance and figure > _NOTHING_ELSE * distance):
+            whole = max(map(_with_gaussian_tail, (forward, backward)))
+            return min(whole, self.with_gaussian(figure, distance))
+        return self.with_gaussian(figure, distance)
+
+    def with_gaussian(self, figure: float, distance: float) -> float:
+        return math.hypot(figure, distance)
+
+    def in_sequence(self, parts: Iterable[tuple[Loss, Loss, int]]) -> float:
+        return math.sqrt(sum(count * self.at_most(a, b) ** 2 for a, b, count in parts))
+
+    def joined(self, upper: Floats) -> Floats:
+        """An event one way is its complement the other way, so μ has no direction."""
+        return np.repeat(upper.max(axis=-1, keepdims=True), 2, axis=-1)
+
+
+def _with_gaussian_tail(loss: Loss) -> float:
+    """Cells end where the rest has no mass to speak of. Rarer events are bounded by the noise."""
+    from scipy.special import log_ndtr
+
+    log_p, losses = loss.upper_atoms()
+    order, top, bottom = laws.running_totals(log_p, losses)
+    if losses.max() < math.inf:
+        return float(_half_curve(top, bottom, losses[order]))
+    if (tail := loss.moments(upper=True)).slope == math.inf:
+        return math.inf
+    first = int(np.argmax(top > laws.log_sum(log_p[losses == np.inf]) + _LOG_CLEAR))
+    distance, excess = math.sqrt(2 * tail.curve), max(tail.log_mass + tail.ceiling, 0)
+    shifted = _quantile(bottom[first] + max(tail.slope - excess, 0)) + distance
+    rarer = _quantile(log_ndtr(shifted) + excess) - _quantile(bottom[first])
+    commoner = _half_curve(top, bottom, losses[order], np.arange(len(top)) >= first)
+    return float(max(rarer, commoner)) if bottom[first] > -np.inf else math.inf
+
+
+def _half_curve(top: Floats, bottom: Floats, loss: Floats, counted: Any = True) -> Floats:
+    """Over the events with p + q ≤ 1. The rest are the other direction's, with more digits."""
+    top, bottom = _moved(top, 1), _moved(bottom, -1)
+    before = np.logaddexp(top, bottom) < 0
+    corners = np.where(before & counted, _apart(top, bottom), 0).max(axis=-1)
+    crossing = np.minimum(before.sum(axis=-1, keepdims=True), loss.shape[-1] - 1)
+    log_p, log_q = (
+        np.where(crossing > 0, np.take_along_axis(each, crossing - 1, axis=-1), -np.inf)
+        for each in (top, bottom)
+    )
+    left = less(0, np.logaddexp(log_p, log_q))
+    slope = np.logaddexp(0, np.take_along_axis(loss, crossing, axis=-1))
+    return np.maximum(corners, -2 * _quantile(np.logaddexp(log_q, left - slope))[..., 0])
+
+
+def _moved(logs: Any, way: int) -> Floats:
+    return np.multiply(logs, 1 - way * _LOG_ERROR) + way * _SUM_ERROR
+
+
+def _apart(log_p: Floats, log_q: Floats) -> Floats:
+    with np.errstate(invalid="ignore"):
+        return np.fmax(_quantile(log_p) - _quantile(log_q), 0)
+
+
+def _quantile(logs: Floats) -> Floats:
+    from scipy.special import ndtri_exp
+
+    return ndtri_exp(np.minimum(logs, 0))
