@@ -131,7 +131,7 @@ def _listed(audit: Json, name: str) -> list[Json]:
 
 def _is_owed(audit: Json) -> bool:
     """Whether a trace had to account for the claim, and did not."""
-    return bool(outcomes.unmet({**audit, "require_verified": False}))
+    return bool(outcomes.unmet({**audit, "require_verified": False, "proof": None}))
 
 
 def _advice(audit: Json) -> list[str]:

@@ -14,6 +14,7 @@ EXAMPLES = Path(__file__).resolve().parents[2] / "examples"
         ("histogram", None, "verified"),
         ("with_diffprivlib", "diffprivlib", "not-refuted"),
         ("with_opendp", "opendp", "not-refuted"),
+        ("opendp_rho", "opendp", "Twice spends ρ = 1: overspent"),
     ],
 )
 def test_example(name, library, verdict, capsys):

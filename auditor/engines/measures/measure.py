@@ -29,6 +29,7 @@ class Measure(ABC):
     """
 
     name: ClassVar[str]
+    witness_share: ClassVar[float] = 1 - 1e-9
     limit: float
 
     @abstractmethod
@@ -62,12 +63,16 @@ class Measure(ABC):
         return upper
 
     def best_event(self, log_p: Floats, loss: Floats) -> Any:
-        """The indices of the outputs, greatest loss first, whose union shows most."""
+        """The indices of the outputs, greatest loss first, whose union shows about the most."""
         order, top, bottom = laws.running_totals(log_p, loss)
         shown = self.of_event(top, bottom)
-        # An infinite loss takes every impossible output.
-        last = np.flatnonzero(shown == math.inf)[-1] if shown.max() == math.inf else shown.argmax()
-        return order[: last + 1]
+        enough = (most := shown.max()) * self.witness_share
+        if most > self.tied_limit:
+            enough = max(enough, (most + self.tied_limit) / 2)
+        # Of those, the likeliest that is not better told as its complement.
+        fit = np.flatnonzero(shown >= enough)
+        plain = fit[np.logaddexp(top, bottom)[fit] <= 1e-9]
+        return order[: (plain[-1] if len(plain) else fit[0]) + 1]
 
     def witness(self, loss: Loss) -> Event:
         columns = self.best_event(*loss.lower_atoms())

@@ -61,6 +61,7 @@ class Renyi(Measure):
 
 class Rho(Measure):
     name = "rho"
+    witness_share = 0.8  # The best event of Gaussian noise is always further out.
 
     def of_event(self, log_p: Any, log_q: Any) -> Floats:
         """Any order gives a lower bound. These lie around the best for a rare event."""
