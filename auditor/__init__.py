@@ -13,7 +13,15 @@ from .model.errors import AuditError
 from .model.version import VERSION
 
 if TYPE_CHECKING:
-    from .api import AuditResult, InputError, PrivacyViolation, assert_private, audit, measure
+    from .api import (
+        AuditResult,
+        InputError,
+        PrivacyViolation,
+        assert_private,
+        audit,
+        measure,
+        scores,
+    )
 
 __all__ = [
     "AuditError",
@@ -23,6 +31,7 @@ __all__ = [
     "assert_private",
     "audit",
     "measure",
+    "scores",
 ]
 __version__ = VERSION
 

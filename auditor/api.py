@@ -16,6 +16,7 @@ from reports.to_html import notebook
 
 from .auditing.request import Request
 from .auditing.running import run_audit
+from .auditing.scores import ScoresRequest
 from .engines.measurement import Budget
 from .hosting.workers import start_workers
 from .model.document import Audit, Result
@@ -35,7 +36,15 @@ from .model.results import gather, redacted, with_outcome
 from .output.storage import as_document, check_outputs, write_outputs
 from .output.summary import summary
 
-__all__ = ["AuditResult", "InputError", "PrivacyViolation", "assert_private", "audit", "measure"]
+__all__ = [
+    "AuditResult",
+    "InputError",
+    "PrivacyViolation",
+    "assert_private",
+    "audit",
+    "measure",
+    "scores",
+]
 
 FilePath = str | os.PathLike[str]
 
@@ -157,6 +166,35 @@ def measure(mechanism: Any, pairs: Any, **options: Any) -> AuditResult:
     for name in options.keys() - (inspect.signature(audit).parameters.keys() - ABOUT_CLAIMS):
         raise TypeError(f"measure() got an unexpected keyword argument {name!r}")
     return _run(mechanism, pairs, Unclaimed, {"seed": 0} | options)
+
+
+def scores(
+    table: Any,
+    *,
+    epsilon: float | None = None,
+    delta: float = 0,
+    mu: float | None = None,
+    rho: float | None = None,
+    renyi: tuple[float, float] | None = None,
+    one_run: bool = False,
+    confidence: float = 0.999,
+    seed: int | None = 0,
+    encoding: str | None = None,
+    format: str | None = None,
+    header: bool | None = None,
+    delimiter: str | None = None,
+    decimal: str | None = None,
+) -> AuditResult:
+    """Holds an attack's membership scores to a claim. This can refute it, and never verifies.
+
+    `table` is a path, a pandas or polars frame, or a mapping, with the columns `score` and
+    `member`. Its rows are independent runs or, with `one_run`, canaries that were each included
+    by a fair coin. The audit draws nothing, so `seed` is only recorded.
+    """
+    given = dict(locals()) | {"delta": delta or None}
+    claimed, chance = filled(Settings, given), filled(Chance, given)
+    request = ScoresRequest(table, claimed, one_run, chance, filled(ReadOptions, given))
+    return AuditResult.model_construct(**dict(with_outcome(request.audit())))
 
 
 def _run(mechanism: Any, pairs: Any, settings: type[Settings], given: Any) -> AuditResult:

@@ -21,6 +21,7 @@ SECTIONS = [
     "parallel",
     "black_box",
     "tables",
+    "scores",
 ]
 
 

@@ -81,7 +81,7 @@ def _prepared_function(mechanism: Function, settings: Settings, pairs: Pairs) ->
     arguments = mechanism.call, mechanism.name, stated, settings.param, handing
     target = mechanism.target
     function = NamedFunction(target, *arguments) if target else UserFunction(*arguments)
-    claim = _claim(settings, (float(settings.usual_epsilon), float(settings.delta or 0)))
+    claim = claim_of(settings, (float(settings.usual_epsilon), float(settings.delta or 0)))
     notes = [*function.signature.guesses]
     if claim.kind != "epsilon":
         notes += [
@@ -100,7 +100,7 @@ def _stated(settings: Settings) -> dict[str, float]:
     return {name: float(value) for name, value in given.items() if value is not None}
 
 
-def _claim(settings: Settings, own: tuple[float, float]) -> Claim:
+def claim_of(settings: Settings, own: tuple[float, float]) -> Claim:
     """`own` is the (ε, δ) that the mechanism promises."""
     if isinstance(settings, Unclaimed):
         return Claim.none(float(own[1] if settings.delta is None else settings.delta))
@@ -132,7 +132,7 @@ def _prepared_builtin(subject: BuiltinSubject, settings: Settings, pairs: Pairs)
     pairs = subject.measured(pairs)
     process = subject.process(pairs[0])
     notes = [f"{caveat[0].upper()}{caveat[1:].rstrip('.')}." for caveat in process.caveats]
-    claim = _claim(settings, process.guarantee)
+    claim = claim_of(settings, process.guarantee)
     if settings.delta and "delta" not in subject.parameters and not (settings.claim or claim.delta):
         notes.append(f"{subject.name} takes no δ. To allow one in the claim, use --claim E,D.")
     return Setup(subject, pairs, claim, process.parameters, tuple(notes))

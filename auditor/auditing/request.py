@@ -56,11 +56,11 @@ class Request:
             del changed["epsilon"]
         # The size reads best beside the pairs.
         for name in sorted(changed, key=lambda name: name != "size"):
-            words += _spelt(name, changed[name])
+            words += spelt(name, changed[name])
         return shlex.join([*words, "--seed", str(self.chance.seed)])
 
 
-def _spelt(name: str, value: Any) -> Iterator[str]:
+def spelt(name: str, value: Any) -> Iterator[str]:
     if name == "param":
         for key, each in value.items():
             plain = isinstance(each, str) and parse_value(each) == each

@@ -19,7 +19,7 @@ from ..hosting.interpreter import restart_with_hash_seed
 from ..model.errors import AuditError
 from ..model.options import ABOUT_CLAIMS
 from ..model.version import VERSION
-from . import claims, gate, listing, mechanism, replay, report, solve
+from . import claims, gate, listing, mechanism, replay, report, scores, solve
 from .flags import Command, Group, with_flags
 
 app = typer.Typer(
@@ -29,6 +29,7 @@ app = typer.Typer(
 _COMMANDS: dict[str, tuple[Any, str | None]] = {
     "mechanism": (mechanism.mechanism, mechanism.EXAMPLES),
     "measure": (mechanism.measure, mechanism.MEASURE_EXAMPLES),
+    "scores": (scores.scores, scores.EXAMPLES),
     "claims": (claims.claims, claims.EXAMPLES),
     "gate": (gate.gate, gate.EXAMPLES),
     "replay": (replay.replay, replay.EXAMPLES),

@@ -79,6 +79,11 @@ class Replay:
     def __init__(self, terms: Terms, only: list[str]) -> None:
         self.terms, self.only = terms, only
         audits = read_result(terms.path).audits
+        if any(audit.attack for audit in audits):
+            raise AuditError(
+                f"{terms.path} is from scores, so there is no code to replay; "
+                "run audit scores on the scores of new training"
+            )
         self.count = len(audits)
         wanted = select(only, [audit.id for audit in audits])
         error = (1 - terms.chance.confidence) / max(self.count, 1)

@@ -5,8 +5,9 @@ import numpy as np
 import pytest
 from scipy import optimize, sparse, special
 
-from auditor.engines.scores import canaries
-from auditor.engines.scores.guesses import rules
+import auditor
+from auditor.engines.scores import canaries, one_run
+from auditor.engines.scores.guesses import Rule, rules
 from auditor.engines.scores.sample import Scores
 
 
@@ -116,3 +117,20 @@ def test_twins_that_skip_the_shares_or_trust_the_coin_do_not(monkeypatch):
     assert alarm_rate(noise_under_a_biased_coin, 0, 40) > 0.5
     monkeypatch.setattr(canaries, "rules", lambda *given: dict.fromkeys(rules(*given), 1.0))
     assert alarm_rate(laplace, 1, 60) > 0.35
+
+
+@pytest.mark.parametrize("mu", [0.3, 1, 3])
+def test_a_point_on_the_gaussian_curve_refutes_just_the_smaller_mu(mu, monkeypatch):
+    def on_the_curve(scores, delta, error):
+        def excess(at):
+            return (
+                special.ndtr(mu / 2 - at / mu)
+                - math.exp(at) * special.ndtr(-mu / 2 - at / mu)
+                - delta
+            )
+
+        return canaries.Guessed(Rule(0, None), 1, 1, optimize.brentq(excess, 0, 50))
+
+    monkeypatch.setattr(one_run, "best_guesses", on_the_curve)
+    found = auditor.scores({"score": [1, 0], "member": [1, 0]}, mu=mu, one_run=True)
+    assert mu - 0.002 < found.mu.lower < mu

@@ -29,7 +29,7 @@ class Rule:
 
     def counts(self, scores: Scores) -> tuple[int, int, int]:
         """How many it calls members, how many not, and how many of all those rightly."""
-        high, low = _tail(scores, self.above, True), _tail(scores, self.below, False)
+        high, low = tail(scores, self.above, True), tail(scores, self.below, False)
         inside, outside = (low, high) if self.reverse else (high, low)
         return sum(inside), sum(outside), inside[0] + outside[1]
 
@@ -40,7 +40,8 @@ class Rule:
         return ", ".join(f"{n} if {in_words(cut, up)}" for n, cut, up in parts if cut is not None)
 
 
-def _tail(scores: Scores, cut: float | None, upper: bool) -> tuple[int, int]:
+def tail(scores: Scores, cut: float | None, upper: bool) -> tuple[int, int]:
+    """How many members and how many others lie beyond it."""
     if cut is None:
         return 0, 0
     return int(beyond(scores.members, cut, upper)), int(beyond(scores.others, cut, upper))

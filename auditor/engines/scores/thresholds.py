@@ -18,7 +18,7 @@ from .sample import Scores, beyond, in_words
 _RANKS, _TIES, _FINDING_TIES = 0.75, 0.24, 0.01
 # For the tails in which a higher score speaks against membership.
 _REVERSED = 0.1
-_STEP = 3  # from one rank to the next
+_STEP = 0.4  # from one rank to the next, in normal quantiles
 _STEEPEST = 60  # the ratio of the two rates up to which the joint bound is at its best
 _LEAST_TIED = 16  # rows; fewer earn no share
 
@@ -39,10 +39,6 @@ class Threshold:
     def region(self) -> bounds.Region:
         angles = _angles(self.runs)
         return bounds.region((self.hits[0], self.charged), self.runs, self.error, angles)
-
-    @property
-    def rates(self) -> tuple[float, float]:
-        return self.hits[0] / self.runs[0], self.hits[1] / self.runs[1]
 
     @property
     def words(self) -> str:
@@ -67,9 +63,9 @@ def thresholds(scores: Scores, error: float) -> list[Threshold]:
 def _ranked(other: Floats, upper: bool, error: float) -> Iterator[tuple[float, int, float]]:
     """The chance beyond the (k + 1)-th furthest score has a Beta law, or less where scores tie."""
     # Past the middle, the opposite event says more.
-    top = len(other) // 2 + 1
-    steps = max(1, round(math.log(top, _STEP)))
-    ranks = np.unique(np.geomspace(1, top, steps + 1).round().astype(int)) - 1
+    furthest = bounds.deviations(0.5 / len(other))
+    levels = special.ndtr(-np.linspace(0, furthest, 1 + math.ceil(furthest / _STEP)))
+    ranks = np.unique((levels * len(other)).astype(int))
     # The far ranks are the noisy ones, where a share buys most.
     weights = (ranks + 16.0) ** -0.25
     for rank, weight in zip(ranks.tolist(), weights / weights.sum(), strict=True):

@@ -1,0 +1,123 @@
+"""An audit from membership scores: table + claim → evidence → audit."""
+
+from __future__ import annotations
+
+import os
+import shlex
+from contextlib import nullcontext
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from neighbors.errors import InputError
+from neighbors.files.faults import in_file
+from neighbors.files.number_columns import read_numbers
+from neighbors.option import declared
+from neighbors.read_options import ReadOptions
+
+from ..engines.scores.evidence import Figures
+from ..engines.scores.many_runs import of_many_runs
+from ..engines.scores.one_run import of_one_run
+from ..engines.scores.sample import Scores
+from ..model.claim import SYMBOLS, Claim
+from ..model.document import Attack, Audit, Bounds, Direction, RenyiBounds
+from ..model.options import Chance, Settings
+from .preparing import claim_of
+from .request import spelt
+
+_LIMIT = "Scores show only what their attack found. More rows or a stronger attack may show more."
+
+
+@dataclass(frozen=True)
+class ScoresRequest:
+    table: Any  # a path, a data frame or a mapping of columns
+    claimed: Settings
+    one_run: bool
+    chance: Chance
+    read: ReadOptions
+
+    def __post_init__(self) -> None:
+        made = [name for name in SYMBOLS if getattr(self.claimed, name) is not None]
+        if not made:
+            raise InputError("there is no claim; give --epsilon, --mu, --rho or --renyi")
+        if len(made) > 1:
+            raise InputError(f"--{made[0]} and --{made[1]} are two claims; audit one at a time")
+        if self.claimed.delta and made != ["epsilon"]:
+            raise InputError(f"--delta belongs to a claim of ε; leave it out with --{made[0]}")
+
+    @property
+    def path(self) -> str | None:
+        return os.fspath(self.table) if isinstance(self.table, str | os.PathLike) else None
+
+    def command(self) -> str | None:
+        if self.path is None:
+            return None
+        path = f"./{self.path}" if self.path.startswith("-") else self.path
+        flags = [
+            word
+            for record in (self.claimed, self.chance, self.read)
+            for name, option in declared(type(record)).items()
+            if getattr(record, name) != option.default
+            for word in spelt(name, getattr(record, name))
+        ]
+        return shlex.join(["audit", "scores", path, *flags, *["--one-run"] * bool(self.one_run)])
+
+    def audit(self) -> Audit:
+        own = float(self.claimed.usual_epsilon), float(self.claimed.delta or 0)
+        claim, engine = claim_of(self.claimed, own), of_one_run if self.one_run else of_many_runs
+        found = read_numbers(self.table, ("score", "member"), self.read)
+        with in_file(self.path) if self.path else nullcontext():
+            scores = _by_class(*found.columns)
+            evidence = engine(scores, claim, 1 - self.chance.confidence)
+        false_alarms, misses = scores.curve()
+        return Audit(
+            id=self.path or "scores",
+            mechanism=self.path or "scores",
+            claim=claim.promise,
+            method="scores",
+            engine=evidence.engine,
+            verdict="violated" if evidence.refuted else "not-refuted",
+            confidence=self.chance.confidence,
+            **_bounds(evidence.figures, claim),
+            samples=len(scores),
+            seed=self.chance.seed,
+            witness=evidence.witness,
+            notes=[*found.notes, *evidence.notes],
+            sensitivity=None if evidence.refuted else _LIMIT,
+            directions=[
+                Direction(name=name, **_bounds(figures, claim))
+                for name, figures in evidence.directions.items()
+            ],
+            profile=evidence.profile,
+            attack=Attack(
+                members=len(scores.members),
+                others=len(scores.others),
+                one_run=self.one_run,
+                false_alarms=false_alarms,
+                misses=misses,
+                guesses=evidence.guesses,
+                right=evidence.right,
+            ),
+            command=self.command(),
+        )
+
+
+def _by_class(score: Any, member: Any) -> Scores:
+    if (odd := np.flatnonzero((member != 0) & (member != 1))).size:
+        raise InputError(
+            f"member is {member[odd[0]]:g} in row {odd[0] + 1:,} of the data; "
+            "give 1 or 0, or true or false"
+        )
+    if member.min() == member.max():
+        raise InputError(
+            f"member is {member[0]:g} in every row; give scores of both members (1) and others (0)"
+        )
+    return Scores.of(score, member == 1)
+
+
+def _bounds(figures: Figures, claim: Claim) -> dict[str, Any]:
+    bounds = {name: Bounds(lower=figure) for name, figure in figures.items()}
+    if claim.order:
+        bounds["renyi"] = RenyiBounds(order=claim.order, lower=figures["renyi"])
+    return bounds
