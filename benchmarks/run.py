@@ -12,6 +12,7 @@ import sys
 SECTIONS = [
     "exact",
     "noise",
+    "measures",
     "traces",
     "proofs",
     "textbook",
