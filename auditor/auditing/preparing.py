@@ -74,15 +74,19 @@ def prepare(mechanism: Mechanism, settings: Settings, pairs: Pairs) -> Setup:
 def _prepared_function(mechanism: Function, settings: Settings, pairs: Pairs) -> Setup:
     from ..subjects.handing import Handing
     from ..subjects.named_function import NamedFunction
+    from ..subjects.signatures import needs
     from ..subjects.user_function import UserFunction
 
-    stated = _stated(settings)
+    stated, notes = _stated(settings), []
+    if "epsilon" not in stated | dict(settings.param) and needs(mechanism.call, "epsilon"):
+        stated["epsilon"] = settings.usual_epsilon
+        notes.append("The argument 'epsilon' has no default, and was given 1. --epsilon sets it.")
     handing = Handing.of(settings.as_, pairs.instances)
     arguments = mechanism.call, mechanism.name, stated, settings.param, handing
     target = mechanism.target
     function = NamedFunction(target, *arguments) if target else UserFunction(*arguments)
     claim = claim_of(settings, (float(settings.usual_epsilon), float(settings.delta or 0)))
-    notes = [*function.signature.guesses]
+    notes += function.signature.guesses
     if claim.kind != "epsilon":
         notes += [
             f"--{name} is no part of this claim, and {mechanism.name} does not take it."

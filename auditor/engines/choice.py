@@ -36,11 +36,12 @@ def measure(
     claim: Claim,
     method: Method,
     budget: Budget,
-    exact: Engine | None = None,
-    sampler: Engine | None = None,
+    walked: Measurement | OutOfReach | None = None,
+    suspect: int | None = None,
 ) -> Measurement:
-    """`exact` and `sampler` stand in for those engines, as where the caller has run the first."""
-    exact, sampler = exact or exactly, sampler or _sampling
+    """`walked` is what the exact engine gave, if it ran. The `suspect` pair is sampled first."""
+    exact: Engine = exactly if walked is None else partial(_as_walked, walked)
+    sampler: Engine = _sampling if suspect is None else partial(_sampling_from, suspect)
     if method == "exact":
         return exact(subject, pairs, claim, replace(budget, patient=True))
     if method == "likelihood":
@@ -74,6 +75,12 @@ def measure(
     assert found is not None
     found.notes[:0], found.samples = reasons, spent
     return found
+
+
+def _as_walked(walked: Measurement | OutOfReach, *_: object) -> Measurement:
+    if isinstance(walked, OutOfReach):
+        raise walked
+    return walked
 
 
 def _strongest_first(
@@ -215,7 +222,7 @@ def _sampling(subject: Subject, pairs: Pairs, claim: Claim, budget: Budget) -> M
     return found
 
 
-def sampling_from(
+def _sampling_from(
     first: int, subject: Subject, pairs: Pairs, claim: Claim, budget: Budget
 ) -> Measurement:
     """Samples one pair alone, and then all of them if that refutes nothing."""

@@ -145,6 +145,8 @@ class Replay:
 def _step(stored: Audit, terms: Terms, error: float) -> Step:
     job = Job(stored.id, error, terms.chance.seed, terms.timeout)
     job = replace(job, jobs=terms.hosts.jobs, scheduler=terms.hosts.scheduler)
+    if stored.measured_at is not None:
+        return Step(stored, obstacle="it was measured with no claim; give the result of an audit")
     if stored.witness is None or stored.claim is None:
         statement = stored.statement_id or stored.id
         if stored.statement and stored.verdict == "violated" and statement in STATEMENTS:

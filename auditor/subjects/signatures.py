@@ -133,11 +133,20 @@ def _seed_guesses(seeds: list[Parameter]) -> Iterator[str]:
 
 def withheld(function: Callable[..., Any]) -> set[str]:
     """The arguments that are named like a part of the claim, and are not given it."""
-    try:
-        declared = inspect.signature(function).parameters
-    except (TypeError, ValueError):
-        return set()
+    declared = _declared(function)
     return {key for key in _SYMBOLS if key in declared and _means_another(declared[key])}
+
+
+def needs(function: Callable[..., Any], name: str) -> bool:
+    """Whether it has such an argument, with no default."""
+    return name in (declared := _declared(function)) and declared[name].default is Parameter.empty
+
+
+def _declared(function: Callable[..., Any]) -> Mapping[str, Parameter]:
+    try:
+        return inspect.signature(function).parameters
+    except (TypeError, ValueError):
+        return {}
 
 
 def _means_another(argument: Parameter) -> bool:

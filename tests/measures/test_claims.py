@@ -176,6 +176,9 @@ def test_a_function_gets_the_claim_by_name_and_keeps_its_own_epsilon():
 
     found = auditor.audit(calibrated, BITS, rho=0.02)
     assert (found.verdict, found.parameters) == ("verified", {"rho": 0.02})
+    needy = auditor.audit(lambda x, rng, epsilon: x + rng.laplace(0, 1 / epsilon), BITS, rho=0.4)
+    assert (needy.verdict, needy.parameters) == ("verified", {"epsilon": 1})
+    assert "was given 1" in needy.notes[0]
     ignored = auditor.audit(gaussian, BITS, rho=0.5, epsilon=0.1)
     assert any("--epsilon is no part of this claim" in each for each in ignored.notes)
 

@@ -56,6 +56,7 @@ def test_measure_gives_every_figure_and_exits_0(audit):
     assert found["profile"]["delta_upper"][0] == pytest.approx(math.erf(0.5**1.5), abs=1e-4)
     assert found["command"].startswith("audit measure mine.py:noisy")
     assert audit("measure mine.py:noisy --pairs pairs.json --rho 1").status == 2
+    assert "no claim" in audit("replay r.json").err
 
 
 def test_measure_by_sampling_bounds_all_from_one_budget():

@@ -62,6 +62,12 @@ def test_a_result_with_densities_a_trace_and_a_proof_opens_whole_and_replays(sto
     assert verdicts == ["violated", "violated", "verified"]
 
 
+@pytest.mark.parametrize("name", ["result-4.json", "result-5.json", "result-6.json"])
+def test_results_of_other_claims_of_no_claim_and_of_scores_open_whole(stored, name):
+    assert within(load(Path(name)), as_document(read_result(Path(name))))
+    assert stored(f"report {name} --markdown out.md").status == 0
+
+
 def test_a_config_gives_the_same_verdicts(stored):
     assert stored("gate --config config-1.toml --json now.json").status == 0
     then, now = (

@@ -6,7 +6,6 @@ import operator
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -65,23 +64,15 @@ def family_audit(
     climb.budget = budget = replace(budget, samples=budget.samples or lead.affordable)
     if isinstance(exact, OutOfReach) and moves:
         climb.on_the_same_noise()
-    sampler = None
-    if lead.pair and method != "exact":
-        if (first := climb.place_of(lead.pair)) is None:
-            first, new = len(climb.pairs), _one(setup.pairs, lead.pair)
-            climb.pairs = climb.pairs.joined(new)
-            if isinstance(exact, Measurement):
-                exact = exact.followed_by(Measurement.unbounded("", "", new, claim))
-        sampler = partial(choice.sampling_from, first)
-
-    def already(*_: Any) -> Measurement:
-        if isinstance(exact, OutOfReach):
-            raise exact
-        return exact
-
+    first = None
+    if lead.pair and method != "exact" and (first := climb.place_of(lead.pair)) is None:
+        first, new = len(climb.pairs), _one(setup.pairs, lead.pair)
+        climb.pairs = climb.pairs.joined(new)
+        if isinstance(exact, Measurement):
+            exact = exact.followed_by(Measurement.unbounded("", "", new, claim))
     left = budget.samples and budget.samples - climb.samples
     main = replace(budget, error=budget.error * (1 - _FOR_SHRINKING * bool(moves)), samples=left)
-    found = choice.measure(subject, climb.pairs, claim, method, main, already, sampler)
+    found = choice.measure(subject, climb.pairs, claim, method, main, exact, first)
     found.samples += climb.samples
     found.notes += [f"{climb.searched}, and {climb.outcome}."] if climb.searched else []
     findings = Findings(replace(setup, pairs=climb.pairs), found)
