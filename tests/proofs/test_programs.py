@@ -101,7 +101,7 @@ def greatest(scores, rng):
 def test_the_least_epsilon(function, relation, params, epsilon):
     found = attempt(function, relation, **params)
     assert found.obstacle is None
-    assert found.epsilon == pytest.approx(epsilon, rel=1e-6)
+    assert found.figure == pytest.approx(epsilon, rel=1e-6)
 
 
 def test_the_adaptive_sparse_vector_that_releases_a_query_is_not_proved():
@@ -189,7 +189,7 @@ def test_gaussian_draws_take_one_shift_for_all_paths():
 )
 def test_what_is_not_followed_ends_the_proof_at_its_line(step, words):
     found = attempt(step, "one", 2)
-    assert found.epsilon == math.inf
+    assert found.figure == math.inf
     assert words in found.obstacle
     assert f"test_programs.py:{step.__code__.co_firstlineno}," in found.obstacle
 
