@@ -29,7 +29,7 @@ def log_sum(logs: Floats, axis: int = -1) -> Floats:
     """ln Σ exp. This spares the exact engine the second that importing scipy takes."""
     top = np.max(logs, axis=axis, keepdims=True, initial=-np.inf)
     top = np.where(np.isfinite(top), top, 0)
-    with np.errstate(divide="ignore"):
+    with np.errstate(divide="ignore", over="ignore"):
         return np.log(np.exp(logs - top).sum(axis=axis)) + top.squeeze(axis)
 
 

@@ -92,8 +92,8 @@ class Settings:
         if len(made := [name for name in CLAIMS if getattr(self, name) is not None]) > 1:
             raise InputError(f"--{made[0]} and --{made[1]} are two claims; audit one at a time")
         order, renyi = self.renyi or (2, 0)
-        if not 1 + 1e-6 <= order <= 1e9:
-            raise InputError(f"the Rényi order is {order:g}; give one above 1, and at most 1e9")
+        if not 1.000001 <= order <= 1e9:
+            raise InputError(f"the Rényi order is {order:.10g}; give one from 1.000001 to 1e9")
         for name, value in [("rho", self.rho), ("mu", self.mu), ("the Rényi bound", renyi)]:
             _need_bound(name, value or 0)
         _check_claim(self.usual_epsilon, self.delta or 0)

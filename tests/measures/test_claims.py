@@ -93,6 +93,31 @@ def test_mu_of_gaussian_noise_beside_a_response():
     assert true - 1e-3 < found.lower <= true + 1e-9 < found.upper < true + 1e-3
 
 
+@pytest.mark.parametrize("moved", [1, 1e-13])
+def test_the_short_tail_of_gumbel_noise_has_no_bound(moved):
+    found = auditor.measure(lambda x, rng: x * moved + rng.gumbel(0, 1), BITS, samples=1000)
+    assert (found.rho.upper, found.mu.upper) == (math.inf, math.inf)
+
+
+def dead_zone(x, rng):
+    noisy = gaussian(x, rng)
+    return None if -1 < noisy < 1 else noisy
+
+
+@pytest.mark.parametrize(
+    ("function", "least", "most"),
+    [
+        (lambda x, rng: x + rng.laplace(0, 10, 100), 0.984, 1),
+        (lambda x, rng: x + (5 if rng.random() < 0.5 else 0) + rng.normal(0, 4), 0.248, 0.25),
+        (lambda x, rng: x + rng.normal(0, 1 if rng.random() < 0.5 else 2), 0.7, 1),
+        (dead_zone, 0.999, 1.1),
+    ],
+)
+def test_mu_stays_close_for_many_parts_and_for_mixtures(function, least, most):
+    found = auditor.audit(function, BITS, mu=most)
+    assert (found.verdict, found.mu.lower > least) == ("verified", True)
+
+
 def test_an_output_that_only_one_input_gives_breaks_every_measure_however_rare():
     def leaky(x, rng):
         return "leak" if x and rng.random() < 1e-9 else gaussian(x, rng)

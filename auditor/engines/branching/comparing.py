@@ -45,7 +45,8 @@ class Comparer:
             places = np.searchsorted(others, numbers)
             places[np.append(others, -1)[places] != numbers] = len(others)
             masses = np.column_stack([masses, np.full(4, -np.inf)])[:, places]
-            members.append(Table(own, masses, lambda columns: self._listed(numbers[columns])))
+            if len(numbers) or not a.noisy:
+                members.append(Table(own, masses, lambda columns: self._listed(numbers[columns])))
             classes = a.noisy, b.noisy
         alone = len(a.classes | b.classes) == 1 if classes[0] else False
         for (number, flat), *sides in paired(*classes):

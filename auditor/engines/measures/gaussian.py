@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
@@ -11,10 +12,13 @@ import numpy as np
 from .. import laws
 from ..measurement import Floats
 from ..noise.losses import Loss, less
+from ..noise.products import Factor, Product
+from ..noise.work import Work
 from .measure import Measure
 
 # The relative error of a sum of chances, which Φ⁻¹ magnifies near 1; and that of a huge logarithm.
 _SUM_ERROR, _LOG_ERROR = 1e-13, 1e-15
+_BLOCK = 20
 _NOTHING_ELSE, _LOG_CLEAR = 1e-6, 14
 
 
@@ -40,6 +44,10 @@ class Mu(Measure):
         rests = first, second
         figure = max(float(self.of_rows(*each.upper_atoms())[1]) for each in rests)
         pure = float(self.of_pure(np.array([each.pure for each in rests]))[0])
+        parts = first.parts()
+        # The composed law of many parts has lost its far tail.
+        if pure <= figure and pure < math.inf and parts.total() > 1:
+            figure = self.in_sequence((x, x.reverse(), count) for x, count in parts.items())
         figure, distance = min(figure, pure), max(there, back)
         if figure == math.inf or (distance and figure > _NOTHING_ELSE * distance):
             whole = max(map(_with_gaussian_tail, (forward, backward)))
@@ -50,7 +58,15 @@ class Mu(Measure):
         return math.hypot(figure, distance)
 
     def in_sequence(self, parts: Iterable[tuple[Loss, Loss, int]]) -> float:
-        return math.sqrt(sum(count * self.at_most(a, b) ** 2 for a, b, count in parts))
+        """A block of parts loses less than their figures alone allow."""
+        each = [(a, b) for a, b, count in parts for _ in range(count)]
+        size = _BLOCK if len(each) > _BLOCK else 1
+        blocks = Counter(tuple(each[at : at + size]) for at in range(0, len(each), size))
+        return math.sqrt(sum(count * self._of_block(x) ** 2 for x, count in blocks.items()))
+
+    def _of_block(self, block: tuple[tuple[Loss, Loss], ...]) -> float:
+        sides = zip(*block, strict=True)
+        return self.at_most(*[Product([*map(Factor, each)], Work(math.inf)) for each in sides])
 
     def joined(self, upper: Floats) -> Floats:
         """An event one way is its complement the other way, so μ has no direction."""

@@ -10,7 +10,6 @@ import copy
 import math
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import replace
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -19,12 +18,12 @@ import numpy as np
 from .. import laws
 from ..measurement import Floats
 from ..moments import Moments
-from .closed_moments import OF_SHIFT, of_bells
-from .distributions import GUMBEL, NORMAL
+from .closed_forms import ClosedForms
+from .distributions import GUMBEL
 from .grids import graded
 from .integrals import Integrals, between, density, landmarks
-from .losses import LEAST_A, Atoms, Event, Loss, Upper, less, losses_of, near_best
-from .masses import LOG_ERROR, Mass, total
+from .losses import LEAST_A, Event, Loss, Upper, less, losses_of, near_best
+from .masses import LOG_ERROR, Mass
 from .trees import Piece, Tangled
 from .work import Work
 
@@ -75,10 +74,7 @@ class Line(Loss):
         self._one_law = self._closed and len(pieces) == 2 and roots[0][-1] is roots[1][-1]
         # The ratio of a log-concave density to a shift of itself is monotone.
         self._shifted = self._one_law and roots[0].scale == roots[1].scale
-        self._bells = self._closed and all(
-            (root.distribution, abs(root.scale)) == (NORMAL, abs(roots[0].scale))
-            for root, *_ in pieces
-        )
+        self._forms = ClosedForms(sides)
         self._peaks: dict[float, Event] = {}
         self._cut(self._first_edges())
 
@@ -147,10 +143,10 @@ class Line(Loss):
                 ends[0, 0], ends[1, -1] = self._limit(0), self._limit(-1)
                 low, high = ends.min(axis=0), ends.max(axis=0)
                 monotone = ~np.isnan(high) & (self._shifted or self._has_two_slopes())
-            elif self._bells:
+            elif self._forms.are_bells:
                 # Each log-density is one parabola plus a convex function of little curvature.
                 squares = ((self._highs - self._lows) / self._pieces[0].root.width) ** 2
-                sag, bulge = (squares * np.ptp(each) ** 2 / 32 for each in self._centres)
+                sag, bulge = (squares * np.ptp(each) ** 2 / 32 for each in self._forms.centres)
                 low, high = ends.min(axis=0) - sag, ends.max(axis=0) + bulge
                 monotone = np.isfinite(high) & (sag + bulge < 0.01)
             else:
@@ -232,68 +228,28 @@ class Line(Loss):
             _sum(b.weights[1] + b.masses - b.error),
         )
         with np.errstate(all="ignore"):
-            share = np.expm1(np.minimum(other + low - mass, 0)) / np.expm1(low - high)
+            # Huge logarithms cancel here, and a share that is lost would hide the greater loss.
+            doubt = LOG_ERROR * (1 + np.abs([other, low, mass]).sum(axis=0))
+            share = np.expm1(np.minimum(other + low - mass, 0) - doubt) / np.expm1(low - high)
             share = np.where(np.isnan(share) | (low == high), 1, np.clip(share, 0, 1))
             log_mass = np.array([mass + np.log(share), mass + np.log1p(-share)])[:, cells]
         kept = log_mass > -np.inf
         return Upper(log_mass[kept], np.array([high, low])[:, cells][kept])
 
-    @cached_property
-    def _centres(self) -> list[Floats]:
-        """Of each side's pieces, in scales."""
-        unit = abs(self._pieces[0].root.scale)
-        return [np.array([each.root.centre for each in side]) / unit for side in self._sides]
-
-    @property
-    def _supports(self) -> set[tuple[float, float]]:
-        return {(max(x.low, x.root.low), min(x.high, x.root.high)) for x in self._pieces}
-
-    @property
-    def _is_uncut(self) -> bool:
-        return self._supports == {(-math.inf, math.inf)}
-
-    def _weights(self, upper: bool) -> tuple[Floats, Floats]:
-        """The whole weight on a, and the loss that comes of the weights alone."""
-        a, b = (total(side.values()) for side in self._sides)
-        top, bottom = np.array([[a.upper], [b.lower]] if upper else [[a.least], [b.most]])
-        return top, laws.losses(top, bottom)
-
     def apart(self) -> tuple[float, Loss]:
-        if not (self._bells and self._is_uncut):
-            return 0.0, self
-        a, b = self._centres
-        return float(max(a.max() - b.min(), b.max() - a.min())), Atoms(*self._weights(upper=True))
+        distance = self._forms.distance
+        return (0.0, self) if distance is None else (distance, self._forms.weights(upper=True))
+
+    def reverse(self) -> Loss:
+        return Line(self._sides[::-1], self._blur, lambda: math.inf, self._integrals)
 
     def moments(self, upper: bool) -> Moments:
-        root, (a, b) = self._pieces[0].root, self._centres
-        if self._shifted and self._is_uncut and root.distribution in OF_SHIFT:
-            distance = max(abs(a[0] - b[0]) - (not upper) * 2 * self._blur / abs(root.scale), 0)
-            shift = OF_SHIFT[root.distribution](float(distance))
-            return Moments.of_product([(Moments.of_atoms(*self._weights(upper)), 1), (shift, 1)])
-        if not (upper and self._bells):
+        if closed := self._forms.moments(upper, self._blur):
+            return closed
+        if not (upper and self._forms.are_bells):
             return Loss.moments(self._finer, upper)
-        if self._shifted and len(self._supports) == 1:
-            return self._bell_moments(0, *self._supports.pop())
-        finer = self._finer
-        inner = Moments.of_atoms(*finer.upper(slice(1, -1)))
-        tails = [
-            finer._bell_moments(cell, finer._lows[cell], finer._highs[cell]) for cell in (0, -1)
-        ]
-        whole, (distance, weights) = Moments.of_union([inner, *tails]), self.apart()
-        if weights is self or distance**2 / 2 > whole.curve * (1 + 1e-12):
-            return whole
-        ceiling = float(weights.upper().log_mass[0]) - whole.log_mass
-        return replace(whole, slope=weights.pure, curve=distance**2 / 2, ceiling=ceiling)
-
-    def _bell_moments(self, cell: int, low: float, high: float) -> Moments:
-        """On an outermost cell, or on all of one pair's support."""
-        unit, sides = abs(self._pieces[0].root.scale), []
-        for centres, side, row in zip(self._centres, (self._a, self._b), (2, 1), strict=True):
-            present = side.present[:, cell] | ((low, high) in self._supports and self._shifted)
-            sides.append([*zip(centres[present], side.weights[row, present, 0], strict=True)])
-        if not all(sides):
-            return Moments.of_atoms(np.zeros(len(sides[0][:1])), np.full(len(sides[0][:1]), np.inf))
-        return of_bells(sides[0], (max if cell else min)(sides[1]), low / unit, high / unit)
+        inner = Moments.of_atoms(*self._finer.upper(slice(1, -1)))
+        return self._forms.with_tails(inner, *self._finer._edges[[0, -1]])
 
     @cached_property
     def _finer(self) -> Line:
@@ -301,7 +257,7 @@ class Line(Loss):
         finer, edges = copy.copy(self), self._edges
         if self._closed and len(edges) * len(self._pieces) * _PARTS < _MOST_PARTS:
             points = [np.linspace(edges[:-1], edges[1:], _PARTS + 1).ravel()]
-            if self._bells:
+            if self._forms.are_bells:
                 centres = [each.root.centre for each in self._pieces]
                 deep = _DEEP * self._pieces[0].root.width
                 points += [min(centres) - deep, max(centres) + deep]

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import math
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -82,6 +83,14 @@ class Loss(ABC):
         """It loses no more than Gaussian noise that moves so far, beside this other loss."""
         return 0.0, self
 
+    def parts(self) -> Counter[Loss]:
+        """Independent parts of the output, each with all its mass."""
+        return Counter([self])
+
+    def reverse(self) -> Loss:
+        """For upper bounds on b over a, if no output is b's alone."""
+        return Atoms(np.zeros(1), np.array([np.inf]))
+
     def peak(self, enough: float) -> Event:
         """The event that loses most or, where there is no most, the likeliest that loses enough."""
         loss = losses_of(self.lower())
@@ -145,6 +154,9 @@ class Table(Loss):
     def upper(self) -> Upper:
         return Upper(self._a[2], laws.losses(self._a[2], self._b[1]))
 
+    def reverse(self) -> Loss:
+        return Table(self._b, self._a, self._words)
+
     def lower(self) -> Floats:
         (least, lower, upper, most), b = self._a, self._b
         # What rounding moved on a, it may have wiped out on b.
@@ -184,6 +196,9 @@ class Union(Loss):
     def apart(self) -> tuple[float, Loss]:
         distances, rests = zip((0.0, None), *[each.apart() for each in self._members], strict=True)
         return (max(distances), Union(rests[1:])) if any(distances) else (0.0, self)
+
+    def reverse(self) -> Loss:
+        return Union([each.reverse() for each in self._members])
 
     def peak(self, enough: float) -> Event:
         peaks, best = [], -math.inf
@@ -233,6 +248,12 @@ class Partial(Loss):
 
     def apart(self) -> tuple[float, Loss]:
         return self._walked.apart() if self._rest_a == -math.inf else (0.0, self)
+
+    def parts(self) -> Counter[Loss]:
+        return self._walked.parts() if self._rest_a == -math.inf else super().parts()
+
+    def reverse(self) -> Loss:
+        return self._walked.reverse() if self._rest_a == -math.inf else super().reverse()
 
     def _ranked(self) -> tuple[Floats, Any, int]:
         """The events by their loss, and how many of them lose most with b's rest added."""

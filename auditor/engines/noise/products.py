@@ -73,6 +73,13 @@ class Product(Loss):
         rests = [Factor(parts[each.loss][1]) for each in self._factors]
         return math.sqrt(squared), Product(rests, self._work, self._a, self._b)
 
+    def parts(self) -> Counter[Loss]:
+        return self._counts if self._a == self._b == ONE else super().parts()
+
+    def reverse(self) -> Loss:
+        reverses = {loss: Factor(loss.reverse()) for loss in self._counts}
+        return Product([reverses[x.loss] for x in self._factors], self._work, self._b, self._a)
+
     def refine(self, loss: float, costly: bool) -> bool:
         return self._is_single and self._factors[0].loss.refine(loss - self._offset, costly)
 

@@ -56,6 +56,11 @@ class Piece(NamedTuple):
         return cls(Node(centre, 1.0, *ends, _ANYWHERE, (), law), None, *ends)
 
     @property
+    def support(self) -> tuple[float, float]:
+        """Of a closed one."""
+        return max(self.low, self.root.low), min(self.high, self.root.high)
+
+    @property
     def closed(self) -> bool:
         """Whether its density has a closed form."""
         return not (self.root.children or self.kernel)
