@@ -16,7 +16,7 @@ from reports.to_html import notebook
 
 from .auditing.request import Request
 from .auditing.running import run_audit
-from .auditing.scores import ScoresRequest
+from .auditing.scores import ScoresRequest, parse_guesses
 from .engines.measurement import Budget
 from .hosting.workers import start_workers
 from .model.document import Audit, Result
@@ -177,6 +177,7 @@ def scores(
     rho: float | None = None,
     renyi: tuple[float, float] | None = None,
     one_run: bool = False,
+    guesses: int | tuple[int, int] | None = None,
     confidence: float = 0.999,
     seed: int | None = 0,
     encoding: str | None = None,
@@ -189,11 +190,13 @@ def scores(
 
     `table` is a path, a pandas or polars frame, or a mapping, with the columns `score` and
     `member`. Its rows are independent runs or, with `one_run`, canaries that were each included
-    by a fair coin. The audit draws nothing, so `seed` is only recorded.
+    by a fair coin. `guesses` then fixes beforehand how many of the most extreme scores to guess,
+    or how many of the highest and the lowest. The audit draws nothing, so `seed` is only recorded.
     """
     given = dict(locals()) | {"delta": delta or None}
     claimed, chance = filled(Settings, given), filled(Chance, given)
-    request = ScoresRequest(table, claimed, one_run, chance, filled(ReadOptions, given))
+    read = filled(ReadOptions, given)
+    request = ScoresRequest(table, claimed, one_run, chance, read, parse_guesses(guesses))
     return AuditResult.model_construct(**dict(with_outcome(request.audit())))
 
 

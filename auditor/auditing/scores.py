@@ -27,6 +27,10 @@ from .preparing import claim_of
 from .request import spelt
 
 _LIMIT = "Scores show only what their attack found. More rows or a stronger attack may show more."
+_ROUNDED = (
+    "Some scores past 2^53 are equal once rounded to 16 digits, which can hide a leak. "
+    "If they differ, subtract a constant or give their ranks."
+)
 
 
 @dataclass(frozen=True)
@@ -36,6 +40,7 @@ class ScoresRequest:
     one_run: bool
     chance: Chance
     read: ReadOptions
+    guesses: tuple[int, int] | None = None  # among the highest scores, and among the lowest
 
     def __post_init__(self) -> None:
         made = [name for name in SYMBOLS if getattr(self.claimed, name) is not None]
@@ -45,6 +50,10 @@ class ScoresRequest:
             raise InputError(f"--{made[0]} and --{made[1]} are two claims; audit one at a time")
         if self.claimed.delta and made != ["epsilon"]:
             raise InputError(f"--delta belongs to a claim of ε; leave it out with --{made[0]}")
+        if self.guesses and not self.one_run:
+            raise InputError(
+                "--guesses is for the canaries of one run; add --one-run, or leave it out"
+            )
 
     @property
     def path(self) -> str | None:
@@ -61,15 +70,21 @@ class ScoresRequest:
             if getattr(record, name) != option.default
             for word in spelt(name, getattr(record, name))
         ]
-        return shlex.join(["audit", "scores", path, *flags, *["--one-run"] * bool(self.one_run)])
+        flags += ["--one-run"] * bool(self.one_run)
+        if self.guesses:
+            flags += ["--guesses", ",".join(map(str, self.guesses))]
+        return shlex.join(["audit", "scores", path, *flags])
 
     def audit(self) -> Audit:
         own = float(self.claimed.usual_epsilon), float(self.claimed.delta or 0)
-        claim, engine = claim_of(self.claimed, own), of_one_run if self.one_run else of_many_runs
+        claim, error = claim_of(self.claimed, own), 1 - self.chance.confidence
         found = read_numbers(self.table, ("score", "member"), self.read)
         with in_file(self.path) if self.path else nullcontext():
             scores = _by_class(*found.columns)
-            evidence = engine(scores, claim, 1 - self.chance.confidence)
+            if self.one_run:
+                evidence = of_one_run(scores, claim, error, self.guesses)
+            else:
+                evidence = of_many_runs(scores, claim, error)
         false_alarms, misses = scores.curve()
         return Audit(
             id=self.path or "scores",
@@ -83,7 +98,7 @@ class ScoresRequest:
             samples=len(scores),
             seed=self.chance.seed,
             witness=evidence.witness,
-            notes=[*found.notes, *evidence.notes],
+            notes=[*found.notes, *[_ROUNDED] * _may_have_merged(found.columns[0]), *evidence.notes],
             sensitivity=None if evidence.refuted else _LIMIT,
             directions=[
                 Direction(name=name, **_bounds(figures, claim))
@@ -101,6 +116,30 @@ class ScoresRequest:
             ),
             command=self.command(),
         )
+
+
+def parse_guesses(given: Any) -> tuple[int, int] | None:
+    """From `K`, `HIGH,LOW` or `(HIGH, LOW)`. The highest scores get the odd one of K."""
+    if given is None:
+        return None
+    parts = given.split(",") if isinstance(given, str) else given
+    try:
+        counts = [float(str(each)) for each in (parts if np.iterable(parts) else [parts])]
+    except ValueError:
+        counts = []
+    is_whole = all(each >= 0 and each.is_integer() for each in counts)
+    if not (len(counts) in (1, 2) and is_whole and any(counts)):
+        raise InputError(
+            f"the guesses {given!r} are not K or HIGH,LOW; give whole numbers, like 100 or 80,20"
+        )
+    first, last = int(counts[0]), int(counts[-1])
+    return (first, last) if counts[1:] else (first - first // 2, first // 2)
+
+
+def _may_have_merged(score: Any) -> bool:
+    large = score[(score >= 2.0**53) | (score <= -(2.0**53))]
+    large = large[np.isfinite(large)]
+    return len(np.unique(large)) < len(large)
 
 
 def _by_class(score: Any, member: Any) -> Scores:

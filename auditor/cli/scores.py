@@ -37,12 +37,21 @@ def scores(
     one_run: Annotated[
         bool, option("--one-run", "The rows are canaries of one run, each in by a fair coin.")
     ] = False,
+    guesses: Annotated[
+        str | None,
+        option(
+            "--guesses",
+            "With --one-run: guess the K most extreme scores, half in each tail, or HIGH,LOW. "
+            "Fix it before you see the scores.",
+            "K",
+        ),
+    ] = None,
     chance: Chance,
     outputs: Outputs,
     read: ReadOptions,
 ) -> None:
     """Audit training from an attack's membership scores. This can refute, and never verifies."""
-    from ..auditing.scores import ScoresRequest
+    from ..auditing.scores import ScoresRequest, parse_guesses
     from ..model.document import Audit, Result
     from ..model.progress import Progress
     from ..model.results import gather
@@ -50,7 +59,7 @@ def scores(
     from .runner import Audits, conduct
 
     claimed = Settings(epsilon, delta, rho=rho, mu=mu, renyi=parse_renyi(renyi))
-    request = ScoresRequest(file, claimed, one_run, chance, read)
+    request = ScoresRequest(file, claimed, one_run, chance, read, parse_guesses(guesses))
     check_outputs(outputs, file)
 
     def work(progress: Progress) -> Audits:

@@ -22,7 +22,7 @@ def gaussian(audit):
 
 
 @pytest.mark.usefixtures("gaussian")
-@pytest.mark.parametrize("mode", ["", "--one-run"])
+@pytest.mark.parametrize("mode", ["", "--one-run", "--one-run --guesses 601"])
 @pytest.mark.parametrize(
     ("true", "false"),
     [
@@ -71,6 +71,12 @@ def test_a_stored_result_is_reported_and_never_replayed(audit, epsilon):
         ([1, 0], "--delta 0.1", "there is no claim"),
         ([1, 0], "--mu 1 --epsilon 1", "two claims"),
         ([1, 0], "--mu 1 --delta 0.1", "--delta belongs to"),
+        ([1, 0], "--mu 1 --guesses 2", "add --one-run"),
+        ([1, 0], "--mu 1 --one-run --guesses 3", "asks for 3 of 2 canaries"),
+        *[
+            ([1, 0], f"--mu 1 --one-run --guesses {bad}", "not K or HIGH,LOW")
+            for bad in ["0", "1.5", "2,-1", "1,1,1", "inf", "all"]
+        ],
         ([1, 0], "--epsilon -1", "epsilon is -1"),
         ([1, 0], "--mu 1 --json s.csv", "is an input"),
     ],
@@ -80,6 +86,14 @@ def test_bad_input_gets_one_line(audit, member, flags, message):
     ran = audit(f"scores s.csv {flags}")
     assert (ran.status, ran.err.count("\n")) == (2, 1)
     assert message in ran.err
+
+
+@pytest.mark.parametrize(("base", "status"), [(2**52, 1), (2**60, 0), (-(2**60), 0)])
+def test_scores_that_rounding_merges_get_a_note(audit, base, status):
+    member = np.arange(200) % 2
+    save(base + member, member)
+    ran = audit("scores s.csv --epsilon 1")
+    assert (ran.status, "2^53" in ran.out) == (status, not status)
 
 
 def test_the_example_passes_honest_training_and_catches_its_twin():

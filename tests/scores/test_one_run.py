@@ -35,6 +35,78 @@ def test_the_published_figures(counts, delta, figure, called):
     assert found == pytest.approx(figure, abs=1e-4)
 
 
+def continuous(total, guesses, right):
+    score, member = stated(total, guesses, right, guesses // 2)
+    return {"score": 3 * score + np.random.default_rng(1).random(total), "member": member}
+
+
+def audited(table, **options):
+    return auditor.scores(table, **{"epsilon": 1, "one_run": True, "confidence": 0.95, **options})
+
+
+@pytest.mark.parametrize(
+    ("counts", "delta", "fixed", "chosen"),
+    [
+        ((100_000, 1510, 1439), 1e-5, 2.6759, 2.4),
+        ((1000, 100, 75), 1e-4, 0.6730, 0.4),
+        ((1000, 100, 100), 1e-4, 3.2, 2.8),
+    ],
+)
+def test_continuous_scores_reach_the_published_figures(counts, delta, fixed, chosen):
+    table = continuous(*counts)
+    found = audited(table, delta=delta, guesses=counts[1])
+    assert found.epsilon.lower == pytest.approx(fixed, abs=1e-2 if fixed == 3.2 else 1e-4)
+    assert (found.attack.guesses, found.attack.right) == counts[1:]
+    assert audited(table, delta=delta).epsilon.lower > chosen
+
+
+def test_fixed_guesses_count_the_worst_way_to_break_a_tie():
+    rng = np.random.default_rng(0)
+    for _ in range(200):
+        score, member = rng.integers(4, size=12) * 1.0, rng.permutation(12) < 6
+        high, low = rng.integers(1, 7, size=2)
+        right = [
+            good[np.lexsort((good, sign * score))][:size].sum()
+            for good, sign, size in [(member, -1, high), (~member, 1, low)]
+        ]
+        found = canaries.fixed_guesses(Scores.of(score, member), high, low, 0, 0.05)
+        assert found.right == sum(right)
+
+
+@pytest.mark.parametrize("guesses", [(50, 0), (0, 50), 100])
+def test_fixed_guesses_within_a_tie_have_a_witness(guesses):
+    member = np.arange(400) % 2
+    found = audited({"score": member, "member": member}, guesses=guesses)
+    assert found.verdict == "violated"
+    assert found.witness.p_a - found.witness.p_b == 1
+
+
+@pytest.mark.parametrize("claim", [{"delta": 1e-3}, {}, {"epsilon": None, "mu": 0.3}])
+def test_the_witness_is_not_one_lucky_guess(claim):
+    score = np.repeat([1, -1, 0], [1, 400, 4599])
+    member = np.concatenate([np.arange(401) < 11, np.arange(4599) % 13 < 7])
+    found = audited({"score": score, "member": member}, confidence=0.9, **claim)
+    assert found.verdict == "violated"
+    assert "390 of" in found.witness.event
+
+
+@pytest.mark.parametrize("values", [2, 3, 4, 50, 10**6])
+def test_no_call_on_a_canary_costs_more_than_the_part_of_delta(values, monkeypatch):
+    rng, seen, bound = np.random.default_rng(1), {}, canaries.bound
+    score, delta, error = rng.integers(values, size=2000) ** 2.0, 1e-5, 0.05
+    monkeypatch.setattr(canaries, "rules", lambda *a: seen.setdefault("rules", rules(*a)))
+    monkeypatch.setattr(canaries, "bound", lambda *a: bound(*seen.setdefault("bound", a)))
+    epsilon(score, rng.random(2000) < 0.5, delta, error)
+    *_, chances, spares = seen["bound"]
+    costs = np.zeros((2, 2000))
+    for rule, spare in zip(seen["rules"], spares, strict=True):
+        if rule.above is not None:
+            costs[int(rule.reverse)] += (score > rule.above) / spare
+        if rule.below is not None:
+            costs[int(not rule.reverse)] += (score < rule.below) / spare
+    assert chances.sum() + 2000 * delta * costs.max() == pytest.approx(error)
+
+
 @pytest.mark.parametrize("values", [2, 3, 4, 50, 10**6])
 def test_shares_add_up_and_no_canary_is_guessed_both_ways(values):
     pooled = np.sort(np.random.default_rng(1).integers(values, size=301) ** 2.0)

@@ -11,12 +11,12 @@ from scipy import optimize, special, stats
 
 from ..measurement import Floats
 from ..sampling import bounds
-from .guesses import Rule, rules, stated_rule
+from .guesses import Rule, fixed_tail, rules, stated_rule
 from .sample import Scores
 
 _FEWEST = 16  # guesses
-_WORTH = 20  # times the right guesses that δ may pay for; fewer guesses show little
-_EVEN = 12  # the reach of δ at which it takes half of the error
+_WORTH = 9  # times the right guesses that δ may pay for; fewer guesses show little
+_EVEN = 6  # the reach of δ at which it takes half of the error
 _ORDINARY = 2  # standard errors of the share of members
 _SHORTFALLS = 1000  # at which the published slope is tried
 
@@ -27,6 +27,7 @@ class Guessed:
     guesses: int
     right: int
     epsilon: float
+    lost_to_ties: bool = False
 
 
 def best_guesses(scores: Scores, delta: float, error: float) -> Guessed | None:
@@ -42,7 +43,9 @@ def best_guesses(scores: Scores, delta: float, error: float) -> Guessed | None:
     guesses, share = inside + outside, np.array([*shares.values()])
 
     weights = share / np.sqrt(guesses)
-    found = bound(guesses, right, error * (1 - part) * share, spare * weights.sum() / weights)
+    # Rules add to δ's cost only where they make the same call on the same canary.
+    load = (weights @ np.array([rule.calls for rule in shares])).max()
+    found = bound(guesses, right, error * (1 - part) * share, spare * load / weights)
     is_stated = np.array([*shares]) == stated_rule(pooled)
     found = _without_majority(found, (inside - outside) / guesses, scores, is_stated)
 
@@ -55,6 +58,18 @@ def best_guesses(scores: Scores, delta: float, error: float) -> Guessed | None:
         if not best or epsilon > best.epsilon:
             best = Guessed([*shares][at], *counts, epsilon)
     return best
+
+
+def fixed_guesses(scores: Scores, high: int, low: int, delta: float, error: float) -> Guessed:
+    """For the `high` highest and `low` lowest scores, where those numbers were fixed beforehand."""
+    pooled = np.sort(np.concatenate([scores.members, scores.others]), kind="stable")
+    above, right_above, split_above = fixed_tail(scores, pooled, high, True)
+    below, right_below, split_below = fixed_tail(scores, pooled, low, False)
+    right = right_above + right_below
+    found = published_bound(len(scores), high + low, right, delta, error)
+    tilt = np.array((high - low) / (high + low))
+    epsilon = max(float(_without_majority(np.array(found), tilt, scores, np.array(True))), 0.0)
+    return Guessed(Rule(above, below), high + low, right, epsilon, split_above or split_below)
 
 
 def bound(guesses: Floats, right: Floats, error: Floats, spare: Floats) -> Floats:

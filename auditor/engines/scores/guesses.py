@@ -34,6 +34,12 @@ class Rule:
         return sum(inside), sum(outside), inside[0] + outside[1]
 
     @property
+    def calls(self) -> list[bool]:
+        """Whether it calls: high scores members, low ones not, high ones not, low ones members."""
+        tails = [self.above is not None, self.below is not None]
+        return [False, False, *tails] if self.reverse else [*tails, False, False]
+
+    @property
     def words(self) -> str:
         names = ("member", "not a member")[:: -1 if self.reverse else 1]
         parts = zip(names, (self.above, self.below), (True, False), strict=True)
@@ -45,6 +51,27 @@ def tail(scores: Scores, cut: float | None, upper: bool) -> tuple[int, int]:
     if cut is None:
         return 0, 0
     return int(beyond(scores.members, cut, upper)), int(beyond(scores.others, cut, upper))
+
+
+def fixed_tail(
+    scores: Scores, pooled: Floats, size: int, upper: bool
+) -> tuple[float | None, int, bool]:
+    """Of the `size` furthest scores: a cut, how many are right, and whether ties may have cost any.
+
+    Where the last of them ties with others, the count is the least of any way to break the tie.
+    """
+    if not size:
+        return None, 0, False
+    last = float(pooled[-size] if upper else pooled[size - 1])
+    good, bad = (scores.members, scores.others) if upper else (scores.others, scores.members)
+    sure = int(beyond(good, last, upper))
+    wrong = len(bad) - int(beyond(bad, last, not upper))  # with all those that tie
+    short_of = int(beyond(pooled, last, not upper))
+    cut = last
+    if size - wrong > sure and short_of:
+        cut = float(pooled[short_of - 1] if upper else pooled[-short_of])
+    is_mixed = beyond(bad, last, upper) < wrong and sure + wrong < len(pooled) - short_of
+    return cut, max(sure, size - wrong), bool(is_mixed and len(pooled) - short_of > size)
 
 
 def stated_rule(pooled: Floats) -> Rule | None:
