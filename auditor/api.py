@@ -194,6 +194,7 @@ def scores(
     or how many of the highest and the lowest. The audit draws nothing, so `seed` is only recorded.
     """
     given = dict(locals()) | {"delta": delta or None}
+
     claimed, chance = filled(Settings, given), filled(Chance, given)
     read = filled(ReadOptions, given)
     request = ScoresRequest(table, claimed, one_run, chance, read, parse_guesses(guesses))

@@ -69,6 +69,13 @@ def test_help_has_examples_and_imports_no_numerical_library(tmp_path):
     assert not imported & {"numpy", "scipy", "networkx", "matplotlib", "sklearn", "pandas"}
 
 
+def test_an_exact_audit_of_a_built_in_loads_no_scipy(tmp_path):
+    code = "import auditor, sys; auditor.audit('min-cut', 'star', epsilon=1); print(*sys.modules)"
+    loaded = run([sys.executable, "-c", code], tmp_path).stdout.split()
+    assert "numpy" in loaded
+    assert "scipy" not in loaded
+
+
 @pytest.mark.parametrize("line", ["vertex-cover --pairs star", "list", "mechanism --help"])
 def test_an_ascii_locale(tmp_path, line):
     ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "NO_COLOR": "1"}
