@@ -4,8 +4,6 @@ from __future__ import annotations
 
 from contextlib import suppress
 
-import numpy as np
-
 from neighbors.instances import Instance
 
 from ..engines.measurement import Budget, block_rng
@@ -22,7 +20,7 @@ _ONLY_NONE = (
     "changes its input in place, or prints or stores its answer, return that instead."
 )
 _UNMOVED = (
-    "No pair moves the output by more than δ, so any ε would be verified. If the function uses "
+    "No pair moves the output by more than δ, so they would keep any ε. If the function uses "
     "its input, these pairs do not reach that code; give some that do."
 )
 _RAISES = (
@@ -40,16 +38,12 @@ def silence_notes(findings: Findings, budget: Budget) -> list[str]:
     moved = (findings.found.lower > ABSOLUTE_TOLERANCE).any()
     if not moved and all(budget.workers.map(_gives_only_none, subject, tasks)):
         return [_ONLY_NONE]
-    if findings.verdict != "verified":  # Sampling counts the exceptions that it meets.
+    # Sampling counts the exceptions that it meets.
+    if findings.verdict != "verified" and not findings.is_unreached:
         return []
     (raised,) = budget.workers.map(_first_exception, subject, tasks)
     notes = [_RAISES.format(raised)] if raised else []
-    return [*notes, _UNMOVED] if not moved and _is_unmoved(findings) else notes
-
-
-def _is_unmoved(findings: Findings) -> bool:
-    """At the claim's δ, which a difference has to pass before it shows in ε."""
-    return bool(np.max(findings.found.upper) <= ABSOLUTE_TOLERANCE)
+    return [*notes, _UNMOVED] if not moved and findings.is_unmoved else notes
 
 
 def _gives_only_none(subject: UserFunction, task: tuple[list[Instance], int]) -> bool:

@@ -15,7 +15,7 @@ from neighbors.pairs import Pairs, describe_difference
 from neighbors.tables.edited import Edited
 
 from ..engines.measurement import Floats, Measurement
-from ..model.claim import Claim
+from ..model.claim import ABSOLUTE_TOLERANCE, Claim
 from ..model.document import (
     Audit,
     Bounds,
@@ -38,6 +38,7 @@ Mask = NDArray[np.bool_]
 _BETWEEN = (
     "The claim lies between this method's bounds. Sampling (--method sampling) may refute it."
 )
+_UNREACHED = "The rows that change the output may be among those that were not tried."
 
 
 @dataclass
@@ -63,7 +64,20 @@ class Findings:
     @property
     def verdict(self) -> Verdict:
         verdict = self._verdict(slice(None))
-        return "not-refuted" if verdict == "verified" and not self._neighbouring.any() else verdict
+        is_empty = verdict == "verified" and (not self._neighbouring.any() or self.is_unreached)
+        return "not-refuted" if is_empty else verdict
+
+    @property
+    def is_unmoved(self) -> bool:
+        """At the claim's δ, which a difference has to pass before it shows in ε."""
+        return bool(np.max(self.found.upper) <= ABSOLUTE_TOLERANCE)
+
+    @property
+    def is_unreached(self) -> bool:
+        """The pairs around a table are our choice, so if none moves the output we chose badly."""
+        found, is_own = self.found, isinstance(self.setup.pairs.instances[0], Edited)
+        spends_delta = "delta" in found.names and (found["delta"].lower > 0).any()
+        return is_own and bool(self._bounded[0].all()) and self.is_unmoved and not spends_delta
 
     def _verdict(self, pairs: Any) -> Verdict:
         holds, fails = (each[pairs] for each in self._bounded)
@@ -134,7 +148,7 @@ class Findings:
 
     def _sensitivity(self) -> str:
         if self._neighbouring.any():
-            return self.found.sensitivity or _BETWEEN
+            return _UNREACHED if self.is_unreached else self.found.sensitivity or _BETWEEN
         grouped = (self.setup.pairs.steps > 1).any()
         checked = "only the group bound was checked" if grouped else "nothing was compared"
         return (

@@ -12,7 +12,8 @@ from ..errors import InputError
 from ..pairs import Pairs
 from ..tables.columns import Column
 from ..tables.edited import Edit, Edited
-from ..tables.extremes import Corner, corners
+from ..tables.extremes import Cells, Corner, corners
+from ..tables.levels import LABELS, covering, in_step, levels_of
 from ..tables.table import Row, Table
 from .data import ROW_RELATIONS, bounds_of
 from .family import Recipe
@@ -22,6 +23,7 @@ Person = tuple[tuple[Row, int], ...]  # each row, and how many times
 
 _AS_IT_IS = Edit()
 _MOST_MOVED = 3  # columns in which a row moves alone, or by which the rows are sorted
+_MOST_NAMED = 3  # columns in a note
 _MANY = 1000  # rows of a made-up person, unless a real one has as many
 _MOST_MADE_CELLS = 20_000  # in the different rows of one made-up person
 # Each input is built several times in an audit, so a large table gets fewer pairs.
@@ -46,10 +48,11 @@ def records_from_table(
     kinds = changer.replaced() if relation == "replace" else changer.added_or_removed()
     if relation == "unordered":
         kinds.insert(0, _reordered(rows.columns, _in_turn(kinds)[:4]))
+    # The levels are many, so they come last, where a large table drops them first.
+    ranked = _in_turn(kinds) + changer.through_levels(relation == "replace")
     # Cells may be lists, or NaN, so changes are told apart by their text.
-    changes = list(
-        {repr(each): each for each in _in_turn(kinds) if _differs(table, *each)}.values()
-    )
+    changes = list({repr(each): each for each in ranked if _differs(table, *each)}.values())
+    notes += rows.labels_left_out()
     if not changes:
         raise InputError("no row of the table can be replaced by another; give more varied rows")
     if capped and len(changes) > (most := max(_FEWEST_PAIRS, _ROWS_OVER_PAIRS // len(table))):
@@ -61,12 +64,13 @@ def records_from_table(
 
     edits = {repr(edit): edit for change in changes for edit in change}
     position = {key: at for at, key in enumerate(edits)}
-    what = "rows (the most extreme first)" if unit is None else "people (the most extreme first)"
+    what = "rows" if unit is None else "people"
     return Pairs(
         [Edited(table, edit, form) for edit in edits.values()],
         np.array([[position[repr(edit)] for edit in change] for change in changes], np.intp),
         np.ones(len(changes), np.intp),
-        f"the table of {len(table):,} rows, changed at its own {what} and by made-up ones",
+        f"the table of {len(table):,} rows and a finite sample of its neighbours, changed at its "
+        f"own {what} and by made-up ones",
         ROW_RELATIONS[relation] if unit is None else _OF_PEOPLE[relation].format(unit),
         notes=tuple(notes),
     )
@@ -119,9 +123,38 @@ class _Rows:
         self.numbers = [at for at, each in enumerate(columns) if not each.is_label]
         varied = {at: each for at, each in enumerate(columns) if at != unit}
         self.corners, self.labelled = corners(varied, self.size + self.size // 2)
+        # A label costs a pair if it needs a row of its own, but one person can hold thousands.
+        self.most_in_a_person = _MOST_MADE_CELLS // len(columns) + 1
+        most = LABELS * self.size
+        most = most if unit is None else max(most, self.most_in_a_person)
+        self.levels = {at: levels_of(each, self.size, most) for at, each in varied.items()}
+        self.covering = covering(self.levels, self.size)
+
+    def made(self, cells: Cells) -> Row:
+        return _with(self.table.row(self.places[0]), cells)
+
+    def labels_left_out(self) -> list[str]:
+        cut = [
+            f"{each.left_out:,} of {self.table.names[at]!r}"
+            for at, each in self.levels.items()
+            if each.left_out
+        ]
+        named = ", ".join(cut[:_MOST_NAMED]) + ", ..." * (len(cut) > _MOST_NAMED)
+        note = f"Made-up rows leave out some values: {named}. A larger --size tries more."
+        return [note] if cut else []
+
+    def through_levels(self, replacing: bool) -> list[Change]:
+        if not replacing:
+            return [(_AS_IT_IS, _put(self.made(cells))) for cells in self.covering]
+        first = self.places[0]
+        moved = ({at: self.levels[at].after(x) for at, x in row.items()} for row in self.covering)
+        return [
+            (_instead(first, self.made(a)), _instead(first, self.made(b)))
+            for a, b in zip(self.covering, moved, strict=True)
+        ]
 
     def cornered(self, corner: Corner) -> list[Row]:
-        return [_with(self.table.row(self.places[0]), corner.labels | end) for end in corner.ends]
+        return [self.made(corner.labels | end) for end in corner.ends]
 
     def extreme(self) -> list[Row]:
         return [row for each in self.corners + self.labelled for row in self.cornered(each)]
@@ -146,11 +179,7 @@ class _Rows:
         return [[(_AS_IT_IS, edit) for edit in kind] for kind in (removed, pushed, *made)]
 
     def replaced(self) -> list[list[Change]]:
-        row, places = self.table.row, self.places
-
-        def put(at: int, new: Row) -> Edit:
-            return _put(new, at)._replace(removed=at)
-
+        row, places, put = self.table.row, self.places, _instead
         first = places[0]
         kinds = [
             [put(at, new) for at in places for new in self.pushed(self.relabelled(row(at)))],
@@ -222,11 +251,7 @@ class _People:
         return [*([(self.room, edit) for edit in kind] for kind in kinds), removed]
 
     def replaced(self) -> list[list[Change]]:
-        def instead(person: Person, at: int = self.places[0]) -> Edit:
-            own = {self.unit: self.rows.table.cells[self.unit][at]}
-            return Edit(at, self.unit, tuple((_with(row, own), times) for row, times in person))
-
-        kinds, spread = self._made_up(), self._spread()
+        kinds, spread, instead = self._made_up(), self._spread(), self._instead
         piled = [(((a, self.many),), ((b, self.many),)) for a, b in self.rows.opposed()]
         # A person who may count in a few groups leaves them all for others.
         half = len(self.everywhere) // 2
@@ -237,6 +262,31 @@ class _People:
             *([(_AS_IT_IS, instead(person)) for person in kind] for kind in kinds),
             [(_AS_IT_IS, instead(kinds[1][0], at)) for at in self.places[1:]],
         ]
+
+    def through_levels(self, replacing: bool) -> list[Change]:
+        """People who hold the usual levels of every column, and people who hold them all."""
+        rows = self.rows
+
+        def holding(some: list[Cells], often: bool = False) -> Person:
+            times = max(2, self.many // max(1, len(some))) if often else 1
+            return tuple((rows.made(cells | {self.unit: self.id}), times) for cells in some or [{}])
+
+        usual = {at: each.usual for at, each in rows.levels.items()}
+        sets = [in_step(usual), rows.covering]
+        people = [holding(some, often) for some in sets for often in (False, True)]
+        if not replacing:
+            return [(self.room, self.room._replace(added=each)) for each in people]
+        halves = [in_step({at: x[side::2] or x for at, x in usual.items()}) for side in (0, 1)]
+        one = holding(sets[0][:1])
+        both = [(one, each) for each in people]
+        both += [(holding(halves[0], often), holding(halves[1], often)) for often in (False, True)]
+        return [(self._instead(a), self._instead(b)) for a, b in both]
+
+    def _instead(self, person: Person, at: int | None = None) -> Edit:
+        """They keep the id and the places of the person whose row is `at`."""
+        at = self.places[0] if at is None else at
+        own = {self.unit: self.rows.table.cells[self.unit][at]}
+        return Edit(at, self.unit, tuple((_with(row, own), times) for row, times in person), at)
 
     def _made_up(self) -> list[list[Person]]:
         """People in every group, in one group, with extreme values, and in a group of their own."""
@@ -281,7 +331,7 @@ class _People:
 
     def _in_every_group(self) -> list[Row]:
         """Each value of each such column, and each combination of those with few values."""
-        first, most = self.rows.table.row(0), _MOST_MADE_CELLS // len(self.rows.columns) + 1
+        first, most = self.rows.table.row(0), self.rows.most_in_a_person
         groups = {at: list(islice(self.rows.columns[at].counts, most)) for at in self._groupings()}
         combined: list[dict[int, Any]] = [{}]
         for at, values in groups.items():
@@ -317,6 +367,10 @@ def _differs(table: Table, a: Edit, b: Edit) -> bool:
 
 def _put(row: Row, at: int | None = None) -> Edit:
     return Edit(added=((row, 1),), at=at)
+
+
+def _instead(at: int, row: Row) -> Edit:
+    return _put(row, at)._replace(removed=at)
 
 
 def _with(row: Row, cells: dict[int, Any]) -> Row:

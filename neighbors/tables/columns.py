@@ -41,6 +41,7 @@ class Column:
             )
         self.missing = [cell for cell in counts if cell is None or cell != cell][:1]
         self.counts = {cell: n for cell, n in counts.items() if cell is not None and cell == cell}
+        self.has_blanks = table.blank_is_missing and "" in self.counts
         self.dtype = None if table.frame is None else list(table.frame.dtypes)[at]
         # The categories of a frame are part of its type, and no row can add to them.
         self.is_closed = bool(re.match("category|Enum|dictionary", str(self.dtype)))
@@ -101,7 +102,9 @@ class Column:
             values = [max(self.counts), min(self.counts)]
         else:
             values = [min(self.counts, key=self.counts.__getitem__)] if self.counts else []
-        return [self.cells.index(value) for value in values + self.missing]
+        # By identity, as an array in a cell cannot be compared.
+        rows = ((at for at, x in enumerate(self.cells) if x is y) for y in values + self.missing)
+        return list(map(next, rows))
 
     def unseen(self) -> list[Any]:
         """One value that no row has, if the column's type has one to offer."""

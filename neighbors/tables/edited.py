@@ -23,6 +23,7 @@ class Edit(NamedTuple):
     unit: int | None = None  # a column; every row with the removed one's value in it goes too
     added: tuple[tuple[Row, int], ...] = ()  # each row, and how many times
     at: int | None = None  # where those go among the rows that stay; None is the end
+    # If `at` is `removed`, they take the places and the index labels of the rows that go.
     sorted_by: int | None = None  # a column
     backwards: bool = False
 
@@ -40,12 +41,16 @@ class Edited(Plain):
         restore()
         edit, table = self.edit, self.table
         own = _ascending(table, edit.sorted_by)[:: -1 if edit.backwards else 1]
-        if self.removed:
-            own = own[~np.isin(own, self.removed)]
         added = [row for row, times in edit.added for _ in range(times)]
-        at = len(own) if edit.at is None else edit.at
-        positions = np.insert(own, at, len(table) + np.arange(len(added)))
-        return taken(table, added, positions, self.handed_as)
+        new = len(table) + np.arange(len(added))
+        gone = np.flatnonzero(np.isin(own, self.removed))
+        at, replaced = len(own) - len(gone) if edit.at is None else edit.at, []
+        if added and edit.removed is not None and edit.at == edit.removed:
+            places, gone = gone[: len(added)], gone[len(added) :]
+            at, replaced, own = places[-1] + 1, own[places].tolist(), own.copy()
+            own[places], new = new[: len(places)], new[len(places) :]
+        positions = np.insert(np.delete(own, gone), at, new)
+        return taken(table, added, positions, self.handed_as, replaced)
 
     @cached_property
     def removed(self) -> list[int]:

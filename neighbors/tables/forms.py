@@ -60,15 +60,20 @@ def table_of_list(rows: list[Any]) -> Table:
     return Table(None, [rows])
 
 
-def taken(table: Table, added: Sequence[Row], positions: Any, form: str) -> Any:
-    """The rows at these positions, where the `added` ones follow the table's own."""
+def taken(
+    table: Table, added: Sequence[Row], positions: Any, form: str, replaced: Sequence[int] = ()
+) -> Any:
+    """The rows at these positions, where the `added` ones follow the table's own.
+
+    The first of those stand for the `replaced` rows, and keep their labels in an index.
+    """
     if form not in table.worked_out:
         own = frame_kind(table.frame) == form
         table.worked_out[form] = table.frame if own else _whole(table, form)
     whole = table.worked_out[form]
     columns = [list(cells) for cells in zip(*added, strict=True)]
     if form == "pandas":
-        return _of_pandas(whole, _blanked(table, columns), positions)
+        return _of_pandas(whole, _blanked(table, columns), positions, replaced)
     if form == "polars":
         more = _polars(table, _blanked(table, columns), whole.dtypes) if added else whole.clear()
         return library("polars").concat([whole, more])[positions]
@@ -137,18 +142,33 @@ def _polars(table: Table, columns: list[list[Any]], dtypes: Sequence[Any]) -> An
     return polars.DataFrame(series)
 
 
-def _of_pandas(whole: Any, columns: list[list[Any]], positions: Any) -> Any:
+def _of_pandas(
+    whole: Any, columns: list[list[Any]], positions: Any, replaced: Sequence[int]
+) -> Any:
     pandas, index = library("pandas"), whole.index
     if columns:
         series = [pandas.Series(c, dtype=d) for c, d in zip(columns, whole.dtypes, strict=True)]
         more = pandas.DataFrame(dict(enumerate(series)))
-        more.columns, more.index, more.attrs = whole.columns, _labels(index, len(more)), whole.attrs
-        whole = pandas.concat([whole, more])
+        more.columns, more.attrs = whole.columns, whole.attrs
+        whole = pandas.concat([whole, more], ignore_index=True)
     frame = whole.take(positions)
     # A gap in an index that only counts the rows would show which one was removed.
-    counts = isinstance(index, pandas.RangeIndex) and (index.start, index.step) == (0, 1)
-    frame.index = pandas.RangeIndex(len(frame), name=index.name) if counts else frame.index
+    if isinstance(index, pandas.RangeIndex) and (index.start, index.step) == (0, 1):
+        frame.index = pandas.RangeIndex(len(frame), name=index.name)
+    elif columns:
+        frame.index = _index_with(index, len(columns[0]), replaced, positions)
     return frame
+
+
+def _index_with(index: Any, added: int, replaced: Sequence[int], positions: Any) -> Any:
+    """Where labels repeat they may name people, so a replaced person's further rows share one."""
+    count, further = len(index), added - len(replaced)
+    shared = replaced and not index.is_unique
+    rest = [replaced[-1]] * further if shared else range(count, count + further)
+    labels = np.concatenate([np.arange(count), np.array([*replaced, *rest], np.intp)])
+    if further and not shared:
+        index = index.append(_labels(index, further))
+    return index.take(labels[positions])
 
 
 def _labels(index: Any, count: int) -> Any:

@@ -9,6 +9,7 @@ from auditor.auditing.storing import stored_pair
 from auditor.subjects.handing import annotated_form
 from neighbors.families.family import Recipe
 from neighbors.families.own_table import records_from_table
+from neighbors.tables.edited import Edit, Edited
 from neighbors.tables.forms import table_of_frame
 
 pd = pytest.importorskip("pandas")
@@ -123,13 +124,39 @@ def test_neighbours_keep_every_type(relation, unit):
 
 def test_a_witness_keeps_the_index_and_reports_show_only_the_rows_that_differ(tmp_path):
     frame = typed_frame().assign(name=["Ada", "Ben", "Cyrus", "Dorothy"])
-    result = auditor.audit(lambda rows: 9 in rows.index, frame, **QUICK)
+    result = auditor.audit(lambda rows: 9 in rows.index, frame, **QUICK | {"samples": 1000})
     whole, fewer = sorted((side.value for side in stored_pair(result.witness)), key=len)[::-1]
     pd.testing.assert_frame_equal(whole, frame)
     pd.testing.assert_frame_equal(fewer, frame.drop(9))
     result.save(html=tmp_path / "r.html")
     for shown in (str(result), (tmp_path / "r.html").read_text("utf-8")):
         assert ("Cyrus" in shown, "Dorothy" in shown) == (True, False)
+
+
+@pytest.mark.parametrize(
+    "index", [list("wxyz"), [7, 5, 9, 2], range(2, 10, 2), pd.date_range("2020", periods=4)]
+)
+def test_a_replaced_row_keeps_its_label_and_its_place(index):
+    frame = pd.DataFrame({"x": [0.1, 0.5, 0.9, 0.3]}, index)
+    for pair in records_from_table(table_of_frame(frame), Recipe(2, relation="replace"), "pandas"):
+        a, b = (side.value for side in pair)
+        assert list(a.index) == list(b.index) == list(index)
+        assert (a.x != b.x).sum() == 1
+
+
+@pytest.mark.parametrize(
+    ("index", "count", "values", "labels"),
+    [
+        ("pqrs", 1, [9, 2, 4], ["p", "q", "s"]),
+        ("pqrs", 2, [9, 2, 9, 4], ["p", "q", "r", "s"]),
+        ("pqrs", 3, [9, 2, 9, 9, 4], ["p", "q", "r", "added 1", "s"]),
+        ("abac", 3, [9, 2, 9, 9, 4], ["a", "b", "a", "a", "c"]),
+    ],
+)
+def test_a_replaced_person_keeps_their_labels_and_places(index, count, values, labels):
+    table = table_of_frame(pd.DataFrame({"who": list("abac"), "x": [1, 2, 3, 4]}, list(index)))
+    frame = Edited(table, Edit(2, 0, ((("a", 9), count),), 2), "pandas").value
+    assert (list(frame.x), list(frame.index)) == (values, labels)
 
 
 def test_a_default_index_shows_no_gap():

@@ -3,6 +3,7 @@
 from datetime import date
 from decimal import Decimal
 
+import numpy as np
 import pytest
 
 import auditor
@@ -53,6 +54,22 @@ def test_an_added_row_repeats_no_label_of_the_index(index):
 )
 def test_a_row_is_made_up_on_a_day_that_no_other_has(frame):
     assert max(len(set(each["day"])) for each in neighbours(frame)) == 3
+
+
+@pytest.mark.parametrize(
+    ("frame", "lengths"),
+    [
+        (pd.DataFrame({"cell": [["a"], ["b"]]}), {0, 1, 100}),
+        (pd.DataFrame({"cell": [{"a"}, {"b"}]}), {0, 1, 2}),
+        (pd.DataFrame({"cell": [np.array([1]), np.array([1, 2]), None]}), {0, 1, 2, 100}),
+        (pl.DataFrame({"cell": [["a"], ["b"]]}), {0, 1, 100}),
+        (pd.DataFrame({"cell": [[0.5, 1.5], [2.5, 3.5]]}), {2}),
+        (pl.DataFrame({"cell": [["a"], ["b"]]}, {"cell": pl.Array(pl.String, 1)}), {1}),
+    ],
+)
+def test_a_collection_grows_unless_it_is_a_vector(frame, lengths):
+    cells = [cell for each in neighbours(frame) for cell in each["cell"] if cell is not None]
+    assert set(map(len, cells)) == lengths
 
 
 def test_a_made_up_decimal_fills_its_type():

@@ -55,6 +55,9 @@ def test_the_sides_differ_in_all_the_rows_of_one_person(relation):
         (person,) = {person for person, _ in (a - b) + (b - a)}
         present = [person in {each for each, _ in side} for side in (a, b)]
         assert sum(present) == (2 if relation == "replace" else 1)
+        if relation == "replace":
+            for side in pair:
+                assert list(dict.fromkeys(row["id"] for row in side.value)) == [1, 2, 3]
 
 
 @pytest.mark.parametrize("form", ["pandas", "numpy"])

@@ -1,8 +1,10 @@
-"""The pairs around a table hold the worst one for a signed sum of clipped columns."""
+"""The pairs around a table hold the worst one for sums of clipped columns, and for counts."""
 
 from datetime import date, datetime, timedelta
 from decimal import Decimal
-from itertools import combinations
+from functools import partial
+from itertools import combinations, cycle, islice, product
+from operator import eq, not_
 
 import numpy as np
 import pytest
@@ -92,6 +94,98 @@ def test_some_pair_reaches_the_sensitivity(monkeypatch, form, relation, unit):
             truth = np.ptp(reach) if relation == "replace" else np.abs(reach).max()
             totals = np.array([sum(clipped(row, terms) for row in rows) for rows in inputs])
             assert np.ptp(totals[pairs.index], axis=1).max() == pytest.approx(truth), frame
+
+
+def counted_column(rng, count):
+    """Its cells, and tests of a cell that the table's rows or their likes can pass."""
+    kind = rng.integers(6)
+    if kind < 3:
+        labels = [["yes", "no"], [0, 1], ["a", "b", "c", None]][kind]
+        cells = [*labels, *(labels[at] for at in rng.integers(2, size=count - len(labels)))]
+        return rng.permutation(np.array(cells, object)).tolist(), [partial(eq, x) for x in labels]
+    if kind == 3:
+        cells = [None, *rng.normal(size=count - 1).tolist()]
+        return cells, [pd.isna, lambda x: x is not None and x > 99]
+    if kind == 4:
+        cells = [[tag] for tag in islice(cycle("pqr"), count)]
+        return cells, [not_, lambda tags: set(tags) == set("pqr")]
+    return [True] * count, [bool, not_]
+
+
+def changed_rows(pairs):
+    """For each pair, the rows that only one side has, and those that only the other has."""
+    return [
+        [
+            [row for row, _ in one.edit.added] + [one.table.row(at) for at in other.removed]
+            for one, other in [(a, b), (b, a)]
+        ]
+        if a.removed != b.removed
+        else [[row for row, _ in side.edit.added] for side in (a, b)]
+        for a, b in pairs
+    ]
+
+
+def furthest(changes, tests):
+    """How far the counts move, if each person counts once in each."""
+
+    def passed(rows):
+        return np.array([any(test(row[at]) for row in rows) for at, test in tests])
+
+    return max((passed(a) != passed(b)).sum() for a, b in changes)
+
+
+@pytest.mark.parametrize("relation", ["add-remove", "replace"])
+@pytest.mark.parametrize("seed", range(12))
+def test_some_row_moves_any_two_counts_at_once(relation, seed):
+    rng = np.random.default_rng(seed)
+    cells, tests = zip(*(counted_column(rng, 6) for _ in range(rng.integers(2, 6))), strict=True)
+    pairs = records_from_table(Table(None, list(cells)), Recipe(8, seed, relation=relation))
+    changes = changed_rows(pairs)
+    for a, b in combinations(range(len(cells)), 2):
+        for first, second in product(tests[a], tests[b]):
+            assert furthest(changes, [(a, first), (b, second)]) == 2, (cells, first, second)
+
+
+@pytest.mark.parametrize("relation", ["add-remove", "replace"])
+@pytest.mark.parametrize("unit", [None, "who"])
+def test_every_label_and_every_band_is_reached(relation, unit):
+    rng = np.random.default_rng(3)
+    states, ages = [f"s{n % 50}" for n in range(500)], rng.integers(18, 90, 500).tolist()
+    cells = [states, ages, rng.uniform(0, 100, 500).tolist(), list(range(500))]
+    table = Table(("state", "age", "x", "who"), cells)
+    changes = changed_rows(records_from_table(table, Recipe(8, relation=relation), unit=unit))
+    by_state = [(0, partial(eq, state)) for state in states[:50]]
+    by_age = [(1, range(low, low + 3).__contains__) for low in range(18, 90, 3)]
+    by_bin = [(2, lambda x, n=n: x // 10 == n) for n in range(10)]
+    by_sign = [(2, lambda x: x > 1e9), (2, lambda x: x < -1e9)]
+    for tests in (by_state, by_age, by_bin, by_sign):
+        assert all(furthest(changes, [test]) for test in tests)
+        if unit:
+            assert furthest(changes, tests) >= len(tests) - (relation == "replace")
+
+
+@pytest.mark.parametrize(("cells", "test"), [([1.5, None], pd.isna), (["y", "n"], "y".__eq__)])
+def test_one_row_holds_the_same_level_in_every_column(cells, test):
+    table = Table(None, [cells, cells[::-1]] * 3)
+    tests = [(at, test) for at in range(6)]
+    assert furthest(changed_rows(records_from_table(table, Recipe(8))), tests) == 6
+
+
+@pytest.mark.parametrize(("size", "left_out"), [(8, ["6 of 'name'"]), (9, [])])
+def test_labels_that_are_left_out_are_noted(size, left_out):
+    table = Table(("name",), [[f"n{n}" for n in range(70)]])
+    notes = records_from_table(table, Recipe(size)).notes
+    assert [note.split(": ")[1].split(".")[0] for note in notes] == left_out
+
+
+@pytest.mark.parametrize(("low", "verdict"), [(1, "verified"), (50, "not-refuted")])
+def test_a_table_whose_pairs_never_move_the_output_verifies_nothing(low, verdict):
+    def count(values, rng):
+        return sum(low < each < low + 1 for each in values) + rng.laplace()
+
+    result = auditor.audit(count, pd.DataFrame({"x": [0.5, 2.5]}), epsilon=1, as_="list")
+    assert (result.verdict, "finite sample" in result.scope) == (verdict, True)
+    assert any("No pair moves" in note for note in result.notes) == (verdict == "not-refuted")
 
 
 @pytest.mark.parametrize(("count", "together"), [(3, 3), (5, 3), (16, 3), (40, 2)])
