@@ -16,7 +16,6 @@ from reports.to_html import notebook
 
 from .auditing.request import Request
 from .auditing.running import run_audit
-from .auditing.scores import ScoresRequest, parse_guesses
 from .engines.measurement import Budget
 from .hosting.workers import start_workers
 from .model.document import Audit, Result
@@ -194,6 +193,7 @@ def scores(
     or how many of the highest and the lowest. The audit draws nothing, so `seed` is only recorded.
     """
     given = dict(locals()) | {"delta": delta or None}
+    from .auditing.scores import ScoresRequest, parse_guesses  # which loads scipy
 
     claimed, chance = filled(Settings, given), filled(Chance, given)
     read = filled(ReadOptions, given)
