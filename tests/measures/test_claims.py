@@ -99,6 +99,15 @@ def test_the_short_tail_of_gumbel_noise_has_no_bound(moved):
     assert (found.rho.upper, found.mu.upper) == (math.inf, math.inf)
 
 
+def test_mu_counts_a_part_whose_chance_is_too_small_for_a_float():
+    def bits(x, rng):
+        return np.array([x, 10 * x]) + rng.normal(0, 1, 2) > np.array([0, 50])
+
+    found = auditor.audit(bits, BITS, mu=1.5)
+    assert found.verdict == "violated"
+    assert 9.9 < found.mu.lower <= found.mu.upper == pytest.approx(math.hypot(1, 10))
+
+
 def dead_zone(x, rng):
     noisy = gaussian(x, rng)
     return None if -1 < noisy < 1 else noisy

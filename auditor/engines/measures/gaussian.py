@@ -11,7 +11,7 @@ import numpy as np
 
 from .. import laws
 from ..measurement import Floats
-from ..noise.losses import Loss, less
+from ..noise.losses import LEAST_A, MOST_B, Event, Loss, less
 from ..noise.products import Factor, Product
 from ..noise.work import Work
 from .measure import Measure
@@ -29,7 +29,7 @@ class Mu(Measure):
         return _apart(_moved(log_p, -1), _moved(log_q, 1))
 
     def of_pure(self, losses: Floats) -> Floats:
-        return self.joined(-2 * _quantile(-np.logaddexp(0, np.maximum(losses, 0))))
+        return self.joined(2 * np.abs(_quantile(-np.logaddexp(0, np.maximum(losses, 0)))))
 
     def of_rows(self, log_p: Floats, loss: Floats) -> tuple[Floats, Floats]:
         order, top, bottom = laws.running_totals(log_p, loss)
@@ -37,7 +37,15 @@ class Mu(Measure):
         return self.of_event(top, bottom).max(axis=-1), upper
 
     def at_least(self, loss: Loss) -> float:
-        return float(self.of_rows(*loss.lower_atoms())[0])
+        return max(float(self.of_rows(*loss.lower_atoms())[0]), self._shown(loss.peak(1.0)))
+
+    def witness(self, loss: Loss) -> Event:
+        """The event that loses most may be too rare for a composed law to hold it."""
+        usual, rarest = super().witness(loss), loss.peak(1.0)
+        return rarest if self._shown(rarest) > self._shown(usual) * (1 + 1e-6) else usual
+
+    def _shown(self, event: Event) -> float:
+        return float(self.of_event(*event.chances[[LEAST_A, MOST_B]]))
 
     def at_most(self, forward: Loss, backward: Loss) -> float:
         (there, first), (back, second) = forward.apart(), backward.apart()
@@ -84,11 +92,13 @@ def _with_gaussian_tail(loss: Loss) -> float:
     if (tail := loss.moments(upper=True)).slope == math.inf:
         return math.inf
     first = int(np.argmax(top > laws.log_sum(log_p[losses == np.inf]) + _LOG_CLEAR))
+    if not -np.inf < bottom[first] < 0:
+        return math.inf
     distance, excess = math.sqrt(2 * tail.curve), max(tail.log_mass + tail.ceiling, 0)
     shifted = _quantile(bottom[first] + max(tail.slope - excess, 0)) + distance
     rarer = _quantile(log_ndtr(shifted) + excess) - _quantile(bottom[first])
     commoner = _half_curve(top, bottom, losses[order], np.arange(len(top)) >= first)
-    return float(max(rarer, commoner)) if bottom[first] > -np.inf else math.inf
+    return float(max(rarer, commoner))
 
 
 def _half_curve(top: Floats, bottom: Floats, loss: Floats, counted: Any = True) -> Floats:

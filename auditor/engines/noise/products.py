@@ -222,7 +222,9 @@ def _spread(log_mass: Floats, loss: Floats, step: float) -> _Binned:
     up = shares_kept * np.expm1((below - place) * step) / math.expm1(-step)
     bins, count = below.astype(int) - start, math.floor(high / step) - start + 2
     row = np.bincount(bins, shares_kept - up, count) + np.bincount(bins + 1, up, count)
-    return _Binned(start, np.maximum(row, 0)[None], float(shares[beyond].sum()), log_scale)
+    # A mass that underflows still has its loss, and μ counts that however rare it is.
+    infinite = shares[beyond].sum() + sys.float_info.min * (log_mass[beyond] > -np.inf).any()
+    return _Binned(start, np.maximum(row, 0)[None], float(infinite), log_scale)
 
 
 def _gathered(lower: Floats, step: float) -> _Binned:
