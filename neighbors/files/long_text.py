@@ -110,7 +110,9 @@ class _Layout:
         return block.count(",") > between_cells or bool(_GROUPED.search(block))
 
     def table(self, block: str, lines_before: int) -> Table:
-        names = ['"' + name.replace('"', '""').replace("\n", " ") + '"' for name in self.header]
+        # A header that is repeated lower down must match this one, blanks included.
+        given = [name * (name != f"column {at}") for at, name in enumerate(self.header, start=1)]
+        names = ['"' + name.replace('"', '""').replace("\n", " ") + '"' for name in given]
         # Blank lines keep the numbers of the others.
         top = "\n" * (lines_before - 1) + str(self.options.delimiter).join(names) + "\n"
         source = Source.of((top + block).encode(), replace(self.options, header=True))

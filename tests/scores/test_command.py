@@ -75,7 +75,7 @@ def test_a_stored_result_is_reported_and_never_replayed(audit, epsilon):
         ([1, 0], "--mu 1 --one-run --guesses 3", "asks for 3 of 2 canaries"),
         *[
             ([1, 0], f"--mu 1 --one-run --guesses {bad}", "not K or HIGH,LOW")
-            for bad in ["0", "1.5", "2,-1", "1,1,1", "inf", "all"]
+            for bad in ["0", "1.5", "2,-1", "1,1,1", "1,000", "inf", "all"]
         ],
         ([1, 0], "--epsilon -1", "epsilon is -1"),
         ([1, 0], "--mu 1 --json s.csv", "is an input"),
@@ -102,3 +102,9 @@ def test_the_example_passes_honest_training_and_catches_its_twin():
     honest, broken = (example["audited"](scale / less, rng) for less in (1, 30**0.5))
     assert isinstance(honest, auditor.AuditResult)
     assert (honest.verdict, broken.verdict) == ("not-refuted", "violated")
+
+
+def test_two_long_files_from_pandas_may_be_joined(audit):
+    part = ",score,member\n" + "".join(f"{at},{at % 7 / 8},{at % 2}\n" for at in range(10_000))
+    Path("s.csv").write_text(part * 2)
+    assert json.loads(audit("scores s.csv --mu 1 --json -").out)["audits"][0]["samples"] == 20_000

@@ -97,11 +97,12 @@ def _without_majority(
 def published_bound(canaries: int, guesses: int, right: int, delta: float, error: float) -> float:
     """Steinke, Nasr and Jagielski 2023, Corollary 5.4, for a number of guesses fixed beforehand."""
     short = np.unique(np.geomspace(1, max(right, 1), _SHORTFALLS).round())
+    least = np.append(1, short[:-1] + 1)  # each stands for those down to the one before
 
     def excess(epsilon: float) -> float:
         law = guesses, special.expit(epsilon)
         tail = stats.binom.sf(right - 1, *law)
-        slope = np.max((stats.binom.sf(right - 1 - short, *law) - tail) / short)
+        slope = np.max((stats.binom.sf(right - 1 - short, *law) - tail) / least)
         return float(tail + 2 * canaries * delta * slope - error)
 
     return float(optimize.brentq(excess, 0, 60, xtol=1e-9)) if excess(0) < 0 else 0.0
