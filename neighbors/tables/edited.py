@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from copy import copy, deepcopy
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
@@ -41,7 +42,7 @@ class Edited(Plain):
         restore()
         edit, table = self.edit, self.table
         own = _ascending(table, edit.sorted_by)[:: -1 if edit.backwards else 1]
-        added = [row for row, times in edit.added for _ in range(times)]
+        added = [each for row, times in edit.added for each in _copies(row, times)]
         new = len(table) + np.arange(len(added))
         gone = np.flatnonzero(np.isin(own, self.removed))
         at, replaced = len(own) - len(gone) if edit.at is None else edit.at, []
@@ -89,6 +90,28 @@ class Edited(Plain):
                 return partial(_lent, value)
             return lambda: list(map(dict.copy, value))
         return value.clone if self.handed_as == "polars" else value.copy
+
+
+def _copies(row: Row, times: int) -> list[Row]:
+    """With lists of their own, or a function that changes one row's would change other rows."""
+    if _is_hashable(row):
+        return [row] * times
+    return list(zip(*(_cell_copies(cell, times) for cell in row), strict=True))
+
+
+def _cell_copies(cell: Any, times: int) -> list[Any]:
+    if _is_hashable(cell):
+        return [cell] * times
+    is_flat = type(cell) in (list, set) and _is_hashable(tuple(cell))
+    return [copy(cell) if is_flat else deepcopy(cell) for _ in range(times)]
+
+
+def _is_hashable(value: Any) -> bool:
+    try:
+        hash(value)
+    except TypeError:
+        return False
+    return True
 
 
 def _lent(rows: list[Any]) -> list[Any]:

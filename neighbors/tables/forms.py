@@ -73,7 +73,10 @@ def taken(
     whole = table.worked_out[form]
     columns = [list(cells) for cells in zip(*added, strict=True)]
     if form == "pandas":
-        return _of_pandas(whole, _blanked(table, columns), positions, replaced)
+        if "mirrors" not in table.worked_out:
+            table.worked_out["mirrors"] = _mirrors(whole)
+        mirrors = table.worked_out["mirrors"]
+        return _of_pandas(whole, _blanked(table, columns), positions, replaced, mirrors)
     if form == "polars":
         more = _polars(table, _blanked(table, columns), whole.dtypes) if added else whole.clear()
         return library("polars").concat([whole, more])[positions]
@@ -143,7 +146,11 @@ def _polars(table: Table, columns: list[list[Any]], dtypes: Sequence[Any]) -> An
 
 
 def _of_pandas(
-    whole: Any, columns: list[list[Any]], positions: Any, replaced: Sequence[int]
+    whole: Any,
+    columns: list[list[Any]],
+    positions: Any,
+    replaced: Sequence[int],
+    mirrors: dict[int, int],
 ) -> Any:
     pandas, index = library("pandas"), whole.index
     if columns:
@@ -153,11 +160,64 @@ def _of_pandas(
         whole = pandas.concat([whole, more], ignore_index=True)
     frame = whole.take(positions)
     # A gap in an index that only counts the rows would show which one was removed.
-    if isinstance(index, pandas.RangeIndex) and (index.start, index.step) == (0, 1):
+    if _counts_rows(index) and not mirrors:
         frame.index = pandas.RangeIndex(len(frame), name=index.name)
     elif columns:
-        frame.index = _index_with(index, len(columns[0]), replaced, positions)
+        plain = _unnamed(index)
+        levels = {
+            at: _as_level(frame.iloc[:, of], plain.get_level_values(at).dtype)
+            for at, of in mirrors.items()
+        }
+        if others := [at for at in range(index.nlevels) if at not in mirrors]:
+            # New labels go in the last level, which must not be one that follows a column.
+            order = [*mirrors, *others]
+            own = plain.reorder_levels(order) if mirrors else plain
+            own = _index_with(own, len(columns[0]), replaced, positions)
+            levels |= {at: own.get_level_values(order.index(at)) for at in others}
+        arrays = [levels[at] for at in range(index.nlevels)]
+        is_multi = isinstance(index, pandas.MultiIndex)
+        frame.index = (type(index).from_arrays(arrays) if is_multi else arrays[0]).set_names(
+            index.names
+        )
     return frame
+
+
+def _unnamed(index: Any) -> Any:
+    """A name that is a number would be taken for the position of a level."""
+    return index.set_names([None] * index.nlevels)
+
+
+def _counts_rows(index: Any) -> bool:
+    return isinstance(index, library("pandas").RangeIndex) and (index.start, index.step) == (0, 1)
+
+
+def _mirrors(frame: Any) -> dict[int, int]:
+    """For each level of the index that repeats a column, that column; by name, if several do."""
+    index, found = frame.index, {}
+    if _counts_rows(index) and index.name is None:
+        return {}
+    for at, name in enumerate(index.names):
+        level = _unnamed(index).get_level_values(at).to_series()
+        for of in sorted(range(frame.shape[1]), key=lambda of: frame.columns[of] != name):
+            column = frame.iloc[:, of]
+            if _same_cells(level.iloc[:1], column.iloc[:1]) and _same_cells(level, column):
+                found[at] = of
+                break
+    return found
+
+
+def _same_cells(a: Any, b: Any) -> bool:
+    both = zip(_plain_cells(a), _plain_cells(b), strict=True)
+    return all(type(x) is type(y) and x == y for x, y in both)
+
+
+def _as_level(column: Any, dtype: Any) -> Any:
+    """In the level's own type, unless that cannot hold a made-up value."""
+    known = getattr(dtype, "categories", None)
+    if column.dtype != dtype and (known is None or column.dropna().isin(known).all()):
+        with suppress(TypeError, ValueError, OverflowError):
+            column = cast if _same_cells(cast := column.astype(dtype), column) else column
+    return library("pandas").Index(column, dtype=column.dtype, tupleize_cols=False)
 
 
 def _index_with(index: Any, added: int, replaced: Sequence[int], positions: Any) -> Any:

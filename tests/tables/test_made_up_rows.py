@@ -148,3 +148,41 @@ def test_decimals_made_from_large_floats_are_pushed_far():
 
     frame = pd.DataFrame({"pay": map(Decimal, [52000.55, 61000.10, 48000.35])})
     assert auditor.audit(total, frame, epsilon=1, as_="list").verdict == "violated"
+
+
+@pytest.mark.parametrize("relation", ["add-remove", "replace"])
+@pytest.mark.parametrize(
+    ("who", "keys", "names", "unit"),
+    [
+        ([1, 1, 2], ["who"], ["id"], "who"),
+        ([0, 1, 2], ["who"], ["who"], "who"),
+        (list("aab"), ["who", "visit"], [None, None], "who"),
+        (list("aab"), [pd.Index([0, 1, 0]), "who"], ["number", "who"], "who"),
+        (list("abc"), ["visit"], ["visit"], None),
+    ],
+)
+def test_an_index_that_repeats_a_column_follows_it(monkeypatch, who, keys, names, unit, relation):
+    monkeypatch.setattr("neighbors.families.own_table._MANY", 2)
+    frame = pd.DataFrame({"who": who, "visit": [5, 6, 5]}).set_index(keys, drop=False)
+    table = table_of_frame(frame.rename_axis(names))
+    for each in records_from_table(table, Recipe(1, relation=relation), "pandas", unit).instances:
+        value = each.value
+        assert value.index.names == names
+        for at, key in enumerate(keys):
+            level = value.index.get_level_values(at)
+            assert level.dtype == frame.index.get_level_values(at).dtype
+            assert (
+                list(level) == list(value[key]) if isinstance(key, str) else value.index.is_unique
+            )
+
+
+@pytest.mark.parametrize("form", ["list", "pandas", "numpy"])
+@pytest.mark.parametrize(("relation", "unit"), [("add-remove", None), ("replace", "who")])
+def test_no_two_rows_share_a_list(monkeypatch, form, relation, unit):
+    monkeypatch.setattr("neighbors.families.own_table._MANY", 2)
+    frame = pd.DataFrame({"who": ["a", "b"], "tags": [["x"], []], "more": [{"k": []}, {"k": [1]}]})
+    pairs = records_from_table(table_of_frame(frame), Recipe(1, relation=relation), form, unit)
+    for each in pairs.instances:
+        rows = [row.values() for row in each.value] if form == "list" else np.array(each.value)
+        lists = [id(cell) for _, tags, more in rows for cell in (tags, more["k"])]
+        assert len(set(lists)) == len(lists)
