@@ -21,6 +21,8 @@ _CELLS_AT_ONCE = 1 << 17
 _FEWEST_POINTS, _MOST_POINTS = 16, 2048
 # A spread of losses below this is rounding, and is treated as one value.
 _SETTLED = 1e-13
+# A smaller mass has few digits, and may have been rounded up.
+_LEAST_SURE = 1e-305
 
 
 @dataclass(frozen=True)
@@ -95,7 +97,8 @@ def distribution(graph: StateGraph, top: int, upward: bool, cells: float) -> Upp
         at[settled] = (high if upward else low)[settled, None]
 
     masses, positions = np.append(mass[0], infinite), np.append(at[0], np.inf)
-    return Upper(np.log(masses[masses > 0]), positions[masses > 0])
+    kept = masses > (0 if upward else _LEAST_SURE)
+    return Upper(np.log(masses[kept]), positions[kept])
 
 
 class _Grid:

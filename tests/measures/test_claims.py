@@ -108,6 +108,18 @@ def test_mu_counts_a_part_whose_chance_is_too_small_for_a_float():
     assert 9.9 < found.mu.lower <= found.mu.upper == pytest.approx(math.hypot(1, 10))
 
 
+def test_merged_states_refute_nothing_by_a_mass_that_was_rounded_up():
+    """The full set comes last with a chance of e^−745.1. In closed form the truth is 14.93746."""
+    pair = [
+        {"kind": "set-system", "n": 11, "sets": [[*range(11)], *[[]] * 14], "private": [*range(k)]}
+        for k in (10, 11)
+    ]
+    epsilon = (745.1 + math.lgamma(15)) / 70 * (1 - math.log(1e-6))
+    found = auditor.audit("set-cover", [pair], epsilon=epsilon, renyi=(13, 14.945), method="exact")
+    assert found.engine == "merged states"
+    assert found.renyi.lower < 14.93746 < found.renyi.upper
+
+
 def dead_zone(x, rng):
     noisy = gaussian(x, rng)
     return None if -1 < noisy < 1 else noisy

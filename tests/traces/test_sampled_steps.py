@@ -8,7 +8,7 @@ from dp_accounting.pld import privacy_loss_distribution as pld
 
 import auditor
 from auditor.engines.noise.distributions import LAPLACE, NORMAL
-from auditor.engines.tracing.accounting import Promise, Shift, Step, spent
+from auditor.engines.tracing.accounting import Choice, Promise, Shift, Step, spent
 from auditor.model.claim import Claim
 
 DELTA = 1e-5
@@ -155,3 +155,9 @@ def test_a_sample_that_is_not_stated_is_asked_about():
 def test_sampling_needs_a_row_added_or_removed():
     with pytest.raises(auditor.InputError, match="added or removed"):
         auditor.audit(lambda rows: 0, "records", relation="replace", epsilon=1, sampled=0.5)
+
+
+def test_a_sampled_step_keeps_an_output_too_rare_to_show_in_a_sum():
+    step = Step([Choice(np.array([1.0, 0.0]), np.array([1.0, 1e-20]))], 0.5)
+    true = math.log(2) + math.log(1e-20) / 999
+    assert spent([step], Claim(0, kind="renyi", order=1000)) == pytest.approx(true)
