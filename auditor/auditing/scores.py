@@ -129,7 +129,7 @@ def parse_guesses(given: Any) -> tuple[int, int] | None:
     except ValueError:
         counts = []
     is_whole = all(each >= 0 and each.is_integer() for each in counts)
-    is_grouped = isinstance(given, str) and re.search(r",0\d", given)  # as in 1,000
+    is_grouped = isinstance(given, str) and re.search(r"[,.]0\d", given)  # as in 1,000
     if is_grouped or not (len(counts) in (1, 2) and is_whole and any(counts)):
         raise InputError(
             f"the guesses {given!r} are not K or HIGH,LOW; give whole numbers, like 100 or 80,20"

@@ -75,7 +75,7 @@ def test_a_stored_result_is_reported_and_never_replayed(audit, epsilon):
         ([1, 0], "--mu 1 --one-run --guesses 3", "asks for 3 of 2 canaries"),
         *[
             ([1, 0], f"--mu 1 --one-run --guesses {bad}", "not K or HIGH,LOW")
-            for bad in ["0", "1.5", "2,-1", "1,1,1", "1,000", "inf", "all"]
+            for bad in ["0", "1.5", "2,-1", "1,1,1", "1,000", "1.000", "inf", "all"]
         ],
         ([1, 0], "--epsilon -1", "epsilon is -1"),
         ([1, 0], "--mu 1 --json s.csv", "is an input"),

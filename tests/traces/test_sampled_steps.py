@@ -157,7 +157,9 @@ def test_sampling_needs_a_row_added_or_removed():
         auditor.audit(lambda rows: 0, "records", relation="replace", epsilon=1, sampled=0.5)
 
 
-def test_a_sampled_step_keeps_an_output_too_rare_to_show_in_a_sum():
-    step = Step([Choice(np.array([1.0, 0.0]), np.array([1.0, 1e-20]))], 0.5)
+@pytest.mark.parametrize("rarer", [0, 1e-40])
+def test_a_sampled_step_keeps_an_output_too_rare_to_show_in_a_sum(rarer):
+    rare = Choice(np.array([1.0, rarer]), np.array([1.0, 1e-20]))
+    step = Step([rare, Choice(np.array([0.5015, 0.4985]), np.array([0.5, 0.5]))], 0.5)
     true = math.log(2) + math.log(1e-20) / 999
-    assert spent([step], Claim(0, kind="renyi", order=1000)) == pytest.approx(true)
+    assert spent([step], Claim(0, kind="renyi", order=1000)) == pytest.approx(true, rel=1e-3)

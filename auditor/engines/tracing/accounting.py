@@ -150,8 +150,8 @@ def _parts(steps: Sequence[Step], direction: int) -> list[Loss]:
         if all(map(_is_gaussian, charges)):
             losses += [_sampled_gaussian(distance, rate, direction)] * bool(distance)
         else:
-            both = (_composed(list(_losses(charges, way))).upper() for way in (0, 1))
-            losses.append(_sampled(next(both), next(both), rate, direction))
+            whole = _composed(list(_losses(charges, direction)))
+            losses.append(_sampled(whole.upper(), rate, direction))
     return losses
 
 
@@ -194,22 +194,20 @@ def _shifted(law: Distribution, distance: float) -> Loss:
 @functools.lru_cache(256)
 def _sampled_gaussian(distance: float, rate: float, direction: int) -> Loss:
     if not distance < _FARTHEST_SAMPLED:
-        atoms = _shifted(NORMAL, distance).upper()
-        return _sampled(atoms, atoms, rate, direction)
+        return _sampled(_shifted(NORMAL, distance).upper(), rate, direction)
     alone = {Piece.free(NORMAL, 0.0): ONE}
     mixed = {Piece.free(NORMAL, 0.0): Mass.of(math.log1p(-rate))}
     mixed[Piece.free(NORMAL, distance)] = Mass.of(math.log(rate))
     return Line.between(alone, mixed) if direction else Line.between(mixed, alone)
 
 
-def _sampled(atoms: Upper, reverse: Upper, rate: float, direction: int) -> Loss:
-    """From P against Q, the mixture rate·P + (1 − rate)·Q against Q, or the reverse."""
+def _sampled(atoms: Upper, rate: float, direction: int) -> Loss:
+    """From this direction's loss with the row always in, to that with the row in at this rate."""
+    if direction:
+        return Atoms(atoms.log_mass, _diluted(atoms.loss, rate, direction))
     with np.errstate(divide="ignore"):
         log_q = atoms.log_mass - atoms.loss
         rest = np.log(max(1 - np.exp(log_q).sum(), 0))  # of Q, where P has none
-    # That difference cannot hold a tiny mass.
-    rest = max(rest, laws.log_sum(reverse.log_mass[reverse.loss == np.inf]))
     log_p, log_q = np.append(atoms.log_mass, -np.inf), np.append(log_q, rest)
     mixed = np.logaddexp(math.log(rate) + log_p, math.log1p(-rate) + log_q)
-    top, bottom = (log_q, mixed) if direction else (mixed, log_q)
-    return Atoms(top[top > -np.inf], laws.losses(top, bottom)[top > -np.inf])
+    return Atoms(mixed[mixed > -np.inf], laws.losses(mixed, log_q)[mixed > -np.inf])
