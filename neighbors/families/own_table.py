@@ -13,6 +13,7 @@ from ..pairs import Pairs
 from ..tables.columns import Column
 from ..tables.edited import Edit, Edited
 from ..tables.extremes import Cells, Corner, corners
+from ..tables.groups import groups_at_ends
 from ..tables.levels import LABELS, covering, in_step, levels_of
 from ..tables.table import Row, Table
 from .data import ROW_RELATIONS, bounds_of
@@ -45,13 +46,18 @@ def records_from_table(
     people = None if unit is None else table.column_named(unit)
     rows, notes = _Rows(table, recipe, form, people), list(table.notes)
     changer = rows if people is None else _People(rows, people, notes)
-    kinds = changer.replaced() if relation == "replace" else changer.added_or_removed()
+    replacing = relation == "replace"
+    kinds = changer.replaced() if replacing else changer.added_or_removed()
     if relation == "unordered":
         kinds.insert(0, _reordered(rows.columns, _in_turn(kinds)[:4]))
     # The levels are many, so they come last, where a large table drops them first.
-    ranked = _in_turn(kinds) + changer.through_levels(relation == "replace")
+    ranked = _in_turn(kinds) + changer.through_levels(replacing) + changer.through_groups(replacing)
     # Cells may be lists, or NaN, so changes are told apart by their text.
-    changes = list({repr(each): each for each in ranked if _differs(table, *each)}.values())
+    distinct: dict[frozenset[str], Change] = {}
+    for each in ranked:
+        if _differs(table, *each):
+            distinct.setdefault(frozenset(map(repr, each)), each)
+    changes = list(distinct.values())
     notes += rows.labels_left_out()
     if not changes:
         raise InputError("no row of the table can be replaced by another; give more varied rows")
@@ -129,6 +135,7 @@ class _Rows:
         most = most if unit is None else max(most, self.most_in_a_person)
         self.levels = {at: levels_of(each, self.size, most) for at, each in varied.items()}
         self.covering = covering(self.levels, self.size)
+        self.groups = list(groups_at_ends(columns, self.levels, self.size))
 
     def made(self, cells: Cells) -> Row:
         return _with(self.table.row(self.places[0]), cells)
@@ -152,6 +159,21 @@ class _Rows:
             (_instead(first, self.made(a)), _instead(first, self.made(b)))
             for a, b in zip(self.covering, moved, strict=True)
         ]
+
+    def through_groups(self, replacing: bool) -> list[Change]:
+        if not replacing:
+            return [(_AS_IT_IS, _put(row)) for row in self.in_groups()]
+        first = self.places[0]
+        return [(_instead(first, a), _instead(first, b)) for a, b in self.between_groups()]
+
+    def in_groups(self) -> list[Row]:
+        return [row for group, _ in self.groups for row in self.cornered(group)]
+
+    def between_groups(self) -> Iterator[tuple[Row, Row]]:
+        """From end to end within each group, and to the next group at each end."""
+        for both in self.groups:
+            (a, b), (c, d) = map(self.cornered, both)
+            yield from [(a, b), (a, c), (b, d)]
 
     def cornered(self, corner: Corner) -> list[Row]:
         return [self.made(corner.labels | end) for end in corner.ends]
@@ -281,6 +303,14 @@ class _People:
         both = [(one, each) for each in people]
         both += [(holding(halves[0], often), holding(halves[1], often)) for often in (False, True)]
         return [(self._instead(a), self._instead(b)) for a, b in both]
+
+    def through_groups(self, replacing: bool) -> list[Change]:
+        """People of one row, as a function may keep no more of anyone."""
+        if replacing:
+            both = self.rows.between_groups()
+            return [(self._instead(((a, 1),)), self._instead(((b, 1),))) for a, b in both]
+        own = (_with(row, {self.unit: self.id}) for row in self.rows.in_groups())
+        return [(self.room, self.room._replace(added=((row, 1),))) for row in own]
 
     def _instead(self, person: Person, at: int | None = None) -> Edit:
         """They keep the id and the places of the person whose row is `at`."""

@@ -5,13 +5,16 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from contextlib import suppress
 from datetime import date, time, timedelta
 from decimal import Decimal
 from functools import cached_property
-from itertools import count
+from itertools import count, cycle, islice
+from numbers import Number
 from typing import Any
+
+import numpy as np
 
 from .table import Table
 
@@ -22,6 +25,8 @@ _MOST_DIGITS = 38  # of a decimal in a frame
 # Further apart, and their difference in nanoseconds would overflow.
 _FAR_YEARS, _FAR_DURATION = (2100, 1900), timedelta(days=36_525)
 _MOST_CODES = 12  # a column with so few values may hold labels
+_FEWEST_ITEMS, _MOST_ITEMS = 100, 1000  # of a long collection
+_MOST_READ = 4096  # collections, for their items
 _OUTLYING = 20  # times the range of the column: past any clip, and short of a filter for junk
 
 
@@ -56,7 +61,7 @@ class Column:
 
     @cached_property
     def ends(self) -> list[Any]:
-        """The highest and the lowest value to try, if its values have an order."""
+        """The highest and the lowest value to try, if its values have an order or a length."""
         if self.is_closed:
             known = list(getattr(self.dtype, "categories", self.counts))
             known = sorted(known) if self.kind in (int, float, Decimal) else known
@@ -67,7 +72,7 @@ class Column:
         if self.kind is time:
             return [time(23, 59, 59), time(0)]
         if not (self.is_dated and self.counts):
-            return [True, False] if self.kind is bool else []
+            return [True, False] if self.kind is bool else _empty_and_long(self)
         own = list(self.counts)
         if isinstance(one := own[0], timedelta):
             own += [_FAR_DURATION, -_FAR_DURATION]
@@ -88,7 +93,7 @@ class Column:
         elif self.is_closed:
             own += [each for each in getattr(self.dtype, "categories", ()) if each not in own]
         own = own[: _MOST_CODES if self.is_few and self.may_be_label else 2]
-        return own if len(own) > 1 else own + self.unseen()
+        return (own if len(own) > 1 else own + self.unseen()) + (self.missing if own else [])
 
     def after(self, label: Any) -> Any:
         """Another of its labels."""
@@ -173,3 +178,35 @@ def _is_decimal(number: Any) -> bool:
 
 def _is_whole(number: Any) -> bool:
     return abs(number) < math.inf and number == int(number)
+
+
+def _empty_and_long(column: Column) -> list[Any]:
+    """Nothing for vectors and tuples of one length, which is part of their type."""
+    kind = column.kind
+    if kind not in (list, tuple, set, frozenset, np.ndarray) or column.is_closed:
+        return []
+    cells = [each for each in column.cells if each is not None]
+    if kind is np.ndarray and any(each.ndim != 1 for each in cells):
+        return []
+    lengths = set(map(len, cells))
+    items = distinct(item for each in cells[:_MOST_READ] for item in each)
+    is_vector = max(lengths) > 1 and all(isinstance(each, Number) for each in items)
+    is_fixed = str(column.dtype).startswith(("Array", "fixed_size"))
+    if is_fixed or (len(lengths) == 1 and (is_vector or kind is tuple)):
+        return []
+    with suppress(TypeError, ValueError):  # the order of a set differs between processes
+        items = sorted(items)
+    count = min(max(_FEWEST_ITEMS, len(items), 2 * max(lengths)), _MOST_ITEMS)
+    long = list(islice(cycle(items), count))
+    if kind is np.ndarray:
+        dtype = np.result_type(*{each.dtype for each in cells if len(each)} or [cells[0].dtype])
+        return [np.fromiter(each, dtype, len(each)) for each in (long, [])]
+    return [kind(long), kind()]
+
+
+def distinct(values: Iterable[Any]) -> list[Any]:
+    """Cells may be lists, or NaN, so they are told apart by their text."""
+    found: dict[str, Any] = {}
+    for each in values:
+        found.setdefault(repr(each), each)
+    return list(found.values())

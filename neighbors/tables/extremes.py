@@ -25,9 +25,9 @@ def corners(columns: dict[int, Column], room: int) -> tuple[list[Corner], list[C
     Nothing says whether numbers are amounts or codes, so each column is tried as both.
     """
     ranged = [at for at, each in columns.items() if each.ends]
-    codes = [at for at in ranged if columns[at].may_be_label]
+    codes = [at for at in ranged if columns[at].may_be_label and columns[at].labels]
     codes.sort(key=lambda at: len(columns[at].counts))
-    usual = [at for at in ranged if columns[at].is_label]
+    usual = [at for at in ranged if columns[at].is_label and columns[at].labels]
 
     def holding(held: list[int], combined: bool = False) -> list[list[Corner]]:
         """For each choice of labels, each corner of the other columns."""

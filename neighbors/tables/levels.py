@@ -3,23 +3,19 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
-from contextlib import suppress
 from heapq import nlargest
-from itertools import combinations, cycle, islice
-from numbers import Number
+from itertools import combinations, islice
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .columns import FAR, Column
+from .columns import FAR, Column, distinct
 from .extremes import Cells
 
 # For each unit of `--size`.
 LABELS, _STEPS, _WAYS = 8, 2, 4
 _MOST_MEETING = 64  # columns
 _MOST_SORTED = 4096  # values of a column, from which some are taken by rank
-_FEWEST_ITEMS, _MOST_ITEMS = 100, 1000  # of a long collection
 
 
 class Levels(NamedTuple):
@@ -28,12 +24,12 @@ class Levels(NamedTuple):
     missing: list[Any]
     unseen: list[Any]
     labels: int  # how many of the usual ones, from the first, are labels
-    left_out: int  # labels, or whole numbers that may be labels
+    left_out: int  # labels, or whole numbers and dates that may be labels
 
     @property
     def marked(self) -> list[Any]:
         """Those that should meet the marked levels of other columns."""
-        return _distinct([*self.usual[: self.labels], *self.ends, *self.missing])
+        return distinct([*self.usual[: self.labels], *self.ends, *self.missing])
 
     def after(self, level: Any) -> Any:
         """The next of its kind, or else any other."""
@@ -48,25 +44,26 @@ class Levels(NamedTuple):
 def levels_of(column: Column, size: int, most_labels: int) -> Levels:
     """A cell is missing only where the column shows that it may be, or holds floats."""
     missing = column.missing + [math.nan] * (column.is_numeric and column.kind is float)
-    missing = _distinct(missing + [""] * column.has_blanks)
+    missing = distinct(missing + [""] * column.has_blanks)
     own, steps = list(column.counts), _STEPS * size
     if column.is_numeric:
         whole = column.may_be_label or column.kind is int
         own = _by_rank(own, most_labels if whole else steps)
         codes = own if column.may_be_label else []
-        usual = _distinct(codes + _far_apart(sorted({*own, *_evenly(column, steps)})))
+        usual = distinct(codes + _far_apart(sorted({*own, *_evenly(column, steps)})))
         left_out = len(column.counts.keys() - usual) if whole else 0
         return Levels(usual, column.ends, missing, [], len(codes), left_out)
     if column.is_dated and column.ends and not column.is_closed:
         usual = _far_apart(_by_rank(own, most_labels))
-        return Levels(usual, column.ends, missing, [], len(usual) * column.is_few, 0)
+        return Levels(
+            usual, column.ends, missing, [], len(usual) * column.is_few, len(own) - len(usual)
+        )
     if column.is_closed:
         own = list(dict.fromkeys([*own, *getattr(column.dtype, "categories", ())]))
     # In one order, so that columns with the same labels hold the same one together.
     kept = sorted(nlargest(most_labels, own, lambda each: column.counts.get(each, 0)), key=repr)
-    usual = kept or _distinct(islice((x for x in column.cells if x is not None), steps)) or [None]
-    ends, unseen = _empty_and_long(column) or column.ends, column.unseen()
-    return Levels(usual, ends, missing, unseen, len(kept), len(own) - len(kept))
+    usual = kept or distinct(islice((x for x in column.cells if x is not None), steps)) or [None]
+    return Levels(usual, column.ends, missing, column.unseen(), len(kept), len(own) - len(kept))
 
 
 def in_step(values: dict[int, list[Any]]) -> list[Cells]:
@@ -132,35 +129,3 @@ def _far_apart(ordered: list[Any]) -> list[Any]:
     """From the lower half and the upper in turn, so that a change to the next is a long one."""
     half = (len(ordered) + 1) // 2
     return [ordered[n // 2 + n % 2 * half] for n in range(len(ordered))]
-
-
-def _empty_and_long(column: Column) -> list[Any]:
-    """Nothing for vectors and tuples of one length, which is part of their type."""
-    kind = column.kind
-    if kind not in (list, tuple, set, frozenset, np.ndarray) or column.is_closed:
-        return []
-    cells = [each for each in column.cells if each is not None]
-    if kind is np.ndarray and any(each.ndim != 1 for each in cells):
-        return []
-    lengths = set(map(len, cells))
-    items = _distinct(item for each in cells[:_MOST_SORTED] for item in each)
-    is_vector = max(lengths) > 1 and all(isinstance(each, Number) for each in items)
-    is_fixed = str(column.dtype).startswith(("Array", "fixed_size"))
-    if is_fixed or (len(lengths) == 1 and (is_vector or kind is tuple)):
-        return []
-    with suppress(TypeError, ValueError):  # the order of a set differs between processes
-        items = sorted(items)
-    count = min(max(_FEWEST_ITEMS, len(items), 2 * max(lengths)), _MOST_ITEMS)
-    long = list(islice(cycle(items), count))
-    if kind is np.ndarray:
-        dtype = np.result_type(*{each.dtype for each in cells if len(each)} or [cells[0].dtype])
-        return [np.fromiter(each, dtype, len(each)) for each in (long, [])]
-    return [kind(long), kind()]
-
-
-def _distinct(values: Iterable[Any]) -> list[Any]:
-    """Cells may be lists, or NaN, so they are told apart by their text."""
-    found: dict[str, Any] = {}
-    for each in values:
-        found.setdefault(repr(each), each)
-    return list(found.values())

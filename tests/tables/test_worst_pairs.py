@@ -3,13 +3,15 @@
 from datetime import date, datetime, timedelta
 from decimal import Decimal
 from functools import partial
-from itertools import combinations, cycle, islice, product
+from itertools import combinations, cycle, islice, permutations, product
 from operator import eq, not_
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 
 import auditor
+from auditor.engines.sampling.race import _affordable
 from neighbors.families import FAMILIES
 from neighbors.families.family import Recipe
 from neighbors.families.own_table import records_from_table
@@ -172,8 +174,9 @@ def test_one_row_holds_the_same_level_in_every_column(cells, test):
 
 
 @pytest.mark.parametrize(("size", "left_out"), [(8, ["6 of 'name'"]), (9, [])])
-def test_labels_that_are_left_out_are_noted(size, left_out):
-    table = Table(("name",), [[f"n{n}" for n in range(70)]])
+@pytest.mark.parametrize("cell", [str, lambda n: DAY + timedelta(n)])
+def test_labels_and_dates_that_are_left_out_are_noted(cell, size, left_out):
+    table = Table(("name",), [list(map(cell, range(70)))])
     notes = records_from_table(table, Recipe(size)).notes
     assert [note.split(": ")[1].split(".")[0] for note in notes] == left_out
 
@@ -265,3 +268,57 @@ def test_each_label_of_the_tables_family_meets_both_ends(label, relation, truth)
     pairs = FAMILIES["tables"].pairs(Recipe(4, relation=relation))
     finite = [(a.value, b.value) for a, b in pairs if "nan" not in repr(b.value)]
     assert max(abs(total(a) - total(b)) for a, b in finite) == pytest.approx(truth)
+
+
+def moved_most(changes, release):
+    def total(rows):
+        return np.array(release(rows[0]) if rows else 0)
+
+    return max(np.abs(total(a) - total(b)).sum() for a, b in changes)
+
+
+def amount(cell, low=0):
+    """Of a number, or of a list by its length."""
+    if isinstance(cell, list):
+        return clip(20 * len(cell) - 30, low)
+    return 0 if pd.isna(cell) else clip(cell, low)
+
+
+@pytest.mark.parametrize("relation", ["add-remove", "replace"])
+@pytest.mark.parametrize("unit", [None, "who"])
+@pytest.mark.parametrize("cell", [float, lambda n: ["tag"] * (1 + n % 2)])
+@pytest.mark.parametrize(
+    "labels", [[f"s{n}" for n in range(20)], [*range(20)], ["a", "b", None], [True, False, None]]
+)
+def test_every_label_meets_both_ends_of_an_amount(labels, cell, unit, relation):
+    cells = [list(islice(cycle(labels), 40)), list(map(cell, range(40))), list(range(40))]
+    table = Table(("group", "x", "who"), cells)
+    changes = changed_rows(records_from_table(table, Recipe(8, relation=relation), unit=unit))
+    twice = 1 + (relation == "replace")
+    for label in labels:
+        releases = [
+            (lambda row, own=label: (row[0] == own) * amount(row[1]), 10),
+            (lambda row, own=label: (row[0] == own) * min(0, amount(row[1], -10)), 10),
+            (lambda row, own=label: (row[0] == own) * amount(row[1], -10), 10 * twice),
+            (lambda row, own=label: np.eye(2)[int(row[0] == own)] * amount(row[1]), 10 * twice),
+        ]
+        assert [moved_most(changes, each) for each, _ in releases] == [x for _, x in releases]
+
+
+@pytest.mark.parametrize("width", [2, 9])
+def test_a_missing_amount_is_a_group_for_every_other_column(width):
+    table = Table(None, [[1.5, None, 2.5, 3.5]] * width)
+    changes = changed_rows(records_from_table(table, Recipe(8, relation="replace")))
+    for group, at in permutations(range(width), 2):
+
+        def by_missing(row, group=group, at=at):
+            return np.eye(2)[int(row[group] is None)] * amount(row[at])
+
+        assert moved_most(changes, by_missing) == 20
+
+
+def test_a_small_budget_goes_to_the_first_pairs():
+    pairs = records_from_table(Table(None, [[0.5, 1.5]]), Recipe(8))
+    chosen = _affordable(pairs, SimpleNamespace(left=100))
+    assert 1 < len(chosen) < len(pairs)
+    assert chosen == list(range(len(chosen)))

@@ -11,6 +11,7 @@ import numpy as np
 
 from neighbors.errors import InputError
 from neighbors.pairs import Pairs
+from neighbors.tables.edited import Edited
 
 from ...model.claim import Claim
 from ...subjects.subject import Subject
@@ -175,9 +176,11 @@ def _finalists(race: Race, contender: Contender) -> list[Finalist]:
 def _notes(race: Race, runner: Runner) -> list[str]:
     notes = []
     if race.entered < len(race.pairs):
+        of_table = isinstance(race.pairs.instances[0], Edited)
+        which = "the hardest of each kind first" if of_table else "chosen by the seed"
         notes.append(
-            f"The budget reached only {race.entered:,} of the {len(race.pairs):,} pairs, chosen "
-            "by the seed; raise --samples to try them all."
+            f"The budget reached only {race.entered:,} of the {len(race.pairs):,} pairs, "
+            f"{which}; raise --samples to try them all."
         )
     if race.raised_runs:
         notes.append(

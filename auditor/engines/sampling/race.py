@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from neighbors.pairs import Pairs
+from neighbors.tables.edited import Edited
 
 from ...model.claim import Claim
 from ...subjects.user_function import UserFunction
@@ -283,9 +284,14 @@ class Race:
 
 
 def _affordable(pairs: Pairs, runner: Runner) -> list[int]:
-    """Every pair, or a seeded choice if the budget cannot give each input a few runs."""
+    """Every pair, or some if the budget cannot give each input a few runs.
+
+    A table's come hardest first. Among any others, the seed chooses.
+    """
     chosen = np.arange(len(pairs))
     inputs = int(_ROUNDS[-1] * runner.left) // _FEWEST_RUNS
     if len(pairs.instances) > inputs:
-        chosen = np.sort(runner.source(0).rng().permutation(chosen)[: max(1, inputs // 2)])
+        if not isinstance(pairs.instances[0], Edited):
+            chosen = runner.source(0).rng().permutation(chosen)
+        chosen = np.sort(chosen[: max(1, inputs // 2)])
     return chosen.tolist()
