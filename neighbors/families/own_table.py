@@ -23,6 +23,7 @@ Change = tuple[Edit, Edit]
 Person = tuple[tuple[Row, int], ...]  # each row, and how many times
 
 _AS_IT_IS = Edit()
+_FEW = 16  # rows of a person, where there is one such person for each label
 _MOST_MOVED = 3  # columns in which a row moves alone, or by which the rows are sorted
 _MOST_NAMED = 3  # columns in a note
 _MANY = 1000  # rows of a made-up person, unless a real one has as many
@@ -268,7 +269,7 @@ class _People:
 
     def added_or_removed(self) -> list[list[Change]]:
         removed = [(_AS_IT_IS, Edit(at, self.unit)) for at in self.places]
-        kinds = [[self.room._replace(added=each) for each in kind] for kind in self._made_up()]
+        kinds = [[self._joining(each) for each in kind] for kind in self._made_up()]
         kinds[0].append(kinds[0][0]._replace(at=0))
         return [*([(self.room, edit) for edit in kind] for kind in kinds), removed]
 
@@ -297,7 +298,7 @@ class _People:
         sets = [in_step(usual), rows.covering]
         people = [holding(some, often) for some in sets for often in (False, True)]
         if not replacing:
-            return [(self.room, self.room._replace(added=each)) for each in people]
+            return [(self.room, self._joining(each)) for each in people]
         halves = [in_step({at: x[side::2] or x for at, x in usual.items()}) for side in (0, 1)]
         one = holding(sets[0][:1])
         both = [(one, each) for each in people]
@@ -305,12 +306,15 @@ class _People:
         return [(self._instead(a), self._instead(b)) for a, b in both]
 
     def through_groups(self, replacing: bool) -> list[Change]:
-        """People of one row, as a function may keep no more of anyone."""
+        """People whose rows are all alike, as a function may keep only the first of anyone."""
         if replacing:
             both = self.rows.between_groups()
-            return [(self._instead(((a, 1),)), self._instead(((b, 1),))) for a, b in both]
+            return [(self._instead(((a, _FEW),)), self._instead(((b, _FEW),))) for a, b in both]
         own = (_with(row, {self.unit: self.id}) for row in self.rows.in_groups())
-        return [(self.room, self.room._replace(added=((row, 1),))) for row in own]
+        return [(self.room, self._joining(((row, _FEW),))) for row in own]
+
+    def _joining(self, person: Person) -> Edit:
+        return self.room._replace(unit=self.unit, added=person)
 
     def _instead(self, person: Person, at: int | None = None) -> Edit:
         """They keep the id and the places of the person whose row is `at`."""

@@ -51,7 +51,7 @@ class Edited(Plain):
             at, replaced, own = places[-1] + 1, own[places].tolist(), own.copy()
             own[places], new = new[: len(places)], new[len(places) :]
         positions = np.insert(np.delete(own, gone), at, new)
-        return taken(table, added, positions, self.handed_as, replaced)
+        return taken(table, added, positions, self.handed_as, replaced, edit.unit)
 
     @cached_property
     def removed(self) -> list[int]:

@@ -61,7 +61,12 @@ def table_of_list(rows: list[Any]) -> Table:
 
 
 def taken(
-    table: Table, added: Sequence[Row], positions: Any, form: str, replaced: Sequence[int] = ()
+    table: Table,
+    added: Sequence[Row],
+    positions: Any,
+    form: str,
+    replaced: Sequence[int] = (),
+    unit: int | None = None,
 ) -> Any:
     """The rows at these positions, where the `added` ones follow the table's own.
 
@@ -75,7 +80,10 @@ def taken(
     if form == "pandas":
         if "mirrors" not in table.worked_out:
             table.worked_out["mirrors"] = _mirrors(whole)
-        mirrors = table.worked_out["mirrors"]
+        mirrors = dict(table.worked_out["mirrors"])
+        keys = [at for at, of in mirrors.items() if of != unit]
+        if keys and len(mirrors) == whole.index.nlevels and whole.index.is_unique:
+            del mirrors[keys[-1]]  # Its new labels keep the index unique.
         return _of_pandas(whole, _blanked(table, columns), positions, replaced, mirrors)
     if form == "polars":
         more = _polars(table, _blanked(table, columns), whole.dtypes) if added else whole.clear()

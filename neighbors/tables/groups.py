@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from heapq import nlargest
 from itertools import pairwise
 from typing import Any
 
@@ -18,7 +19,7 @@ def groups_at_ends(
 ) -> Iterator[tuple[Corner, Corner]]:
     """Each label, and the next of its column, with the other columns all high and all low."""
     most = LABELS * size
-    labels = {at: each.usual[: each.labels][:most] for at, each in levels.items()}
+    labels = {at: _commonest(x.usual[: x.labels], columns[at], most) for at, x in levels.items()}
     # Numbers and dates that repeat may be codes too, but each such column costs many rows.
     counts = {at: len(columns[at].counts) for at in levels if not labels[at]}
     coded = [at for at, n in counts.items() if 0 < n <= min(most, len(columns[at].cells) // 2)]
@@ -37,6 +38,12 @@ def groups_at_ends(
             for n in range(count + 1)
         ]
         yield from pairwise(rows)
+
+
+def _commonest(labels: list[Any], column: Column, most: int) -> list[Any]:
+    """In their own order."""
+    ranked = nlargest(most, range(len(labels)), lambda at: column.counts.get(labels[at], 0))
+    return [labels[at] for at in sorted(ranked)]
 
 
 def _groups(labels: list[Any], levels: Levels) -> list[Any]:

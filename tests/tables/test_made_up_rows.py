@@ -156,7 +156,7 @@ def test_decimals_made_from_large_floats_are_pushed_far():
     [
         ([1, 1, 2], ["who"], ["id"], "who"),
         ([0, 1, 2], ["who"], ["who"], "who"),
-        (list("aab"), ["who", "visit"], [None, None], "who"),
+        (list("aab"), ["who", pd.Index([5, 6, 5])], [None, None], "who"),
         (list("aab"), [pd.Index([0, 1, 0]), "who"], ["number", "who"], "who"),
         (list("abc"), ["visit"], ["visit"], None),
     ],
@@ -171,9 +171,10 @@ def test_an_index_that_repeats_a_column_follows_it(monkeypatch, who, keys, names
         for at, key in enumerate(keys):
             level = value.index.get_level_values(at)
             assert level.dtype == frame.index.get_level_values(at).dtype
-            assert (
-                list(level) == list(value[key]) if isinstance(key, str) else value.index.is_unique
-            )
+            if isinstance(key, str):
+                assert list(level) == list(value[key])
+            else:
+                assert value.index.is_unique
 
 
 @pytest.mark.parametrize("form", ["list", "pandas", "numpy"])
@@ -186,3 +187,23 @@ def test_no_two_rows_share_a_list(monkeypatch, form, relation, unit):
         rows = [row.values() for row in each.value] if form == "list" else np.array(each.value)
         lists = [id(cell) for _, tags, more in rows for cell in (tags, more["k"])]
         assert len(set(lists)) == len(lists)
+
+
+@pytest.mark.parametrize("relation", ["add-remove", "replace"])
+def test_a_unique_index_stays_unique_though_it_equals_a_column(relation):
+    frame = pd.DataFrame({"day": range(5), "age": [20.5, 31, 42, 53, 64]}).drop(index=2)
+    pairs = records_from_table(table_of_frame(frame), Recipe(2, relation=relation), "pandas")
+    assert all(each.value.index.is_unique for each in pairs.instances)
+
+
+def test_a_person_with_several_rows_has_the_commonest_of_many_labels_at_an_end(monkeypatch):
+    monkeypatch.setattr("neighbors.families.own_table._MANY", 2)
+    places = ["us"] * 12 + [f"c{at}" for at in range(12)]
+    frame = pd.DataFrame({"who": range(24), "place": places, "pay": np.linspace(1, 2, 24)})
+    pairs = records_from_table(table_of_frame(frame), Recipe(1), "pandas", "who")
+
+    def total(table):
+        kept = table.groupby("who").head(3)
+        return kept.pay[kept.place == "us"].clip(0, 10).sum()
+
+    assert max(abs(total(a.value) - total(b.value)) for a, b in pairs) == pytest.approx(30)
