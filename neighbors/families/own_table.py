@@ -23,7 +23,7 @@ Change = tuple[Edit, Edit]
 Person = tuple[tuple[Row, int], ...]  # each row, and how many times
 
 _AS_IT_IS = Edit()
-_FEW = 16  # rows of a person, where there is one such person for each label
+_FEW = 1, 16  # rows of a person, where there is one such person for each label
 _MOST_MOVED = 3  # columns in which a row moves alone, or by which the rows are sorted
 _MOST_NAMED = 3  # columns in a note
 _MANY = 1000  # rows of a made-up person, unless a real one has as many
@@ -309,9 +309,11 @@ class _People:
         """People whose rows are all alike, as a function may keep only the first of anyone."""
         if replacing:
             both = self.rows.between_groups()
-            return [(self._instead(((a, _FEW),)), self._instead(((b, _FEW),))) for a, b in both]
+            return [
+                (self._instead(((a, n),)), self._instead(((b, n),))) for a, b in both for n in _FEW
+            ]
         own = (_with(row, {self.unit: self.id}) for row in self.rows.in_groups())
-        return [(self.room, self._joining(((row, _FEW),))) for row in own]
+        return [(self.room, self._joining(((row, n),))) for row in own for n in _FEW]
 
     def _joining(self, person: Person) -> Edit:
         return self.room._replace(unit=self.unit, added=person)

@@ -80,11 +80,16 @@ def taken(
     if form == "pandas":
         if "mirrors" not in table.worked_out:
             table.worked_out["mirrors"] = _mirrors(whole)
-        mirrors = dict(table.worked_out["mirrors"])
-        keys = [at for at, of in mirrors.items() if of != unit]
-        if keys and len(mirrors) == whole.index.nlevels and whole.index.is_unique:
-            del mirrors[keys[-1]]  # Its new labels keep the index unique.
-        return _of_pandas(whole, _blanked(table, columns), positions, replaced, mirrors)
+        mirrors, cells = table.worked_out["mirrors"], _blanked(table, columns)
+        frame = _of_pandas(whole, cells, positions, replaced, mirrors)
+        if added and mirrors and whole.index.is_unique and not frame.index.is_unique:
+            # Labels of its own keep an index unique. Only the unit's level must follow its column.
+            keys = [at for at, of in mirrors.items() if of != unit]
+            for freed in filter(None, (keys[-1:], keys)):
+                kept = {at: of for at, of in mirrors.items() if at not in freed}
+                if (other := _of_pandas(whole, cells, positions, replaced, kept)).index.is_unique:
+                    return other
+        return frame
     if form == "polars":
         more = _polars(table, _blanked(table, columns), whole.dtypes) if added else whole.clear()
         return library("polars").concat([whole, more])[positions]
@@ -168,8 +173,8 @@ def _of_pandas(
         whole = pandas.concat([whole, more], ignore_index=True)
     frame = whole.take(positions)
     # A gap in an index that only counts the rows would show which one was removed.
-    if _counts_rows(index) and not mirrors:
-        frame.index = pandas.RangeIndex(len(frame), name=index.name)
+    if _counts_rows(index):
+        frame.index = pandas.RangeIndex(len(frame))
     elif columns:
         plain = _unnamed(index)
         levels = {
@@ -196,13 +201,15 @@ def _unnamed(index: Any) -> Any:
 
 
 def _counts_rows(index: Any) -> bool:
-    return isinstance(index, library("pandas").RangeIndex) and (index.start, index.step) == (0, 1)
+    """One with a name is a key."""
+    is_range = isinstance(index, library("pandas").RangeIndex)
+    return is_range and (index.start, index.step, index.name) == (0, 1, None)
 
 
 def _mirrors(frame: Any) -> dict[int, int]:
     """For each level of the index that repeats a column, that column; by name, if several do."""
     index, found = frame.index, {}
-    if _counts_rows(index) and index.name is None:
+    if _counts_rows(index):
         return {}
     for at, name in enumerate(index.names):
         level = _unnamed(index).get_level_values(at).to_series()

@@ -190,10 +190,21 @@ def test_no_two_rows_share_a_list(monkeypatch, form, relation, unit):
 
 
 @pytest.mark.parametrize("relation", ["add-remove", "replace"])
-def test_a_unique_index_stays_unique_though_it_equals_a_column(relation):
-    frame = pd.DataFrame({"day": range(5), "age": [20.5, 31, 42, 53, 64]}).drop(index=2)
-    pairs = records_from_table(table_of_frame(frame), Recipe(2, relation=relation), "pandas")
+@pytest.mark.parametrize("keys", [None, ["store", "day"], ["store", pd.Index([7, 8, 7, 8])]])
+def test_a_unique_index_stays_unique_though_it_equals_a_column(relation, keys):
+    frame = pd.DataFrame({"store": [*"aabb"], "day": [0, 1, 0, 1], "n": range(4)})
+    frame = frame.set_index(keys, drop=False) if keys else frame.drop(index=2)
+    pairs = records_from_table(table_of_frame(frame), Recipe(1, relation=relation), "pandas")
     assert all(each.value.index.is_unique for each in pairs.instances)
+
+
+@pytest.mark.parametrize("drop", [False, True])
+def test_an_index_with_a_name_is_not_counted_afresh(drop):
+    frame = pd.DataFrame({"id": range(4), "x": [1.5, 2.5, 3.5, 4.5]}).set_index("id", drop=drop)
+    pairs = records_from_table(table_of_frame(frame), Recipe(1), "pandas")
+    shorter = [each.value for each in pairs.instances if each.size < len(frame)]
+    assert shorter
+    assert all(each.x.equals(frame.x[each.index]) for each in shorter)
 
 
 def test_a_person_with_several_rows_has_the_commonest_of_many_labels_at_an_end(monkeypatch):
