@@ -23,7 +23,8 @@ def holds(builtin, family, epsilon=1, delta=1e-6, size=None):
     assert np.exp(exact.log_p).sum(axis=1) == pytest.approx(1)
     assert np.log(len(exact.outputs)) <= definition.size().log_outputs + 1e-9
     a, b = exact.log_p[pairs.index.T]
-    epsilons, deltas = Claim(*definition.guarantee).for_pairs(pairs.steps)
+    limits = Claim(*definition.guarantee).for_pairs(pairs.steps)
+    epsilons, deltas = limits["epsilon"][:, 0], limits["delta"][:, 0]
     return all(
         (laws.delta_at(p, laws.losses(p, q), epsilons) <= deltas).all() for p, q in [(a, b), (b, a)]
     )
