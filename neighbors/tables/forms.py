@@ -78,9 +78,9 @@ def taken(
     whole = table.worked_out[form]
     columns = [list(cells) for cells in zip(*added, strict=True)]
     if form == "pandas":
-        if "mirrors" not in table.worked_out:
-            table.worked_out["mirrors"] = _mirrors(whole)
-        mirrors, cells = table.worked_out["mirrors"], _blanked(table, columns)
+        if (key := ("mirrors", unit)) not in table.worked_out:
+            table.worked_out[key] = _mirrors(whole, unit)
+        mirrors, cells = table.worked_out[key], _blanked(table, columns)
         frame = _of_pandas(whole, cells, positions, replaced, mirrors)
         if added and mirrors and whole.index.is_unique and not frame.index.is_unique:
             # Labels of its own keep an index unique. Only the unit's level must follow its column.
@@ -206,14 +206,16 @@ def _counts_rows(index: Any) -> bool:
     return is_range and (index.start, index.step, index.name) == (0, 1, None)
 
 
-def _mirrors(frame: Any) -> dict[int, int]:
-    """For each level of the index that repeats a column, that column; by name, if several do."""
+def _mirrors(frame: Any, unit: int | None) -> dict[int, int]:
+    """For each level of the index that repeats a column, that column: the unit, or else by name."""
     index, found = frame.index, {}
     if _counts_rows(index):
         return {}
     for at, name in enumerate(index.names):
         level = _unnamed(index).get_level_values(at).to_series()
-        for of in sorted(range(frame.shape[1]), key=lambda of: frame.columns[of] != name):
+        for of in sorted(
+            range(frame.shape[1]), key=lambda of: (of != unit, frame.columns[of] != name)
+        ):
             column = frame.iloc[:, of]
             if _same_cells(level.iloc[:1], column.iloc[:1]) and _same_cells(level, column):
                 found[at] = of
@@ -251,7 +253,10 @@ def _labels(index: Any, count: int) -> Any:
     last, steps = index.take([len(index) - 1] * count), np.arange(1, count + 1)
     if index.nlevels > 1:
         levels = [last.get_level_values(at) for at in range(index.nlevels)]
-        levels[-1] = _labels(index.get_level_values(index.nlevels - 1), count)
+        for at in reversed(range(index.nlevels)):
+            levels[at] = _labels(own := index.get_level_values(at), count)
+            if not levels[at].isin(own).any():
+                break
         return type(index).from_arrays(levels, names=index.names)
     if index.inferred_type in ("integer", "floating", "period"):
         with suppress(TypeError, ValueError, OverflowError):

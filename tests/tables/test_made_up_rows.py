@@ -189,8 +189,11 @@ def test_no_two_rows_share_a_list(monkeypatch, form, relation, unit):
         assert len(set(lists)) == len(lists)
 
 
+_FULL = [pd.Index([7, 7, 8, 8]), pd.CategoricalIndex([*"xyxy"])]  # its last level has none to spare
+
+
 @pytest.mark.parametrize("relation", ["add-remove", "replace"])
-@pytest.mark.parametrize("keys", [None, ["store", "day"], ["store", pd.Index([7, 8, 7, 8])]])
+@pytest.mark.parametrize("keys", [None, ["store", "day"], ["store", pd.Index([7, 8, 7, 8])], _FULL])
 def test_a_unique_index_stays_unique_though_it_equals_a_column(relation, keys):
     frame = pd.DataFrame({"store": [*"aabb"], "day": [0, 1, 0, 1], "n": range(4)})
     frame = frame.set_index(keys, drop=False) if keys else frame.drop(index=2)
@@ -218,3 +221,10 @@ def test_a_person_with_several_rows_has_the_commonest_of_many_labels_at_an_end(m
         return kept.pay[kept.place == "us"].clip(0, 10).sum()
 
     assert max(abs(total(a.value) - total(b.value)) for a, b in pairs) == pytest.approx(30)
+
+
+def test_an_index_follows_the_unit_before_another_column_that_equals_it(monkeypatch):
+    monkeypatch.setattr("neighbors.families.own_table._MANY", 2)
+    frame = pd.DataFrame({"visit": [1, 2, 3], "who": [1, 2, 3]}, index=[1, 2, 3])
+    for each in records_from_table(table_of_frame(frame), Recipe(1), "pandas", "who").instances:
+        assert list(each.value.index) == list(each.value.who)
