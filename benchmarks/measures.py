@@ -36,13 +36,8 @@ def figures():
         for name, value in true.items():
             bounds = getattr(found, name)
             miss = max(abs(bounds.lower - value), abs(bounds.upper - value))
-            yield (
-                f"  {name} {bounds.lower:.7g} to {bounds.upper:.7g}",
-                miss,
-                1e-4,
-                "error",
-                "ratio < 1",
-            )
+            found_as = f"  {name} {bounds.lower:.7g} to {bounds.upper:.7g}"
+            yield found_as, miss, None, "error", "under 1e-4"
     for function in (gaussian, laplace):
         exact = auditor.measure(function, BITS)
         for name in ("rho", "mu"):
