@@ -46,18 +46,24 @@ class Request:
             return None
         action = "measure" if isinstance(self.settings, Unclaimed) else "mechanism"
         words = ["audit", action, *filter(None, [target]), "--pairs", os.fspath(self.pairs)]
-        changed = {
-            name: getattr(record, name)
-            for record in (self.settings, self.effort, self.chance, self.pairing, self.read)
-            for name, option in declared(type(record)).items()
-            if getattr(record, name) != option.default and name != "seed"
-        }
+        changed = not_default(self.settings, self.effort, self.chance, self.pairing, self.read)
+        changed.pop("seed", None)
         if self.settings.claims_epsilon and self.settings.epsilon == 1:
             del changed["epsilon"]
         # The size reads best beside the pairs.
         for name in sorted(changed, key=lambda name: name != "size"):
             words += spelt(name, changed[name])
         return shlex.join([*words, "--seed", str(self.chance.seed)])
+
+
+def not_default(*records: Any) -> dict[str, Any]:
+    """The options that a command must give."""
+    return {
+        name: getattr(record, name)
+        for record in records
+        for name, option in declared(type(record)).items()
+        if getattr(record, name) != option.default
+    }
 
 
 def spelt(name: str, value: Any) -> Iterator[str]:

@@ -14,7 +14,6 @@ import numpy as np
 from neighbors.errors import InputError
 from neighbors.files.faults import in_file
 from neighbors.files.number_columns import read_numbers
-from neighbors.option import declared
 from neighbors.read_options import ReadOptions
 
 from ..engines.scores.evidence import Figures
@@ -22,10 +21,10 @@ from ..engines.scores.many_runs import of_many_runs
 from ..engines.scores.one_run import of_one_run
 from ..engines.scores.sample import Scores
 from ..model.claim import SYMBOLS, Claim
-from ..model.document import Attack, Audit, Bounds, Direction, RenyiBounds
+from ..model.document import Attack, Audit, Bounds, Direction
 from ..model.options import Chance, Settings
 from .preparing import claim_of
-from .request import spelt
+from .request import not_default, spelt
 
 _LIMIT = "Scores show only what their attack found. More rows or a stronger attack may show more."
 _ROUNDED = (
@@ -64,13 +63,8 @@ class ScoresRequest:
         if self.path is None:
             return None
         path = f"./{self.path}" if self.path.startswith("-") else self.path
-        flags = [
-            word
-            for record in (self.claimed, self.chance, self.read)
-            for name, option in declared(type(record)).items()
-            if getattr(record, name) != option.default
-            for word in spelt(name, getattr(record, name))
-        ]
+        changed = not_default(self.claimed, self.chance, self.read)
+        flags = [word for name, value in changed.items() for word in spelt(name, value)]
         flags += ["--one-run"] * bool(self.one_run)
         if self.guesses:
             flags += ["--guesses", ",".join(map(str, self.guesses))]
@@ -158,7 +152,4 @@ def _by_class(score: Any, member: Any) -> Scores:
 
 
 def _bounds(figures: Figures, claim: Claim) -> dict[str, Any]:
-    bounds = {name: Bounds(lower=figure) for name, figure in figures.items()}
-    if claim.order:
-        bounds["renyi"] = RenyiBounds(order=claim.order, lower=figures["renyi"])
-    return bounds
+    return claim.as_fields({name: Bounds(lower=figure) for name, figure in figures.items()})

@@ -23,7 +23,6 @@ from ..model.document import (
     Direction,
     Group,
     Profile,
-    RenyiBounds,
     Verdict,
     Witness,
 )
@@ -187,9 +186,7 @@ def worst_side(found: Measurement, claim: Claim, pairs: Pairs) -> tuple[int, int
 def _figures(found: Measurement, where: Mask, claim: Claim) -> dict[str, Any]:
     """The fields of `Figures`."""
     figures = {name: _worst(*(each[where] for each in found[name])) for name in found.names}
-    if claim.order:
-        figures["renyi"] = RenyiBounds(order=claim.order, **dict(figures["renyi"]))
-    return figures
+    return claim.as_fields(figures)
 
 
 def _worst(lower: Floats, upper: Floats) -> Bounds:

@@ -136,7 +136,7 @@ def _listed_in_part(
         found.bounds[:, 1, some] = [each.of_pure(upper[some]) for each in measures_of(held_to)]
     found.bounds[:, 0], found.notes = np.where(found.bounds[:, 1] == 0, 0, np.nan), listed.notes
     # The greatest loss given the listed draws is a loss of the whole. No other figure is.
-    if claim.kind == "epsilon" and not claim.delta:
+    if claim.is_greatest_loss:
         found.lower[:] = listed.lower
     elif found.holds(claim, pairs).all():
         found.lower[:] = 0

@@ -222,7 +222,7 @@ def _explain(
     loss = laws.losses(log_p, log_q)
     event = measure_of(claim).best_event(log_p, loss)
     words = process.describe_all(both.outputs[event]) if len(event) > 1 else None
-    if words is None and (len(event) == 1 or (claim.kind == "epsilon" and not claim.delta)):
+    if words is None and (len(event) == 1 or claim.is_greatest_loss):
         event = event[:1]
         words = process.describe(both.outputs[event[0]])
     elif words is None and len(event) <= 3:

@@ -23,7 +23,7 @@ from ..subjects.subject import Defined
 from ..subjects.tables import CACHED_CELLS
 from . import laws, means
 from .measurement import Budget, Explanation, Floats, Measurement, block_rng
-from .measures import Measure, measure_of, measures_of
+from .measures import Measure, delta_at, measure_of, measures_of
 from .noise.losses import Atoms, Upper
 from .path_loss import HIDDEN_CHOICES, WorstPath
 
@@ -239,7 +239,7 @@ def _explain(
     both = [(pair, 0), (pair, 1)]
     greatest = laws.greatest_finite(*(tallies[side].atoms(True).loss for side in both))
     points = laws.curve_points(greatest, claim.mark).tolist()
-    curve = [measures_of(Claim(at))[1] for at in points]
+    curve = [delta_at(at) for at in points]
     lower, upper = (
         [max(tallies[s].bound(delta, errors[s][up], up) for s in both) for delta in curve]
         for up in (False, True)

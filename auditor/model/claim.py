@@ -9,7 +9,7 @@ from typing import Any, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from .document import Promise
+from .document import Bounds, Promise, RenyiBounds
 
 # A figure this close to its claim is a tie, and a tie holds.
 RELATIVE_TOLERANCE = 1e-9
@@ -60,9 +60,14 @@ class Claim:
         return {self.kind: self.bound} | ({"delta": self.delta} if self.kind == "epsilon" else {})
 
     @property
+    def is_greatest_loss(self) -> bool:
+        """Whether its own figure is the greatest loss, however rare that is."""
+        return self.kind == "epsilon" and not self.delta
+
+    @property
     def is_pure(self) -> bool:
-        """Whether the greatest loss decides it, however rare that is."""
-        return self.asserted and self.kind == "epsilon" and not self.delta
+        """Whether that loss is all that has to be found."""
+        return self.asserted and self.is_greatest_loss
 
     @property
     def mark(self) -> float:
@@ -73,6 +78,12 @@ class Claim:
     def growth(self) -> int:
         """The power of the steps by which a group's figure grows, roughly."""
         return 2 if self.kind in ("rho", "renyi") else 1
+
+    def as_fields(self, figures: dict[str, Bounds]) -> dict[str, Any]:
+        """Those of `Figures`, from bounds by the names of its limits."""
+        if not self.order:
+            return figures
+        return figures | {"renyi": RenyiBounds(order=self.order, **dict(figures["renyi"]))}
 
     def for_group(self, steps: int) -> Claim:
         """What this implies for inputs `steps` apart. docs/validity/measures.md has the proofs."""

@@ -14,7 +14,7 @@ from .gaussian import Mu
 from .measure import Measure
 from .renyi import Renyi, Rho
 
-__all__ = ["Measure", "by_distance", "measure_of", "measures_of"]
+__all__ = ["Measure", "by_distance", "delta_at", "measure_of", "measures_of"]
 
 
 @functools.lru_cache(256)
@@ -33,6 +33,11 @@ def measures_of(claim: Claim) -> tuple[Measure, ...]:
 def measure_of(claim: Claim) -> Measure:
     """The claim's own."""
     return measures_of(claim)[0]
+
+
+def delta_at(epsilon: float) -> Measure:
+    """One point of the curve δ(ε)."""
+    return Delta(0.0, epsilon)
 
 
 def by_distance(claim: Claim, steps: NDArray[np.intp]) -> Iterator[tuple[NDArray[np.intp], Claim]]:

@@ -96,11 +96,12 @@ class Measure(ABC):
         for epsilon in _EPSILONS.tolist():
             mean = float(laws.delta_at(log_p, loss, epsilon))
             if delta := mean and means.bound(mean, draws, error / len(_EPSILONS), False):
-                # Some event has p ≥ δ + e^ε·q. Its q lies between two of these chances.
-                q = _CHANCES * (1 - delta) * math.exp(-epsilon)
-                shown = self.of_event(np.log(delta + math.exp(epsilon) * q[:-1]), np.log(q[1:]))
-                best = max(best, float(shown.min()))
+                best = max(best, self.past(epsilon, delta, _CHANCES * (1 - delta)))
         return best
+
+    def past(self, epsilon: float, delta: float, rises: Floats) -> float:
+        """At least this, if some event has p ≥ δ + e^ε·q. Its e^ε·q is between two `rises`."""
+        return float(self.of_event(np.log(delta + rises[:-1]), np.log(rises[1:]) - epsilon).min())
 
     def guess(self, p: Floats, q: Floats) -> Floats:
         """Like `of_event`, but it also ranks events that show nothing."""

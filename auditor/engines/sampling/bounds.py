@@ -15,6 +15,7 @@ from scipy import special
 from ...model.claim import Claim
 from ..measurement import Floats
 from ..measures import Measure, measures_of
+from ..noise.losses import Atoms
 
 _BOX_SHARE = 0.005  # of the error, for each end of each score alone
 _CORNERS = 256
@@ -57,6 +58,11 @@ class Region:
         """A lower bound on that figure."""
         with np.errstate(divide="ignore"):
             return float(measure.of_event(np.log(self.p), np.log(self.q)).min())
+
+    def order(self, measure: Measure) -> float | None:
+        """The Rényi order at which its box shows that figure, if there is one."""
+        with np.errstate(divide="ignore"):
+            return measure.order_of(Atoms.of_event(*np.log([self.p.min(), self.q.max()])))
 
     def refutes(self, claim: Claim) -> bool:
         """A δ of 0 is no limit of its own."""

@@ -21,7 +21,7 @@ def shifts(subject: Subject, pairs: Pairs, claim: Claim, budget: Budget, runs: i
     tasks = [(each, runs, budget.seed) for each in pairs.instances]
     outputs = list(budget.workers.map(_sorted_cells, subject, tasks))
     # Laplace noise pays for the sum of the shifts, and Gaussian noise for their length.
-    norm = 1 if claim.kind == "epsilon" and not claim.delta else 2
+    norm = 1 if claim.is_greatest_loss else 2
     return np.array([np.linalg.norm(_apart(outputs[a], outputs[b]), norm) for a, b in pairs.index])
 
 

@@ -14,8 +14,7 @@ from ...model.claim import Claim
 from ...model.document import Profile, Witness
 from ..laws import curve_points
 from ..measurement import Explanation, Measurement
-from ..measures import measure_of, measures_of
-from ..noise.losses import Atoms
+from ..measures import delta_at, measure_of, measures_of
 from .bounds import deviations
 from .certify import Certificate
 from .events import Event
@@ -56,8 +55,6 @@ class Finding:
         words, box = self.words(event), certificate.region.box()
         # Separate bounds that fall short of a joint violation would only seem to deny it.
         separate = box.refutes(self.claim) == certificate.region.refutes(self.claim)
-        with np.errstate(divide="ignore"):
-            shown = Atoms.of_event(*np.log([box.p[0], box.q[0]]))
         return Witness(
             event=words,
             p_a=p,
@@ -65,7 +62,7 @@ class Finding:
             p_a_lower=float(box.p[0]) if separate else None,
             p_b_upper=float(box.q[0]) if separate else None,
             loss=math.log(p / q) if p and q else math.inf if p else None,
-            order=measure_of(self.claim).order_of(shown),
+            order=box.order(measure_of(self.claim)),
             test=store(event, words, self.float_bits, self.snaps),
         )
 
@@ -73,7 +70,7 @@ class Finding:
         regions = [each.region for each in self.certificates]
         greatest = max(each.least(measure_of(Claim(0))) for each in regions)
         points = curve_points(greatest, self.claim.mark).tolist()
-        curve = [measures_of(Claim(point))[1] for point in points]
+        curve = [delta_at(point) for point in points]
         band = [max(each.least(delta) for each in regions) for delta in curve]
         return Profile(epsilon=points, delta_lower=band)
 

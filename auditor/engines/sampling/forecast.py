@@ -9,7 +9,7 @@ import numpy as np
 
 from ...model.claim import Claim
 from ..measurement import Floats
-from ..measures import measure_of, measures_of
+from ..measures import delta_at, measure_of
 from .batch import Ints
 from .events import Event
 from .features import Column
@@ -112,7 +112,7 @@ class Tally:
         doubt += goal.deviations * spread / np.sqrt(goal.runs)
         # Close to the Poisson bounds, even for a count of 0.
         p, q = rates[0] * np.exp(-np.minimum(doubt[0], 50)), rates[1] * np.square(1 + doubt[1] / 2)
-        of = measures_of(Claim(goal.claim.mark))[1] if for_delta else measure_of(goal.claim)
+        of = delta_at(goal.claim.mark) if for_delta else measure_of(goal.claim)
         forecast = of.guess(p, q)
         stake = np.abs(forecast)
         if not (goal.tighten or for_delta):

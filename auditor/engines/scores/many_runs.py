@@ -7,8 +7,7 @@ import numpy as np
 from ...model.claim import Claim
 from ...model.document import Profile, Witness
 from ..laws import curve_points
-from ..measures import Measure, measure_of, measures_of
-from ..noise.losses import Atoms
+from ..measures import Measure, delta_at, measure_of, measures_of
 from .evidence import Evidence, Figures, opposite_of, witness_of
 from .sample import Scores
 from .thresholds import Threshold, forecasts, thresholds
@@ -63,8 +62,6 @@ def _promising(
 def _witness(event: Threshold, claim: Claim) -> Witness:
     box = event.region.box()
     low, high = float(box.p[0]), float(box.q[0])
-    with np.errstate(divide="ignore"):
-        order = measure_of(claim).order_of(Atoms.of_event(*np.log([low, high])))
     if event.of_members:
         witness = witness_of(event.words, event.hits, event.runs)
     else:
@@ -73,14 +70,14 @@ def _witness(event: Threshold, claim: Claim) -> Witness:
     # Separate bounds that fall short of a joint violation would only seem to deny it.
     separate = box.refutes(claim) == event.region.refutes(claim)
     certified = {"p_a_lower": low, "p_b_upper": high} if separate else {}
-    return witness.model_copy(update={"order": order, **certified})
+    return witness.model_copy(update={"order": box.order(measure_of(claim)), **certified})
 
 
 def _profile(events: list[Threshold], finalists: list[Threshold], claim: Claim) -> Profile:
     loss = measure_of(Claim(0))
     steepest = _promising(events, (loss,), 1)[0]
     points = curve_points(steepest.region.least(loss), claim.mark).tolist()
-    curve = tuple(measures_of(Claim(point))[1] for point in points)
+    curve = tuple(delta_at(point) for point in points)
     chosen = {steepest, *finalists, *_promising(events, curve, 1)}
     regions = [each.region for each in chosen]
     with np.errstate(divide="ignore"):

@@ -49,7 +49,8 @@ def of_one_run(
         return Evidence(_ENGINE, {measure.name: 0.0}, notes=(_FAIR,))
     figure = best.epsilon
     if figure and not is_direct:
-        figure = _implied(best.epsilon, delta).least(measure)
+        rises = np.append(0, np.geomspace(delta * 1e-9, 1 - delta, _STEPS))
+        figure = measure.past(best.epsilon, delta, rises)
     return Evidence(
         _ENGINE,
         {measure.name: figure},
@@ -77,12 +78,6 @@ def _require_a_fair_coin(scores: Scores) -> None:
             f"{len(scores.members):,} of {len(scores):,} canaries are members, which a fair coin "
             "would not give; include each with chance 1/2, and list them all"
         )
-
-
-def _implied(epsilon: float, delta: float) -> Region:
-    """Some event has p ≥ e^ε·q + δ, and its q lies between two of these steps."""
-    rises = np.append(0, np.geomspace(delta * 1e-9, 1 - delta, _STEPS))
-    return Region(delta + rises[:-1], rises[1:] * math.exp(-epsilon))
 
 
 def _witness(rule: Rule, scores: Scores, measure: Measure, error: float) -> Witness:

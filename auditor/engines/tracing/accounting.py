@@ -67,7 +67,7 @@ class Step(NamedTuple):
 def spent(steps: Sequence[Step], claim: Claim) -> float:
     own = measure_of(claim)
     pure = float(own.of_pure(np.array([_pure(steps, direction) for direction in (0, 1)])).max())
-    if not pure or (claim.kind == "epsilon" and not claim.delta):
+    if not pure or claim.is_greatest_loss:
         return pure
     parts = [_parts(steps, direction) for direction in (0, 1)]
     forward, backward = map(_composed, parts)
