@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import chain, product, zip_longest
 from typing import Any, NamedTuple
@@ -87,6 +87,14 @@ class RowMoves:
             sized,
         ]
         yield from (each.lists() for turn in zip_longest(*kinds) for each in turn if each)
+
+    def with_rows(self, a: Rows, b: Rows, rows: Iterable[Any]) -> Iterator[Lists]:
+        """With each of these as the changed row."""
+        change = Change.between(a, b)
+        first, second = change.own
+        for row in rows if change.is_one_row(self.relation == "replace") else ():
+            own = [([row], second)] * len(first) + [(first, [row])] * len(second)
+            yield from (change._replace(own=each).lists() for each in own)
 
     def smaller(self, a: Rows, b: Rows) -> Iterator[Lists]:
         """Without some of the rows that both have, the shortest first."""

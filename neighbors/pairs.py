@@ -22,8 +22,9 @@ from .instances import Instance, Plain, Structured
 from .moves import Moves
 from .networks import is_network, network_pair
 from .tables.difference import rows_apart
-from .tables.edited import Edited
+from .tables.edited import Around, Change, Edited
 from .tables.forms import frame_kind
+from .tables.table import Table
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class Pairs:
     parameters: Mapping[str, Any] = field(default_factory=dict)  # defaults for a built-in
     notes: tuple[str, ...] = ()
     moves: Moves | None = None  # how a search may go on from these pairs
+    around: Around | None = None  # the same, if they are around a user's table
 
     def __len__(self) -> int:
         return len(self.index)
@@ -105,6 +107,27 @@ def listed(pairs: Iterable[Any], scope: str = "", relation: str = "", **extra: A
         relation or relation_of(instances[0]),
         **extra,
     )
+
+
+def of_changes(
+    table: Table,
+    changes: Sequence[Change],
+    form: str,
+    scope: str = "",
+    relation: str = "",
+    **extra: Any,
+) -> Pairs:
+    # Cells may be lists, or NaN, so edits are told apart by their text.
+    keys = [list(map(repr, change)) for change in changes]
+    edits = {
+        key: edit
+        for both in zip(keys, changes, strict=True)
+        for key, edit in zip(*both, strict=True)
+    }
+    position = {key: at for at, key in enumerate(edits)}
+    index = np.array([[position[key] for key in both] for both in keys], np.intp)
+    instances = [Edited(table, edit, form) for edit in edits.values()]
+    return Pairs(instances, index, np.ones(len(index), np.intp), scope, relation, **extra)
 
 
 def chain(instances: Sequence[Instance], scope: str, **extra: Any) -> Pairs:

@@ -15,10 +15,10 @@ import numpy as np
 from neighbors.documents import to_argument
 from neighbors.errors import InputError
 from neighbors.families.data import of_lists
-from neighbors.families.own_table import nudged
 from neighbors.instances import Instance
 from neighbors.pairs import Pairs
 from neighbors.tables.edited import Edited
+from neighbors.tables.nearby import nudged
 
 from ..engines.cost import rounded, usual_runs
 from ..engines.measurement import Budget, Measurement

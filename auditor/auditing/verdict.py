@@ -49,6 +49,7 @@ class Findings:
     census: Census | None = None
     smallest: Witness | None = None
     tried: int | None = None  # the pairs that a search scored, of which the setup has the worst
+    doubt: str | None = None  # why bounds that hold on these pairs verify nothing
 
     @cached_property
     def _bounded(self) -> tuple[Mask, Mask]:
@@ -63,8 +64,11 @@ class Findings:
     @property
     def verdict(self) -> Verdict:
         verdict = self._verdict(slice(None))
-        is_empty = verdict == "verified" and (not self._neighbouring.any() or self.is_unreached)
-        return "not-refuted" if is_empty else verdict
+        if verdict == "verified" and (
+            self.doubt or not self._neighbouring.any() or self.is_unreached
+        ):
+            return "not-refuted"
+        return verdict
 
     @property
     def is_unmoved(self) -> bool:
@@ -147,7 +151,8 @@ class Findings:
 
     def _sensitivity(self) -> str:
         if self._neighbouring.any():
-            return _UNREACHED if self.is_unreached else self.found.sensitivity or _BETWEEN
+            own = _UNREACHED if self.is_unreached else self.found.sensitivity
+            return self.doubt or own or _BETWEEN
         grouped = (self.setup.pairs.steps > 1).any()
         checked = "only the group bound was checked" if grouped else "nothing was compared"
         return (

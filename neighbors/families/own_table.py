@@ -3,32 +3,29 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import islice, product, zip_longest
+from itertools import islice, product
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError
-from ..pairs import Pairs
+from ..pairs import Pairs, of_changes
 from ..tables.columns import Column
-from ..tables.edited import Edit, Edited
+from ..tables.edited import AS_IT_IS, Around, Change, Edit, Edited, differs, fitted, instead, put
 from ..tables.extremes import Cells, Corner, corners
 from ..tables.groups import groups_at_ends
 from ..tables.levels import LABELS, covering, in_step, levels_of
-from ..tables.table import Row, Table
+from ..tables.table import Row, Table, in_turn, with_cells
 from .data import ROW_RELATIONS, bounds_of
 from .family import Recipe
 
-Change = tuple[Edit, Edit]
 Person = tuple[tuple[Row, int], ...]  # each row, and how many times
 
-_AS_IT_IS = Edit()
 _FEW = 1, 16  # rows of a person, where there is one such person for each label
 _MOST_MOVED = 3  # columns in which a row moves alone, or by which the rows are sorted
 _MOST_NAMED = 3  # columns in a note
 _MANY = 1000  # rows of a made-up person, unless a real one has as many
 _MOST_MADE_CELLS = 20_000  # in the different rows of one made-up person
-# Each input is built several times in an audit, so a large table gets fewer pairs.
 _ROWS_OVER_PAIRS, _FEWEST_PAIRS = 4_000_000, 6
 _OF_PEOPLE = {
     "add-remove": "all the rows of one {} added or removed",
@@ -50,66 +47,49 @@ def records_from_table(
     replacing = relation == "replace"
     kinds = changer.replaced() if replacing else changer.added_or_removed()
     if relation == "unordered":
-        kinds.insert(0, _reordered(rows.columns, _in_turn(kinds)[:4]))
+        kinds.insert(0, _reordered(rows.columns, list(in_turn(kinds))[:4]))
     # The levels are many, so they come last, where a large table drops them first.
-    ranked = _in_turn(kinds) + changer.through_levels(replacing) + changer.through_groups(replacing)
+    ranked = (
+        list(in_turn(kinds)) + changer.through_levels(replacing) + changer.through_groups(replacing)
+    )
     # Cells may be lists, or NaN, so changes are told apart by their text.
     distinct: dict[frozenset[str], Change] = {}
     for each in ranked:
-        if _differs(table, *each):
+        if differs(table, *each):
             distinct.setdefault(frozenset(map(repr, each)), each)
-    changes = list(distinct.values())
     notes += rows.labels_left_out()
+    most = affordable(len(table)) if capped else len(distinct)
+    waiting = iter(distinct.values())
+    changes: list[Change] = []
+    unfit: list[Change] = []
+    while len(changes) < most and (change := next(waiting, None)):
+        if fit := fitted(table, change, form):
+            changes.append(fit)
+        if not fit or any(Edited(table, each, form).is_rekeyed for each in fit):
+            unfit.append(change)
     if not changes:
         raise InputError("no row of the table can be replaced by another; give more varied rows")
-    if capped and len(changes) > (most := max(_FEWEST_PAIRS, _ROWS_OVER_PAIRS // len(table))):
+    if untried := list(waiting):
         notes.append(
-            f"The table is large, so {most} of {len(changes)} changes were tried, the hardest of "
-            "each kind first. --size 8 tries them all."
+            f"The table is large, so {most} of {most + len(untried)} changes were tried, the "
+            "hardest of each kind first. --size 8 tries them all."
         )
-        changes = changes[:most]
-
-    edits = {repr(edit): edit for change in changes for edit in change}
-    position = {key: at for at, key in enumerate(edits)}
     what = "rows" if unit is None else "people"
-    return Pairs(
-        [Edited(table, edit, form) for edit in edits.values()],
-        np.array([[position[repr(edit)] for edit in change] for change in changes], np.intp),
-        np.ones(len(changes), np.intp),
+    return of_changes(
+        table,
+        changes,
+        form,
         f"the table of {len(table):,} rows and a finite sample of its neighbours, changed at its "
         f"own {what} and by made-up ones",
         ROW_RELATIONS[relation] if unit is None else _OF_PEOPLE[relation].format(unit),
         notes=tuple(notes),
+        around=Around(replacing, people, untried, unfit),
     )
 
 
-def nudged(a: Edited, b: Edited, rng: np.random.Generator) -> Iterator[tuple[Edited, Edited]]:
-    """Pairs like this one, in which the row that `b` adds has other numbers or another label."""
-    table, edit = b.table, b.edit
-    if not edit.added and edit.removed is not None and a.edit == _AS_IT_IS:
-        edit = _put(table.row(edit.removed))
-    if len(edit.added) != 1:
-        return
-    ((row, times),) = edit.added
-    columns = [Column(table, at, b.handed_as) for at in range(len(row))]
-    numbers = [at for at, each in enumerate(columns) if not each.is_label and row[at] is not None]
-    moves = [
-        {
-            at: columns[at].fitting([float(row[at]) * factor])[0]
-            for at in places
-            if row[at] == row[at]
-        }
-        for places in [numbers, *([at] for at in rng.permutation(numbers).tolist())]
-        for factor in (-1, 10, 0.1)
-    ]
-    labels = [
-        {at: label}
-        for at, column in enumerate(columns)
-        for label in ([*column.unseen(), *column.counts][:3] if column.is_label else ())
-    ]
-    for move in _in_turn([moves, labels]):
-        if _differs(table, a.edit, new := edit._replace(added=((_with(row, move), times),))):
-            yield a, Edited(table, new, b.handed_as)
+def affordable(rows: int) -> int:
+    """How many pairs. Each input is built several times in an audit."""
+    return max(_FEWEST_PAIRS, _ROWS_OVER_PAIRS // rows)
 
 
 class _Rows:
@@ -121,7 +101,7 @@ class _Rows:
         self.columns = columns = [Column(table, at, form) for at in range(len(table.cells))]
         rng = np.random.default_rng(recipe.seed)
         self.shuffled = rng.permutation(len(columns)).tolist()
-        telling = _in_turn([columns[at].telling_rows() for at in self.shuffled])
+        telling = in_turn([columns[at].telling_rows() for at in self.shuffled])
         others = rng.choice(len(table), min(len(table), self.size), replace=False).tolist()
         places = list(dict.fromkeys([*telling, *others]))[: self.size]
         self.places = list(dict.fromkeys([*places, 0, len(table) - 1]))
@@ -139,7 +119,7 @@ class _Rows:
         self.groups = list(groups_at_ends(columns, self.levels, self.size))
 
     def made(self, cells: Cells) -> Row:
-        return _with(self.table.row(self.places[0]), cells)
+        return with_cells(self.table.row(self.places[0]), cells)
 
     def labels_left_out(self) -> list[str]:
         cut = [
@@ -153,19 +133,19 @@ class _Rows:
 
     def through_levels(self, replacing: bool) -> list[Change]:
         if not replacing:
-            return [(_AS_IT_IS, _put(self.made(cells))) for cells in self.covering]
+            return [(AS_IT_IS, put(self.made(cells))) for cells in self.covering]
         first = self.places[0]
         moved = ({at: self.levels[at].after(x) for at, x in row.items()} for row in self.covering)
         return [
-            (_instead(first, self.made(a)), _instead(first, self.made(b)))
+            (instead(first, self.made(a)), instead(first, self.made(b)))
             for a, b in zip(self.covering, moved, strict=True)
         ]
 
     def through_groups(self, replacing: bool) -> list[Change]:
         if not replacing:
-            return [(_AS_IT_IS, _put(row)) for row in self.in_groups()]
+            return [(AS_IT_IS, put(row)) for row in self.in_groups()]
         first = self.places[0]
-        return [(_instead(first, a), _instead(first, b)) for a, b in self.between_groups()]
+        return [(instead(first, a), instead(first, b)) for a, b in self.between_groups()]
 
     def in_groups(self) -> list[Row]:
         return [row for group, _ in self.groups for row in self.cornered(group)]
@@ -196,37 +176,37 @@ class _Rows:
 
     def added_or_removed(self) -> list[list[Change]]:
         row = self.table.row
-        pushed = [_put(new, at) for at in self.places for new in self.pushed(row(at))]
+        pushed = [put(new, at) for at in self.places for new in self.pushed(row(at))]
         removed = [Edit(removed=at) for at in self.places]
-        made = [[*map(_put, rows)] for rows in (self.extreme(), self.strangers(), self.outliers())]
-        return [[(_AS_IT_IS, edit) for edit in kind] for kind in (removed, pushed, *made)]
+        made = [[*map(put, rows)] for rows in (self.extreme(), self.strangers(), self.outliers())]
+        return [[(AS_IT_IS, edit) for edit in kind] for kind in (removed, pushed, *made)]
 
     def replaced(self) -> list[list[Change]]:
-        row, places, put = self.table.row, self.places, _instead
+        row, places = self.table.row, self.places
         first = places[0]
         kinds = [
-            [put(at, new) for at in places for new in self.pushed(self.relabelled(row(at)))],
-            [put(first, new) for new in self.strangers()],
-            [put(at, row(places[number - 1])) for number, at in enumerate(places)],
-            [put(first, new) for new in self._moved(row(first))],
-            [put(first, new) for new in self.outliers()],
+            [instead(at, new) for at in places for new in self.pushed(self.relabelled(row(at)))],
+            [instead(first, new) for new in self.strangers()],
+            [instead(at, row(places[number - 1])) for number, at in enumerate(places)],
+            [instead(first, new) for new in self._moved(row(first))],
+            [instead(first, new) for new in self.outliers()],
         ]
-        ends = [(put(first, a), put(first, b)) for a, b in self.opposed()]
-        return [ends, *([(_AS_IT_IS, edit) for edit in kind] for kind in kinds)]
+        ends = [(instead(first, a), instead(first, b)) for a, b in self.opposed()]
+        return [ends, *([(AS_IT_IS, edit) for edit in kind] for kind in kinds)]
 
     def strangers(self) -> list[Row]:
         """Rows with one odd cell. A NaN is never left out for want of room."""
-        cells = _in_turn([[(at, each) for each in self.strange[at]] for at in self.shuffled])
+        cells = list(in_turn([(at, each) for each in self.strange[at]] for at in self.shuffled))
         nans = [(at, value) for at, value in cells[self.size :] if value != value]
         chosen = cells[: self.size] + nans[: self.size // 2 + 1]
-        return [_with(self.table.row(0), {at: value}) for at, value in chosen]
+        return [with_cells(self.table.row(0), {at: value}) for at, value in chosen]
 
     def outliers(self) -> list[Row]:
         """Rows that are far out in every number, yet plausible, under two labels."""
         ends = {at: self.columns[at].outlying() for at in self.numbers}
         first = self.table.row(0)
         return [
-            _with(row, {at: both[side] for at, both in ends.items()})
+            with_cells(row, {at: both[side] for at, both in ends.items()})
             for row in (first, self.relabelled(first))
             for side in (0, 1)
         ]
@@ -234,11 +214,11 @@ class _Rows:
     def pushed(self, row: Row) -> list[Row]:
         """With every number far up, and far down."""
         ends = {at: self.columns[at].ends for at in self.numbers}
-        return [_with(row, {at: both[side] for at, both in ends.items()}) for side in (0, 1)]
+        return [with_cells(row, {at: both[side] for at, both in ends.items()}) for side in (0, 1)]
 
     def relabelled(self, row: Row, only: int | None = None) -> Row:
         moved = self.labels if only is None else [only]
-        return _with(row, {at: self.columns[at].after(row[at]) for at in moved})
+        return with_cells(row, {at: self.columns[at].after(row[at]) for at in moved})
 
     def _moved(self, row: Row) -> Iterator[Row]:
         singly = [self.relabelled(row, at) for at in self.labels[:_MOST_MOVED]]
@@ -261,29 +241,29 @@ class _People:
         # Where the column's type has no room for one more, a made-up person takes a real one's id.
         unseen = people.unseen()
         self.id = unseen[0] if unseen else heaviest
-        self.room = _AS_IT_IS if unseen else Edit(self.places[0], unit)
+        self.room = AS_IT_IS if unseen else Edit(self.places[0], unit)
         self.everywhere = self._in_every_group()
         self.often = max(2, self.many // len(self.everywhere))
         if people.counts[heaviest] == 1:
             notes.append(f"No {name!r} has two rows in the table, but some made-up ones have many.")
 
     def added_or_removed(self) -> list[list[Change]]:
-        removed = [(_AS_IT_IS, Edit(at, self.unit)) for at in self.places]
+        removed = [(AS_IT_IS, Edit(at, self.unit)) for at in self.places]
         kinds = [[self._joining(each) for each in kind] for kind in self._made_up()]
         kinds[0].append(kinds[0][0]._replace(at=0))
         return [*([(self.room, edit) for edit in kind] for kind in kinds), removed]
 
     def replaced(self) -> list[list[Change]]:
-        kinds, spread, instead = self._made_up(), self._spread(), self._instead
+        kinds, spread, swap = self._made_up(), self._spread(), self._instead
         piled = [(((a, self.many),), ((b, self.many),)) for a, b in self.rows.opposed()]
         # A person who may count in a few groups leaves them all for others.
         half = len(self.everywhere) // 2
         apart = [(a[:half], b[half:][::-1]) for a, b in product(spread[0], repeat=2) if half]
-        hard = _in_turn([spread, piled, apart])
+        hard = list(in_turn([spread, piled, apart]))
         return [
-            [(instead(a), instead(b)) for a, b in hard],
-            *([(_AS_IT_IS, instead(person)) for person in kind] for kind in kinds),
-            [(_AS_IT_IS, instead(kinds[1][0], at)) for at in self.places[1:]],
+            [(swap(a), swap(b)) for a, b in hard],
+            *([(AS_IT_IS, swap(person)) for person in kind] for kind in kinds),
+            [(AS_IT_IS, swap(kinds[1][0], at)) for at in self.places[1:]],
         ]
 
     def through_levels(self, replacing: bool) -> list[Change]:
@@ -312,7 +292,7 @@ class _People:
             return [
                 (self._instead(((a, n),)), self._instead(((b, n),))) for a, b in both for n in _FEW
             ]
-        own = (_with(row, {self.unit: self.id}) for row in self.rows.in_groups())
+        own = (with_cells(row, {self.unit: self.id}) for row in self.rows.in_groups())
         return [(self.room, self._joining(((row, n),))) for row in own for n in _FEW]
 
     def _joining(self, person: Person) -> Edit:
@@ -322,14 +302,16 @@ class _People:
         """They keep the id and the places of the person whose row is `at`."""
         at = self.places[0] if at is None else at
         own = {self.unit: self.rows.table.cells[self.unit][at]}
-        return Edit(at, self.unit, tuple((_with(row, own), times) for row, times in person), at)
+        return Edit(
+            at, self.unit, tuple((with_cells(row, own), times) for row, times in person), at
+        )
 
     def _made_up(self) -> list[list[Person]]:
         """People in every group, in one group, with extreme values, and in a group of their own."""
         rows, many = self.rows, self.many
 
         def person(some: list[Row], times: int) -> Person:
-            return tuple((_with(row, {self.unit: self.id}), times) for row in some)
+            return tuple((with_cells(row, {self.unit: self.id}), times) for row in some)
 
         first, everywhere = rows.table.row(0), self.everywhere
         spread = [person(everywhere, self.often), person(everywhere, 1)]
@@ -338,7 +320,7 @@ class _People:
         extreme = [person([row], many) for row in [*rows.extreme(), *rows.outliers()[:2]]]
         extreme += [person([row], 1) for row in rows.strangers()]
         alone = [
-            person([_with(first, {at: value})], times)
+            person([with_cells(first, {at: value})], times)
             for at in self._groupings()[:_MOST_MOVED]
             for value in rows.columns[at].unseen()
             for times in (many, 1)
@@ -350,7 +332,7 @@ class _People:
 
         def person(ends: dict[int, Any]) -> Person:
             cells = ends | {self.unit: self.id}
-            return tuple((_with(row, cells), self.often) for row in self.everywhere)
+            return tuple((with_cells(row, cells), self.often) for row in self.everywhere)
 
         rows = self.rows
         amounts = [at for at in rows.numbers if at != self.unit]
@@ -375,7 +357,7 @@ class _People:
                 combined = [cells | {at: value} for cells in combined for value in values]
         count = min(most, max([len(combined), *map(len, groups.values())]))
         return [
-            _with(
+            with_cells(
                 first,
                 {at: each[n % len(each)] for at, each in groups.items()}
                 | combined[n % len(combined)],
@@ -392,27 +374,3 @@ def _reordered(columns: list[Column], changes: list[Change]) -> list[Change]:
         for a, b in changes
         for by, down in [*product(numeric, (False, True)), (None, False)]
     ]
-
-
-def _differs(table: Table, a: Edit, b: Edit) -> bool:
-    """False where a row is replaced by its like."""
-    if a == _AS_IT_IS and b.removed is not None and len(b.added) == 1:
-        return repr(b.added) != repr(((table.row(b.removed), 1),))
-    return repr(a) != repr(b)
-
-
-def _put(row: Row, at: int | None = None) -> Edit:
-    return Edit(added=((row, 1),), at=at)
-
-
-def _instead(at: int, row: Row) -> Edit:
-    return _put(row, at)._replace(removed=at)
-
-
-def _with(row: Row, cells: dict[int, Any]) -> Row:
-    return tuple(cells.get(at, cell) for at, cell in enumerate(row))
-
-
-def _in_turn(groups: list[list[Any]]) -> list[Any]:
-    """The first of each group, then the second of each."""
-    return [each for turn in zip_longest(*groups) for each in turn if each is not None]

@@ -13,6 +13,7 @@ from functools import cached_property
 from itertools import count, cycle, islice
 from numbers import Number
 from typing import Any
+from uuid import UUID
 
 import numpy as np
 
@@ -107,23 +108,31 @@ class Column:
             values = [max(self.counts), min(self.counts)]
         else:
             values = [min(self.counts, key=self.counts.__getitem__)] if self.counts else []
-        # By identity, as an array in a cell cannot be compared.
-        rows = ((at for at, x in enumerate(self.cells) if x is y) for y in values + self.missing)
-        return list(map(next, rows))
+        return self.rows_with(values + self.missing)
 
-    def unseen(self) -> list[Any]:
-        """One value that no row has, if the column's type has one to offer."""
+    def rows_with(self, values: list[Any]) -> list[int]:
+        """The first of each. By identity, as an array in a cell cannot be compared."""
+        rows = dict(zip(map(id, self.cells[::-1]), range(len(self.cells))[::-1], strict=True))
+        return [rows[id(each)] for each in values]
+
+    def unseen(self, most: int = 1) -> list[Any]:
+        """Values that no row has, if the column's type has any to offer."""
         if self.is_closed:
             spare = list(getattr(self.dtype, "categories", ()))
         elif self.kind is str:
-            spare = [next(s for n in count(1) if (s := f"unseen {n}") not in self.counts)]
+            spare = self._new((f"unseen {n}" for n in count(1)), most)
         elif self.is_numeric:
             # One more than a large number may be the same float.
             start = max(self.counts) + 1 if abs(max(self.counts)) < _EXACT else 1
-            spare = self.fitting([next(n for n in count(start) if n not in self.counts)])
+            spare = self.fitting(self._new(count(start), most))
+        elif self.kind is UUID:
+            spare = self._new((UUID(int=n) for n in count(1)), most)
         else:
             spare = self.ends if self.kind is bool else self._days_beyond()
-        return [value for value in spare if value not in self.counts][:1]
+        return self._new(dict.fromkeys(spare), most)
+
+    def _new(self, values: Iterable[Any], most: int) -> list[Any]:
+        return list(islice((each for each in values if each not in self.counts), most))
 
     def _days_beyond(self) -> list[Any]:
         """The last may be the end of the calendar, which stands for "never"."""

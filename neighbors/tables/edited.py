@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..instances import Plain
-from .forms import taken
+from .forms import indexing, taken
 from .lent_rows import restore
 from .table import Row, Table
 
@@ -28,6 +28,23 @@ class Edit(NamedTuple):
     sorted_by: int | None = None  # a column
     backwards: bool = False
 
+    @property
+    def is_ordered(self) -> bool:
+        return self.sorted_by is None and not self.backwards
+
+
+Change = tuple[Edit, Edit]
+AS_IT_IS = Edit()
+
+
+class Around(NamedTuple):
+    """What a search needs, to go on from the pairs around a table."""
+
+    replacing: bool
+    unit: int | None
+    untried: list[Change]  # as the table is large
+    unfit: list[Change]  # as they cannot keep its index as it is
+
 
 class Edited(Plain):
     def __init__(self, table: Table, edit: Edit, handed_as: str) -> None:
@@ -39,6 +56,25 @@ class Edited(Plain):
     @property
     def value(self) -> Any:
         """Built anew each time. A list shares its rows with the table."""
+        return self.built()
+
+    @property
+    def has_index(self) -> bool:
+        return indexing(self.table, self.handed_as, self.edit.unit) is not None
+
+    @property
+    def keeps_index(self) -> bool:
+        edit, rules = self.edit, indexing(self.table, self.handed_as, self.edit.unit)
+        return not (rules and edit.added) or rules.is_kept_by(self.value, edit.is_ordered)
+
+    @property
+    def is_rekeyed(self) -> bool:
+        """Whether a made-up row had to take another value in a key column."""
+        rules = indexing(self.table, self.handed_as, self.edit.unit)
+        return bool(rules and rules.keys and not self.value.equals(self.built(loose=True)))
+
+    def built(self, loose: bool = False, ordered: bool = True) -> Any:
+        """If `loose`, a key column keeps a made-up value that its index could not take."""
         restore()
         edit, table = self.edit, self.table
         own = _ascending(table, edit.sorted_by)[:: -1 if edit.backwards else 1]
@@ -51,7 +87,8 @@ class Edited(Plain):
             at, replaced, own = places[-1] + 1, own[places].tolist(), own.copy()
             own[places], new = new[: len(places)], new[len(places) :]
         positions = np.insert(np.delete(own, gone), at, new)
-        return taken(table, added, positions, self.handed_as, replaced, edit.unit)
+        ordered &= edit.is_ordered
+        return taken(table, added, positions, self.handed_as, replaced, edit.unit, ordered, loose)
 
     @cached_property
     def removed(self) -> list[int]:
@@ -90,6 +127,32 @@ class Edited(Plain):
                 return partial(_lent, value)
             return lambda: list(map(dict.copy, value))
         return value.clone if self.handed_as == "polars" else value.copy
+
+
+def put(row: Row, at: int | None = None) -> Edit:
+    return Edit(added=((row, 1),), at=at)
+
+
+def instead(at: int, row: Row) -> Edit:
+    return put(row, at)._replace(removed=at)
+
+
+def differs(table: Table, a: Edit, b: Edit) -> bool:
+    """False where a row is replaced by its like."""
+    if a == AS_IT_IS and b.removed is not None and len(b.added) == 1:
+        return repr(b.added) != repr(((table.row(b.removed), 1),))
+    return repr(a) != repr(b)
+
+
+def fitted(table: Table, change: Change, form: str) -> Change | None:
+    """As it keeps the index: where no label is spare, a row takes one that both sides give up."""
+    a, b = change
+    if all(Edited(table, each, form).keeps_index for each in change):
+        return change
+    if a == AS_IT_IS and b.unit is None and b.removed is None:
+        at = len(table) - 1 if b.at is None else b.at
+        return fitted(table, (Edit(removed=at), b._replace(removed=at, at=at)), form)
+    return None
 
 
 def _copies(row: Row, times: int) -> list[Row]:

@@ -2,8 +2,12 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from ..errors import InputError, unknown_name
 from ..read_options import ReadOptions
@@ -59,3 +63,21 @@ class Table:
         if name not in names:
             raise unknown_name("column", name, names)
         return names.index(name)
+
+
+def with_cells(row: Row, cells: dict[int, Any]) -> Row:
+    return tuple(cells.get(at, cell) for at, cell in enumerate(row))
+
+
+def in_turn(groups: Iterable[Iterable[Any]]) -> Iterator[Any]:
+    """The first of each group, then the second of each."""
+    turns = zip_longest(*groups, fillvalue=...)
+    return (each for turn in turns for each in turn if each is not ...)
+
+
+def plain_cells(column: Any) -> list[Any]:
+    """Of a pandas column."""
+    cells: list[Any] = column.astype(object).where(column.notna(), None).tolist()
+    if column.dtype != object:
+        return cells
+    return [each.item() if isinstance(each, np.number | np.bool_) else each for each in cells]

@@ -149,7 +149,8 @@ def test_a_replaced_row_keeps_its_label_and_its_place(index):
     [
         ("pqrs", 1, [9, 2, 4], ["p", "q", "s"]),
         ("pqrs", 2, [9, 2, 9, 4], ["p", "q", "r", "s"]),
-        ("pqrs", 3, [9, 2, 9, 9, 4], ["p", "q", "r", "added 1", "s"]),
+        ("qprs", 3, [9, 2, 9, 9, 4], ["q", "p", "r", "s added 1", "s"]),
+        ("pqrs", 3, [9, 2, 9, 4, 9], ["p", "q", "r", "s", "s added 1"]),
         ("abac", 3, [9, 2, 9, 9, 4], ["a", "b", "a", "a", "c"]),
     ],
 )

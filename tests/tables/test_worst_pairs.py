@@ -184,7 +184,7 @@ def test_labels_and_dates_that_are_left_out_are_noted(cell, size, left_out):
 @pytest.mark.parametrize(("low", "verdict"), [(1, "verified"), (50, "not-refuted")])
 def test_a_table_whose_pairs_never_move_the_output_verifies_nothing(low, verdict):
     def count(values, rng):
-        return sum(low < each < low + 1 for each in values) + rng.laplace()
+        return sum(low**2 < each < low**2 + 1 for each in values) + rng.laplace()
 
     result = auditor.audit(count, pd.DataFrame({"x": [0.5, 2.5]}), epsilon=1, as_="list")
     assert (result.verdict, "finite sample" in result.scope) == (verdict, True)

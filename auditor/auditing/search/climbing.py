@@ -7,13 +7,14 @@ from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from neighbors.families.data import of_lists
-from neighbors.moves import Lists, Moves
+from neighbors.moves import Lists, Moves, RowMoves
 from neighbors.pairs import Pairs
+from neighbors.tables.clues import rows_near
 
 from ...engines import choice
 from ...engines.cost import DEFAULT_RUNS
@@ -21,12 +22,16 @@ from ...engines.measurement import Budget, Floats, Measurement
 from ...model.claim import tied_bound
 from ...model.errors import OutOfReach
 from ...model.options import Method
+from ...subjects.constants import passages_of
 from ...subjects.subject import Defined
 from ...subjects.user_function import BatchRaised
 from ..preparing import Setup
 from ..tracing import Lead, Tracer, traced_alone
 from ..verdict import Findings, worst_side
 from .shrinking import Checker, shrink
+
+if TYPE_CHECKING:
+    from .tables import TableSearch
 
 _PAIRS_IN_ROUND, _MOST_PAIRS = 24, 192
 _FOR_CLIMBING = 0.05  # of the samples
@@ -44,7 +49,7 @@ def family_audit(
     subject, claim, moves = setup.subject, setup.claim, setup.pairs.moves
     if isinstance(subject, Defined) or method == "likelihood":
         return Findings(setup, choice.measure(subject, setup.pairs, claim, method, budget))
-    climb = _Climb(setup, moves, budget, evaluations or _MOST_PAIRS)
+    climb = _Climb(setup, moves, budget, evaluations)
     # The exact engine goes first, as it must see what the function's first call keeps.
     exact: Measurement | OutOfReach = OutOfReach("")
     if method in ("auto", "exact"):
@@ -76,6 +81,8 @@ def family_audit(
     found.samples += climb.samples
     found.notes += [f"{climb.searched}, and {climb.outcome}."] if climb.searched else []
     findings = Findings(replace(setup, pairs=climb.pairs), found)
+    if climb.of_table and findings.verdict == "verified":
+        findings.doubt = climb.of_table.doubt()
     found.notes += lead.notes if findings.verdict == "not-refuted" else []
     if moves and findings.verdict == "violated":
         _shrink(findings, moves, budget)
@@ -85,31 +92,22 @@ def family_audit(
 class _Climb:
     """Scores the pairs around the worst so far, for as long as one of them is worse."""
 
-    def __init__(self, setup: Setup, moves: Moves | None, budget: Budget, most: int) -> None:
+    def __init__(self, setup: Setup, moves: Moves | None, budget: Budget, most: int | None) -> None:
         self.subject, self.claim, self.pairs = setup.subject, setup.claim, setup.pairs
         self.moves, self.budget, self.most = moves, budget, most
         self.samples, self.highest = 0, 0.0
         self.searched, self.outcome = "", "none was added"
+        self.of_table: TableSearch | None = None
 
     def exactly(self, patient: bool) -> Measurement:
-        from ...engines import branching
-
         subject: Any = self.subject
         claim, samples = self.claim, self.budget.samples
         budget = replace(self.budget, patient=patient)
         first = replace(budget, samples=samples and samples // (1 if patient else 2))
         found = choice.exactly(subject, self.pairs, claim, first)
-        if not self.moves or (found.fails(claim, self.pairs).any() and not budget.tighten):
+        if found.fails(claim, self.pairs).any() and not budget.tighten:
             return found
-        enough = np.inf if budget.tighten else tied_bound(claim.bound)
-        scores = np.where(np.isnan(found.lower), found.upper, found.lower)
-        cheaply = replace(budget, patient=False, hurried=not budget.tighten)
-        worse = self._worse(
-            np.nan_to_num(scores, posinf=np.inf).max(axis=1),
-            lambda pairs: branching.score(subject, pairs, claim, cheaply),
-            "exactly",
-            enough,
-        )
+        worse = (self._near_table if self.pairs.around else self._near_family)(found)
         if worse is None:
             return found
         try:
@@ -122,6 +120,35 @@ class _Climb:
             more = Measurement.unbounded(found.method, found.engine, worse, claim)
         self._add(worse)
         return found.followed_by(more)
+
+    def _near_table(self, found: Measurement) -> Pairs | None:
+        from .tables import TableSearch
+
+        subject: Any = self.subject
+        self.of_table = search = TableSearch(
+            subject, self.pairs, self.claim, self.budget, self.most
+        )
+        worse, self.highest = search.worse(found), search.highest
+        if search.scored:
+            self.searched = (
+                f"A search, led by the code's constants, scored {search.scored} more pairs"
+            )
+        return worse
+
+    def _near_family(self, found: Measurement) -> Pairs | None:
+        from ...engines import branching
+
+        if not self.moves:
+            return None
+        subject: Any = self.subject
+        scores = np.where(np.isnan(found.lower), found.upper, found.lower)
+        cheaply = replace(self.budget, patient=False, hurried=not self.budget.tighten)
+        return self._worse(
+            np.nan_to_num(scores, posinf=np.inf).max(axis=1),
+            lambda pairs: branching.score(subject, pairs, self.claim, cheaply),
+            "exactly",
+            np.inf if self.budget.tighten else tied_bound(self.claim.bound),
+        )
 
     def on_the_same_noise(self) -> None:
         from ...engines import sampling
@@ -160,7 +187,7 @@ class _Climb:
         while losses[top] <= enough and losses[top] < np.inf:
             ranked = sorted(range(len(known)), key=lambda at: -losses[at])[:_PAIRS_IN_ROUND]
             around = (each for at in ranked for each in self.moves.around(*known[at], rng))
-            room = min(_PAIRS_IN_ROUND, self.most - (len(known) - own))
+            room = min(_PAIRS_IN_ROUND, (self.most or _MOST_PAIRS) - (len(known) - own))
             if not (tried := list(islice(filter(is_new, around), room))):
                 break
             try:
@@ -171,10 +198,24 @@ class _Climb:
             if max(losses) <= losses[top] * _GAIN[how]:
                 break
             top = int(np.argmax(losses))
+        is_open = how == "exactly" and losses[top] <= enough and losses[top] < np.inf
+        if is_open and (named := list(filter(is_new, self._named(known[top])))):
+            with suppress(OutOfReach):
+                losses += score(_like(self.pairs, named)).tolist()
+                known += named
+                top = int(np.argmax(losses)) if max(losses) > losses[top] * _GAIN[how] else top
         if count := len(known) - own:
             self.searched = f"A search from the family's worst pair scored {count} more {how}"
         self.highest = losses[top]
         return _like(self.pairs, [known[top]]) if top >= own else None
+
+    def _named(self, worst: Lists) -> list[Lists]:
+        """With a changed row that is made of the constants in the function's code."""
+        subject: Any = self.subject
+        if not isinstance(moves := self.moves, RowMoves):
+            return []
+        rows = rows_near(passages_of(subject.function, subject.parameters), moves.usual)
+        return list(islice(moves.with_rows(*worst, rows), (self.most or _MOST_PAIRS) // 2))
 
     def _add(self, worse: Pairs) -> None:
         self.pairs, self.outcome = self.pairs.joined(worse), "the worst was added to those audited"

@@ -64,9 +64,14 @@ def measure(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -
     return found
 
 
+def estimate(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -> Measurement:
+    """With no check against real runs, so it proves nothing."""
+    return _Audit(subject, pairs, claim, budget, replays=False).best()[0]
+
+
 def score(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -> Floats:
-    """About each pair's figure, with no check against real runs. It proves nothing."""
-    found = _Audit(subject, pairs, claim, budget, replays=False).best()[0]
+    """About each pair's figure."""
+    found = estimate(subject, pairs, claim, budget)
     lower, upper = found.lower, found.upper
     scores = np.where(np.isnan(lower), upper, lower).max(axis=1)
     if np.isnan(scores).any():

@@ -1,0 +1,162 @@
+"""Before a claim is verified around a user's table, looks for the pair that its code points to."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+import numpy as np
+
+from neighbors.families.own_table import affordable
+from neighbors.instances import Plain
+from neighbors.pairs import Pairs, of_changes
+from neighbors.tables.clues import Clues
+from neighbors.tables.doubtful import doubts
+from neighbors.tables.edited import Change, Edited, differs, fitted
+from neighbors.tables.excerpt import Excerpt
+from neighbors.tables.nearby import Nearby
+
+from ...engines import branching
+from ...engines.measurement import Budget, Floats, Measurement
+from ...model.claim import Claim, tied_bound
+from ...model.errors import OutOfReach
+from ...subjects.constants import passages_of
+from ...subjects.user_function import UserFunction
+
+_IN_ROUND, _MOST_PAIRS, _MOST_DOUBTS = 48, 576, 288
+_MOST_CARRIED = 3  # from an excerpt to the whole table
+_GAIN = 1 + 1e-6  # by which a pair counts as worse
+_CLEARLY = 1.001  # past the claim, as many equal rows round alike
+
+
+class TableSearch:
+    def __init__(
+        self, subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget, most: int | None
+    ) -> None:
+        first, around = pairs.instances[0], pairs.around
+        assert isinstance(first, Edited)
+        assert around
+        self._subject, self._pairs, self._claim, self._budget = subject, pairs, claim, budget
+        self._table, self._form, self._most = first.table, first.handed_as, most
+        clues = Clues(passages_of(subject.function, subject.parameters), self._table.names)
+        self._nearby = Nearby(self._table, self._form, around, clues)
+        self._own: list[Change] = [(a.edit, b.edit) for a, b in pairs]  # type: ignore[union-attr]
+        self._excerpt = Excerpt(self._table)
+        self._enough = np.inf
+        self._changes: dict[str, Change] = {}
+        self._losses: dict[str, float] = {}
+        self.scored = 0
+
+    @property
+    def highest(self) -> float:
+        return max(self._losses.values(), default=0)
+
+    def worse(self, found: Measurement) -> Pairs | None:
+        """What may lose more than the pairs that were measured."""
+        nearby = self._nearby
+        self._start(self._figures(found, self._pairs))
+        top, most = self.highest, self._affordable(_MOST_PAIRS)
+        self._score(nearby.around.untried, most)
+        limit, share = self.scored + most, -(-most // 3)
+        if several := self._worst(several=True):
+            self._score(nearby.resized(several), share)
+        for combines in (False, True, False):
+            start = None
+            # A step that gains is a new start, until none does.
+            while (worst := self._worst()) and worst != start:
+                start, room = worst, min(share, max(0, limit - self.scored))
+                if combines:
+                    self._score(nearby.combined(start, self._budget.rng(3), share), room)
+                    break
+                self._score(nearby.singly(start), room)
+        ranked = sorted(self._losses, key=lambda key: -self._losses[key])
+        new = [self._changes[key] for key in ranked if self._losses[key] > top * _GAIN]
+        new = new[: 1 if self._excerpt.is_whole else _MOST_CARRIED]
+        return of_changes(self._table, new, self._form) if new else None
+
+    def doubt(self) -> str | None:
+        """Why the claim is not verified, though it holds on every pair around the table."""
+        bound = self._claim.bound
+        if self._nearby.around.replacing:
+            # The number of rows is public then, so an excerpt may rightly lose more.
+            bound = max(bound, self.highest)
+        waiting = doubts(self._nearby, self._excerpt, self._form, self._worst())
+        waiting = islice(waiting, self._affordable(_MOST_DOUBTS))
+        while some := list(islice(waiting, _IN_ROUND)):
+            sides: list[Plain] = [side for each in some for side in (each.a, each.b)]
+            index = np.arange(len(sides)).reshape(-1, 2)
+            losses = self._measured(Pairs(sides, index, np.ones(len(some), np.intp), "", ""), 0)
+            losses[np.isinf(losses) & [each.may_be_shown for each in some]] = 0
+            if (loss := losses.max()) > tied_bound(bound * _CLEARLY):
+                worst = some[losses.argmax()]
+                return (
+                    "The claim holds on the pairs around your table, but one neighbour may lose "
+                    f"{loss:.3g} {worst.where}. {worst.advice}"
+                )
+        return None
+
+    def _start(self, measured: Floats) -> None:
+        """On an excerpt of a large table, unless the function treats that quite differently."""
+        around, columns = self._nearby.around, self._nearby.columns
+        changes = [*self._own, *around.untried, *around.unfit]
+        self._excerpt = Excerpt.of(self._table, changes, columns.values())
+        if not self._excerpt.is_whole:
+            self._score(self._own, len(self._own))
+            self.scored = 0
+            if self.highest < np.inf and (self.highest > 0 or not measured.any()):
+                return
+        self._excerpt = Excerpt(self._table)
+        self._changes = {repr(each): each for each in self._own}
+        self._losses = dict(zip(map(repr, self._own), measured.tolist(), strict=True))
+        self._enough = np.inf if self._budget.tighten else tied_bound(self._claim.bound)
+
+    def _affordable(self, most: int) -> int:
+        return self._most or min(most, affordable(len(self._excerpt.table)))
+
+    def _worst(self, several: bool = False) -> Change | None:
+        """Of those with one kind of row on a side, or else of those with several."""
+        best, top = None, -1.0
+        for key, loss in self._losses.items():
+            change = self._nearby.made_up(self._changes[key]) if loss > top * _GAIN else None
+            if change and several == any(len(edit.added) > 1 for edit in change):
+                best, top = change, loss
+        return best
+
+    def _score(self, changes: Iterable[Change], most: int) -> None:
+        new = islice(self._unseen(changes), most)
+        while self.highest <= self._enough and self.highest < np.inf:
+            if not (some := list(islice(new, _IN_ROUND))):
+                return
+            self._budget.progress("searching", self.scored, self.scored + most)
+            moved = [self._excerpt.moved(self._changes[key]) for key in some]
+            losses = self._measured(of_changes(self._excerpt.table, moved, self._form), np.inf)
+            self._losses |= zip(some, losses.tolist(), strict=True)
+            self.scored += len(some)
+
+    def _unseen(self, changes: Iterable[Change]) -> Iterator[str]:
+        for each in changes:
+            if repr(each) not in self._changes and differs(self._table, *each):
+                change = fitted(self._table, each, self._form)
+                if change and (key := repr(change)) not in self._changes:
+                    self._changes[key] = change
+                    yield key
+
+    def _measured(self, pairs: Pairs, unknown: float) -> Floats:
+        """`unknown` stands for the loss of a pair that cannot be followed."""
+        try:
+            found = branching.estimate(self._subject, pairs, self._claim, self._budget)
+        except OutOfReach:
+            losses = np.full(len(pairs), unknown if len(pairs) == 1 else 0.0)
+            for at in range(len(pairs) if len(pairs) > 1 else 0):
+                losses[at : at + 1] = self._measured(pairs.select([at]), unknown)
+                if losses[at] == np.inf:
+                    break
+            return losses
+        return self._figures(found, pairs, unknown)
+
+    def _figures(self, found: Measurement, pairs: Pairs, unknown: float = np.inf) -> Floats:
+        """Upper bounds, as they are what verifies."""
+        upper = np.where(found.fails(self._claim, pairs), found.lower, found.upper)
+        upper = np.where(np.isnan(upper), unknown, upper)
+        within = np.minimum(upper, self._claim.bound)
+        return np.where(found.holds(self._claim, pairs), within, upper).max(axis=1)

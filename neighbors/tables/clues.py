@@ -1,0 +1,165 @@
+"""The values at which a function's own code may treat a row differently."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
+from datetime import date, datetime, time, timedelta
+from decimal import Decimal
+from itertools import chain, product
+from typing import Any
+
+from .columns import FAR, Column, distinct
+from .forms import table_of_list
+
+_BEFORE, _AFTER = 2, 14  # tokens around a column's name that are taken to be about it
+_MOST_COUNTED = 5000  # rows, or items
+_STEP = 1e-6  # of a float's size, which single precision still shows
+_YEARS = range(1900, 2101)
+_PARTS = re.compile(r"""'([^']*)'|"([^"]*)"|`([^`]*)`|(-?\d+\.?\d*(?:e[-+]?\d+)?)|([^\W\d]\w*)""")
+_OF_MISSING = re.compile("None|coalesce|(is|not|fill|drop)_?(not_)?(na|nan|null)s?")
+
+
+class Word(str):
+    """A name in the code. It may say which column is meant, and is no value."""
+
+    __slots__ = ()
+
+
+class Clues:
+    """From the names and constants of each piece of code, in the order that it has them."""
+
+    def __init__(self, passages: Iterable[Sequence[Any]], names: Iterable[Any] = ()) -> None:
+        columns = {str(name): at for at, name in enumerate(names)}
+        self.near: dict[int, list[Any]] = {}  # for each column that the code names
+        everything: list[Any] = []
+        for passage in passages:
+            tokens = [part for token in passage for part in _spelt_out(token, columns)]
+            named = {
+                at: columns[each]
+                for at, each in enumerate(tokens)
+                if isinstance(each, str) and each in columns
+            }
+            for at, following in zip(named, [*list(named)[1:], len(tokens)], strict=False):
+                nearby = chain(range(at + 1, min(following, at + _AFTER)), range(at - _BEFORE, at))
+                found = (tokens[n] for n in nearby if n >= 0 and n not in named)
+                self.near.setdefault(named[at], []).extend(found)
+            everything += [each for at, each in enumerate(tokens) if at not in named]
+        self.constants = _constants(everything)
+
+    @property
+    def counts(self) -> list[int]:
+        """Whole numbers that may be a limit on rows, and those next to them."""
+        return _counts(self.constants)
+
+    def about(self, at: int, column: Column) -> list[Any]:
+        """Cells from the constants that stand beside the column's name."""
+        return cells_near(_constants(self.near.get(at, [])), column)
+
+    def expects_missing(self, at: int) -> bool:
+        words = (each for each in self.near.get(at, ()) if isinstance(each, Word))
+        return any(map(_OF_MISSING.fullmatch, words))
+
+
+def rows_near(passages: list[list[Any]], examples: list[Any]) -> Iterator[Any]:
+    """Like the examples, which are values or dicts, and made of the code's constants."""
+    table = table_of_list(examples)
+    constants = Clues(passages, table.columns or ()).constants
+    columns = [Column(table, at, "list") for at in range(len(table.cells))]
+    rows = product(*(cells_near(constants, x) + (x.ends or x.labels) for x in columns))
+    return (dict(zip(table.names, row, strict=True)) if table.columns else row[0] for row in rows)
+
+
+def cells_near(constants: list[Any], column: Column) -> list[Any]:
+    """In the column's type, on each constant and on either side of it."""
+    numbers = [each for each in constants if isinstance(each, int | float)]
+    texts = [each for each in constants if isinstance(each, str)]
+    if column.is_closed:
+        known = {x: x for x in [*getattr(column.dtype, "categories", ()), *column.counts]}
+        return [known[each] for each in constants if each in known]
+    if column.is_numeric:
+        return distinct(column.fitting(around(numbers, whole=column.kind is int)))
+    if column.kind is str:
+        spells_numbers = all(map(_is_number, column.counts))
+        return texts + ([*map(str, around([*numbers, FAR, -FAR]))] if spells_numbers else [])
+    if (column.is_dated or column.kind is time) and column.counts:
+        return distinct(_moments(constants, next(iter(column.counts))))
+    if column.kind in (list, tuple, set, frozenset) and column.ends:
+        items = list(column.ends[0])
+        own = [column.kind(items[:count]) for count in _counts(numbers)]
+        are_texts = all(isinstance(each, str) for each in items)
+        more = [texts, *([each] for each in texts), *([each] * len(items) for each in texts)]
+        return distinct(own + [*map(column.kind, more)] * are_texts)
+    return texts if any(isinstance(each, str) for each in column.counts) else []
+
+
+def around(numbers: Iterable[float], whole: bool = False) -> list[float]:
+    def sides(number: float) -> tuple[float, ...]:
+        step = 1 if whole else _STEP * (abs(number) or 1)
+        return number, number - step, number + step
+
+    return [each for number in numbers for each in sides(number)]
+
+
+def _spelt_out(token: Any, columns: dict[str, int]) -> Iterator[Any]:
+    """A query is code too, and a date may be written as text."""
+    yield token
+    if type(token) is not str or token in columns:
+        return
+    with suppress(ValueError):
+        yield datetime.fromisoformat(token + "-01" * bool(re.fullmatch(r"\d{4}-\d\d", token)))
+        return
+    parts = list(_PARTS.finditer(token))
+    if len(parts) > 1 and any(part[0].strip("`") in columns for part in parts):
+        for part in parts:
+            text = part[part.lastindex or 0]
+            yield float(text) if part[4] else Word(text) if part[5] else text
+
+
+def _constants(tokens: list[Any]) -> list[Any]:
+    values = (float(x) if isinstance(x, Decimal) else x for x in tokens if not isinstance(x, Word))
+    return list(dict.fromkeys(x for x in values if not isinstance(x, int | float) or abs(x) <= FAR))
+
+
+def _counts(constants: list[Any]) -> list[int]:
+    whole = [int(each) for each in constants if isinstance(each, int | float) and each % 1 == 0]
+    return [int(each) for each in dict.fromkeys(around(whole, True)) if 0 < each <= _MOST_COUNTED]
+
+
+def _is_number(text: str) -> bool:
+    with suppress(ValueError):
+        return not text or math.isfinite(float(text))
+    return False
+
+
+def _moments(constants: list[Any], one: Any) -> Iterator[Any]:
+    """Like `one` in type and zone. A small number may be a month, a day, a weekday or an hour."""
+    if not isinstance(one, date | time | timedelta):
+        for each in _moments(constants, one.start_time):
+            yield type(one)(each, one.freq)
+        return
+    if isinstance(one, timedelta):
+        spans = [each for each in constants if isinstance(each, timedelta)]
+        units = timedelta(days=1), timedelta(hours=1), timedelta(minutes=1), timedelta(seconds=1)
+        spans += [count * unit for count in _counts(constants) for unit in units]
+        yield from (
+            one * 0 + timedelta(each.days, each.seconds + n) for each in spans for n in (0, -1)
+        )
+        return
+    for each in constants:
+        fields: list[dict[str, Any]] = []
+        if isinstance(each, date) and each.year in _YEARS:
+            days = (each + timedelta(days=n) for n in (0, -1, 1))
+            fields = [{"year": x.year, "month": x.month, "day": x.day} for x in days]
+        elif isinstance(each, time):
+            fields = [{"hour": each.hour, "minute": each.minute}]
+        elif isinstance(each, int):
+            fields = [{"year": each, "day": 15}] * (each in _YEARS)
+            fields += [{"month": each, "day": 15}, {"month": 1, "day": each}, {"hour": each}]
+        for own in fields:
+            with suppress(Exception):  # no such field, or no such time in its zone
+                yield one.replace(**own)
+    if isinstance(one, date) and one.year in _YEARS:
+        yield from (one + timedelta(days=n) for n in range(1, 7))

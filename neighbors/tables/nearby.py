@@ -1,0 +1,116 @@
+"""Changes of a table like a given one, in which the made-up rows have other cells."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import chain, islice, product
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from .clues import Clues, cells_near
+from .columns import Column, distinct
+from .edited import AS_IT_IS, Around, Change, Edit, Edited, differs, instead, put
+from .extremes import Cells
+from .table import Table, in_turn, with_cells
+
+_USUAL_COUNTS = 1, 2, 3, 5  # of a person's rows
+_MOST_OWN = 256  # values of a column
+
+
+class Nearby:
+    def __init__(self, table: Table, form: str, around: Around, clues: Clues) -> None:
+        self.table, self.around, self.clues = table, around, clues
+        places = dict.fromkeys([*clues.near, *range(len(table.cells))])
+        self.columns = {at: Column(table, at, form) for at in places if at != around.unit}
+        self.named = [at for at in clues.near if at in self.columns] or list(self.columns)
+        self.likely = {at: self._likely(at) for at in self.named}
+        self.counts = [] if around.unit is None else distinct([*clues.counts, *_USUAL_COUNTS])
+
+    def made_up(self, change: Change) -> Change | None:
+        """The same pair, with rows that can be changed: on both sides, where one is replaced."""
+        a, b = (edit._replace(sorted_by=None, backwards=False) for edit in change)
+        if b.unit is None and b.removed is not None and a == AS_IT_IS:
+            own = self.table.row(b.removed)
+            return (instead(b.removed, own), b) if b.added else (a, put(own))
+        return (a, b) if b.added else None
+
+    def combined(self, change: Change, rng: np.random.Generator, most: int) -> Iterator[Change]:
+        """The likely values of the columns that the code names, together."""
+        choices = [[{}, *({at: x} for x in values)] for at, values in self.likely.items()]
+        ways: Iterator[Any] = product(*choices)
+        if prod(map(len, choices)) > most:
+            ways = ([each[rng.integers(len(each))] for each in choices] for _ in range(most))
+        rows = ({at: x for cells in way for at, x in cells.items()} for way in ways)
+        return (new for cells in rows for new in self._with(change, cells))
+
+    def singly(self, change: Change) -> Iterator[Change]:
+        """With another number of rows, or one other cell: the likeliest first."""
+        likely = in_turn([{at: x} for x in values] for at, values in self.likely.items())
+        others = [at for at in self.columns if at not in self.named]
+        rest = (in_turn(map(self._others, some)) for some in (self.named, others))
+        yield from self.resized(change)
+        for cells in chain(likely, *rest):
+            yield from self._with(change, cells)
+
+    def resized(self, change: Change) -> Iterator[Change]:
+        """A person with as many rows, or as many different ones, as the code may allow."""
+        several = any(len(edit.added) > 1 for edit in change)
+        sizes = [(count, 1) if several else (1, count) for count in self.counts]
+        for kinds, times in [*sizes, *product(self.counts if several else (), repeat=2)]:
+            a, b = (
+                x._replace(added=tuple((row, times) for row, _ in x.added[:kinds])) for x in change
+            )
+            yield a, b
+
+    def _likely(self, at: int) -> list[Any]:
+        column = self.columns[at]
+        own = self.clues.about(at, column) if self.clues.near else []
+        return distinct([*(own or cells_near(self.clues.constants, column)), *column.ends])
+
+    def _others(self, at: int) -> Iterator[Cells]:
+        column, constants = self.columns[at], self.clues.constants
+        negated = [-each for each in constants if isinstance(each, int | float)]
+        spelt = cells_near(constants + negated, column)
+        own = islice(column.counts, _MOST_OWN if at in self.named else 0)
+        return ({at: x} for x in in_turn([spelt, chain(column.missing, column.ends, own)]))
+
+    def _with(self, change: Change, cells: Cells) -> Iterator[Change]:
+        a, b = (rewritten(edit, cells) for edit in change)
+        yield change[0], b
+        if a.added:
+            yield from [(a, change[1]), (a, b)]
+
+
+def rewritten(edit: Edit, cells: Cells) -> Edit:
+    return edit._replace(added=tuple((with_cells(row, cells), times) for row, times in edit.added))
+
+
+def nudged(a: Edited, b: Edited, rng: np.random.Generator) -> Iterator[tuple[Edited, Edited]]:
+    """Pairs like this one, in which the row that `b` adds has other numbers or another label."""
+    table, edit = b.table, b.edit
+    if not edit.added and edit.removed is not None and a.edit == AS_IT_IS:
+        edit = put(table.row(edit.removed))
+    if len(edit.added) != 1:
+        return
+    ((row, times),) = edit.added
+    columns = [Column(table, at, b.handed_as) for at in range(len(row))]
+    numbers = [at for at, each in enumerate(columns) if not each.is_label and row[at] is not None]
+    moves = [
+        {
+            at: columns[at].fitting([float(row[at]) * factor])[0]
+            for at in places
+            if row[at] == row[at]
+        }
+        for places in [numbers, *([at] for at in rng.permutation(numbers).tolist())]
+        for factor in (-1, 10, 0.1)
+    ]
+    labels = [
+        {at: label}
+        for at, column in enumerate(columns)
+        for label in ([*column.unseen(), *column.counts][:3] if column.is_label else ())
+    ]
+    for move in in_turn([moves, labels]):
+        if differs(table, a.edit, new := edit._replace(added=((with_cells(row, move), times),))):
+            yield a, Edited(table, new, b.handed_as)
