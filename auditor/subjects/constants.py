@@ -10,7 +10,7 @@ from datetime import date, time, timedelta
 from decimal import Decimal
 from functools import partial
 from itertools import islice, pairwise
-from types import CodeType, FunctionType, MethodType
+from types import CodeType, FunctionType, MemberDescriptorType, MethodType
 from typing import Any
 
 import numpy as np
@@ -49,7 +49,7 @@ class _Reader:
                 value = scope.get(name)
                 yield Word(name)
             elif kind in ("LOAD_ATTR", "LOAD_METHOD"):
-                value = inspect.getattr_static(value, name, None)
+                value = _attribute(value, name)
                 yield Word(name)
             else:
                 if kind in ("STORE_FAST", "STORE_DEREF") and value is not None:
@@ -94,20 +94,41 @@ class _Reader:
         elif kind.__module__.startswith("pandas") and getattr(kind, "_typ", "") != "dataframe":
             with suppress(TypeError):
                 yield from value
+        elif kind is property:
+            yield value.fget
         elif not is_module(value):
-            own = value if isinstance(value, type) else kind
-            held = inspect.getattr_static(value, "__dict__", None) and vars(value)
-            methods = [x for base in own.__mro__ for x in vars(base).values()]
-            if any(type(each) is FunctionType and self._is_own(each) for each in methods):
-                yield from (x for x in methods if type(x) is not str)
-            if held and own is kind:
-                yield from (
-                    x for name, x in held.items() if name == "__wrapped__" or name[:2] != "__"
-                )
+            yield from self._members(value)
+
+    def _members(self, value: Any) -> Iterator[Any]:
+        """What an object holds, and what its class does if that is the user's."""
+        is_class = issubclass(type(value), type)
+        bases = (value if is_class else type(value)).__mro__
+        members = [each for base in bases for each in vars(base).items()]
+        if not is_class:
+            with suppress(AttributeError, TypeError):
+                held = object.__getattribute__(value, "__dict__").items()
+                yield from (x for name, x in held if _is_read(name))
+            for slot in (x for _, x in members if type(x) is MemberDescriptorType):
+                with suppress(AttributeError):  # an empty one
+                    yield slot.__get__(value)
+        if any(type(each) is FunctionType and self._is_own(each) for _, each in members):
+            yield from (each for name, each in members if _is_read(name))
 
     def _is_own(self, function: FunctionType) -> bool:
         same = str(function.__module__).partition(".")[0] == self.package
         return same or is_users_path(function.__code__.co_filename)
+
+
+def _attribute(owner: Any, name: str) -> Any:
+    """The whole owner, where only running code could tell."""
+    found = inspect.getattr_static(owner, name, None)
+    if is_module(owner) or type(found) is FunctionType:
+        return found
+    return owner if found is None or hasattr(type(found), "__get__") else found
+
+
+def _is_read(name: Any) -> bool:
+    return name in ("__call__", "__init__", "__wrapped__") or not str(name).startswith("__")
 
 
 def _scope(function: FunctionType) -> dict[str, Any]:

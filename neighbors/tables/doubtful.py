@@ -70,7 +70,7 @@ def _other_tables(nearby: Nearby, table: Table, form: str, worst: Change) -> Ite
     def split(count: int, total: int, one: Row, other: Row) -> Doubt:
         rest = [other] * (total - count - 1)
         a, b = [one] * count + [other] * replacing + rest, [one] * (count + 1) + rest
-        where = f"on a made-up table of {total:,} rows, {count + 1:,} of them alike"
+        where = f"on a made-up table, with {count + 1:,} of its {total:,} rows of one kind"
         advice = (
             "A median, a maximum, a mean or a least size of group may move little on your table, "
             "and far more on another. Scale the noise to the worst table, or give such a pair as "
@@ -83,6 +83,8 @@ def _other_tables(nearby: Nearby, table: Table, form: str, worst: Change) -> Ite
     ranks = [int(share * (size - 1)) for share in [0.5, *shares[:4]]]
     counts = dict.fromkeys(in_turn([[0, *ranks, size // 2], [each - 1 for each in limits]]))
     kinds = _opposites(nearby, worst[1].added[0][0])
+    if not replacing and len(carriers) + len(spare) > 1:
+        yield from (split(0, 2, *each) for each in kinds)
     for count in counts:
         for one, other in kinds if count < size and size + replacing > 1 else ():
             yield split(count, size, one, other)

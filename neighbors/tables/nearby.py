@@ -43,7 +43,7 @@ class Nearby:
         if prod(map(len, choices)) > most:
             ways = ([each[rng.integers(len(each))] for each in choices] for _ in range(most))
         rows = ({at: x for cells in way for at, x in cells.items()} for way in ways)
-        return (new for cells in rows for new in self._with(change, cells))
+        return (new for cells in rows for new in _with(change, cells))
 
     def singly(self, change: Change) -> Iterator[Change]:
         """With another number of rows, or one other cell: the likeliest first."""
@@ -52,17 +52,24 @@ class Nearby:
         rest = (in_turn(map(self._others, some)) for some in (self.named, others))
         yield from self.resized(change)
         for cells in chain(likely, *rest):
-            yield from self._with(change, cells)
+            yield from _with(change, cells)
 
     def resized(self, change: Change) -> Iterator[Change]:
         """A person with as many rows, or as many different ones, as the code may allow."""
-        several = any(len(edit.added) > 1 for edit in change)
+        a, b = change
+        longer = max(b, a, key=lambda edit: len(edit.added))
+        several = len(longer.added) > 1
+
+        def sized(edit: Edit, kinds: int, times: int) -> Edit:
+            return edit._replace(added=tuple((row, times) for row, _ in edit.added[:kinds]))
+
         sizes = [(count, 1) if several else (1, count) for count in self.counts]
         for kinds, times in [*sizes, *product(self.counts if several else (), repeat=2)]:
-            a, b = (
-                x._replace(added=tuple((row, times) for row, _ in x.added[:kinds])) for x in change
-            )
-            yield a, b
+            yield from _either_side(change, (sized(a, kinds, times), sized(b, kinds, times)))
+            if self.around.replacing:
+                # One more may be too many, and count for nothing.
+                more = (kinds + 1, times) if several else (kinds, times + 1)
+                yield sized(longer, *more), sized(longer, kinds, times)
 
     def _likely(self, at: int) -> list[Any]:
         column = self.columns[at]
@@ -73,14 +80,20 @@ class Nearby:
         column, constants = self.columns[at], self.clues.constants
         negated = [-each for each in constants if isinstance(each, int | float)]
         spelt = cells_near(constants + negated, column)
-        own = islice(column.counts, _MOST_OWN if at in self.named else 0)
+        # Floats that never repeat are no codes, and the pairs already go through their range.
+        are_codes = column.kind is not float or 2 * len(column.counts) <= len(column.cells)
+        own = islice(column.counts, _MOST_OWN if are_codes and at in self.named else 0)
         return ({at: x} for x in in_turn([spelt, chain(column.missing, column.ends, own)]))
 
-    def _with(self, change: Change, cells: Cells) -> Iterator[Change]:
-        a, b = (rewritten(edit, cells) for edit in change)
-        yield change[0], b
-        if a.added:
-            yield from [(a, change[1]), (a, b)]
+
+def _with(change: Change, cells: Cells) -> Iterator[Change]:
+    return _either_side(change, (rewritten(change[0], cells), rewritten(change[1], cells)))
+
+
+def _either_side(old: Change, new: Change) -> Iterator[Change]:
+    yield old[0], new[1]
+    if new[0].added:
+        yield from [(new[0], old[1]), new]
 
 
 def rewritten(edit: Edit, cells: Cells) -> Edit:

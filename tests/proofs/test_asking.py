@@ -61,6 +61,18 @@ def test_a_cheap_proof_is_shown_unasked():
     assert proof.scope == "all vectors of 3 answers, each moved by at most 1"
 
 
+def test_only_a_proof_that_was_asked_for_can_stop_the_audit(monkeypatch):
+    def failing(*_):
+        raise ZeroDivisionError
+
+    monkeypatch.setattr("auditor.engines.proving.engine.prove", failing)
+    options = {"epsilon": 1, "relation": "all", "size": 2}
+    unasked = auditor.audit(noisy_max, "vectors", **options)
+    assert (unasked.verdict, unasked.proof) == ("verified", None)
+    with pytest.raises(ZeroDivisionError):
+        auditor.audit(noisy_max, "vectors", prove=True, **options)
+
+
 def test_a_violation_on_the_familys_own_pairs_wins():
     def total(rows, rng):
         return np.clip(rows, 0, 1).sum() + rng.laplace()

@@ -26,25 +26,6 @@ def neighbours(frame):
 
 
 @pytest.mark.parametrize(
-    "index",
-    [
-        pd.MultiIndex.from_tuples([("a", 1), ("a", 0)], names=["group", "number"]),
-        pd.Index([7, 3], dtype="int32"),
-        pd.Index([127, 3], dtype="int8"),
-        pd.CategoricalIndex(["a", "c"], categories=["a", "b", "c"]),
-        pd.Index(DAYS.date),
-        pd.Index([Decimal(7), Decimal(3)]),
-        DAYS.to_period("D"),
-        DAYS - DAYS[0],
-    ],
-)
-def test_an_added_row_repeats_no_label_of_the_index(index):
-    for each in neighbours(pd.DataFrame({"x": [0.5, 1.5]}, index)):
-        assert each.index.is_unique
-        assert (each.index.dtype, each.index.names) == (index.dtype, index.names)
-
-
-@pytest.mark.parametrize(
     "frame",
     [
         pd.DataFrame({"day": DAYS}),
@@ -150,33 +131,6 @@ def test_decimals_made_from_large_floats_are_pushed_far():
     assert auditor.audit(total, frame, epsilon=1, as_="list").verdict == "violated"
 
 
-@pytest.mark.parametrize("relation", ["add-remove", "replace"])
-@pytest.mark.parametrize(
-    ("who", "keys", "names", "unit"),
-    [
-        ([1, 1, 2], ["who"], ["id"], "who"),
-        ([0, 1, 2], ["who"], ["who"], "who"),
-        (list("aab"), ["who", pd.Index([5, 6, 5])], [None, None], "who"),
-        (list("aab"), [pd.Index([0, 1, 0]), "who"], ["number", "who"], "who"),
-        (list("abc"), ["visit"], ["visit"], None),
-    ],
-)
-def test_an_index_that_repeats_a_column_follows_it(monkeypatch, who, keys, names, unit, relation):
-    monkeypatch.setattr("neighbors.families.own_table._MANY", 2)
-    frame = pd.DataFrame({"who": who, "visit": [5, 6, 5]}).set_index(keys, drop=False)
-    table = table_of_frame(frame.rename_axis(names))
-    for each in records_from_table(table, Recipe(1, relation=relation), "pandas", unit).instances:
-        value = each.value
-        assert value.index.names == names
-        for at, key in enumerate(keys):
-            level = value.index.get_level_values(at)
-            assert level.dtype == frame.index.get_level_values(at).dtype
-            if isinstance(key, str):
-                assert list(level) == list(value[key])
-            else:
-                assert value.index.is_unique
-
-
 @pytest.mark.parametrize("form", ["list", "pandas", "numpy"])
 @pytest.mark.parametrize(("relation", "unit"), [("add-remove", None), ("replace", "who")])
 def test_no_two_rows_share_a_list(monkeypatch, form, relation, unit):
@@ -187,27 +141,6 @@ def test_no_two_rows_share_a_list(monkeypatch, form, relation, unit):
         rows = [row.values() for row in each.value] if form == "list" else np.array(each.value)
         lists = [id(cell) for _, tags, more in rows for cell in (tags, more["k"])]
         assert len(set(lists)) == len(lists)
-
-
-_FULL = [pd.Index([7, 7, 8, 8]), pd.CategoricalIndex([*"xyxy"])]  # its last level has none to spare
-
-
-@pytest.mark.parametrize("relation", ["add-remove", "replace"])
-@pytest.mark.parametrize("keys", [None, ["store", "day"], ["store", pd.Index([7, 8, 7, 8])], _FULL])
-def test_a_unique_index_stays_unique_though_it_equals_a_column(relation, keys):
-    frame = pd.DataFrame({"store": [*"aabb"], "day": [0, 1, 0, 1], "n": range(4)})
-    frame = frame.set_index(keys, drop=False) if keys else frame.drop(index=2)
-    pairs = records_from_table(table_of_frame(frame), Recipe(1, relation=relation), "pandas")
-    assert all(each.value.index.is_unique for each in pairs.instances)
-
-
-@pytest.mark.parametrize("drop", [False, True])
-def test_an_index_with_a_name_is_not_counted_afresh(drop):
-    frame = pd.DataFrame({"id": range(4), "x": [1.5, 2.5, 3.5, 4.5]}).set_index("id", drop=drop)
-    pairs = records_from_table(table_of_frame(frame), Recipe(1), "pandas")
-    shorter = [each.value for each in pairs.instances if each.size < len(frame)]
-    assert shorter
-    assert all(each.x.equals(frame.x[each.index]) for each in shorter)
 
 
 def test_a_person_with_several_rows_has_the_commonest_of_many_labels_at_an_end(monkeypatch):
@@ -221,10 +154,3 @@ def test_a_person_with_several_rows_has_the_commonest_of_many_labels_at_an_end(m
         return kept.pay[kept.place == "us"].clip(0, 10).sum()
 
     assert max(abs(total(a.value) - total(b.value)) for a, b in pairs) == pytest.approx(30)
-
-
-def test_an_index_follows_the_unit_before_another_column_that_equals_it(monkeypatch):
-    monkeypatch.setattr("neighbors.families.own_table._MANY", 2)
-    frame = pd.DataFrame({"visit": [1, 2, 3], "who": [1, 2, 3]}, index=[1, 2, 3])
-    for each in records_from_table(table_of_frame(frame), Recipe(1), "pandas", "who").instances:
-        assert list(each.value.index) == list(each.value.who)

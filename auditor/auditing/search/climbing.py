@@ -81,7 +81,7 @@ def family_audit(
     found.samples += climb.samples
     found.notes += [f"{climb.searched}, and {climb.outcome}."] if climb.searched else []
     findings = Findings(replace(setup, pairs=climb.pairs), found)
-    if climb.of_table and findings.verdict == "verified":
+    if climb.of_table and found.holds(claim, climb.pairs).all() and claim.asserted:
         findings.doubt = climb.of_table.doubt()
     found.notes += lead.notes if findings.verdict == "not-refuted" else []
     if moves and findings.verdict == "violated":

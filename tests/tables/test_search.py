@@ -1,0 +1,162 @@
+"""Before it verifies, an audit of a table tries the rows that the function's own code points to."""
+
+from datetime import date
+
+import numpy as np
+import pytest
+
+import auditor
+
+pd = pytest.importorskip("pandas")
+
+STAFF = pd.DataFrame(
+    {
+        "age": [23, 35, 41, 52, 64],
+        "state": ["CA", "NY", "CA", "TX", "NY"],
+        "pay": [1.5, 2.5, 3.5, 4.5, 5.5],
+        "day": [date(2024, 3, day) for day in (4, 5, 5, 11, 12)],
+    }
+)
+
+
+def audited(release, frame, scale, **options):
+    def noisy(rows, rng):
+        return release(rows) + rng.laplace(0, scale)
+
+    return auditor.audit(noisy, frame, **{"epsilon": 1, "as_": "list", "size": 1} | options)
+
+
+def clip(value, most=10):
+    return min(value, most) if value > 0 else 0
+
+
+def bonus(test):
+    return lambda rows: sum(clip(row["pay"]) * (1.5 if test(row) else 1) for row in rows)
+
+
+@pytest.mark.parametrize("relation", ["add-remove", "replace"])
+@pytest.mark.parametrize(
+    "release",
+    [
+        lambda rows: sum(row["pay"] for row in rows if 0 < row["pay"] < 15),
+        bonus(lambda row: 100 <= row["age"] < 103 and row["state"] == "PR"),
+        bonus(lambda row: row["day"].month == 12),
+        bonus(lambda row: row["day"].weekday() == 6 and row["day"].year == 2024),
+        bonus(lambda row: row["day"] == date.fromisoformat("2025-07-04")),
+    ],
+)
+def test_the_worst_row_is_one_that_the_code_names(release, relation):
+    found = audited(release, STAFF, 14, relation=relation)
+    assert (found.verdict, found.epsilon.lower) == ("violated", pytest.approx(15 / 14, rel=1e-5))
+    assert any("the worst was added" in note for note in found.notes)
+
+
+@pytest.mark.parametrize("relation", ["add-remove", "replace", "unordered"])
+def test_enough_noise_for_that_row_is_verified(relation):
+    found = audited(bonus(lambda row: row["state"] == "PR"), STAFF, 15, relation=relation)
+    assert (found.verdict, found.epsilon.upper) == ("verified", pytest.approx(1))
+
+
+@pytest.mark.parametrize("relation", ["add-remove", "replace"])
+@pytest.mark.parametrize("counted", [len, lambda pages: len(set(pages))])
+@pytest.mark.parametrize(("scale", "verdict"), [(6.5, "violated"), (7, "verified")])
+def test_a_person_has_just_as_many_rows_as_are_allowed(
+    monkeypatch, relation, counted, scale, verdict
+):
+    monkeypatch.setattr("neighbors.families.own_table._MANY", 20)
+
+    def visits(rows):
+        pages = {}
+        for row in rows:
+            pages.setdefault(row["who"], []).append(row["page"])
+        return sum(count for count in map(counted, pages.values()) if count <= 7)
+
+    frame = pd.DataFrame({"who": list("aabcdefghi"), "page": list("pqrstuvwxy")})
+    assert audited(visits, frame, scale, unit="who", relation=relation).verdict == verdict
+
+
+@pytest.mark.parametrize("relation", ["add-remove", "replace"])
+@pytest.mark.parametrize(
+    ("statistic", "worst"),
+    [
+        (np.median, 10),
+        (lambda values: np.quantile(values, 0.9, method="lower"), 10),
+        (max, 10),
+        (lambda values: (count := sum(x > 9 for x in values)) * (count >= 10), 10),
+    ],
+)
+def test_a_statistic_that_is_steady_on_this_table_alone_is_not_verified(statistic, worst, relation):
+    frame = pd.DataFrame({"x": [9.5] * 30 + [10.0] * 11})
+
+    def release(values):
+        return statistic([clip(each) for each in values])
+
+    steady, safe = (audited(release, frame, scale, relation=relation) for scale in (2, worst))
+    assert (steady.verdict, steady.epsilon.upper <= 1) == ("not-refuted", True)
+    assert "on a made-up table" in steady.sensitivity
+    assert "on a made-up table" not in (safe.sensitivity or "")
+
+
+@pytest.mark.parametrize("rows", [8, 3000])
+@pytest.mark.parametrize(
+    ("relation", "verdict"), [("add-remove", "not-refuted"), ("replace", "verified")]
+)
+def test_a_mean_may_count_on_the_size_only_where_that_is_public(rows, relation, verdict):
+    frame = pd.DataFrame({"x": np.linspace(0.1, 0.9, rows)})
+    mean = lambda values: np.nan_to_num(values).clip(0, 1).mean()  # noqa: E731
+    assert audited(mean, frame, 1 / rows, relation=relation, as_="numpy").verdict == verdict
+
+
+@pytest.mark.parametrize("relation", ["add-remove", "replace"])
+@pytest.mark.parametrize(("scale", "verdict"), [(1, "not-refuted"), (2, "verified")])
+def test_data_in_the_index_is_a_doubt(relation, scale, verdict):
+    def release(table):
+        return table.x.clip(0, 1).sum() + (table.index.month == 11).sum()
+
+    frame = pd.DataFrame({"x": [0.25, 0.5, 0.75]}, pd.date_range("2024-01-10", periods=3))
+    found = audited(release, frame, scale, relation=relation, as_="pandas", evaluations=60)
+    assert (found.verdict, "index" in (found.sensitivity or "")) == (verdict, scale == 1)
+
+
+@pytest.mark.parametrize(("filled", "verdict"), [(3, "not-refuted"), (1, "verified")])
+def test_a_gap_that_the_code_expects_is_a_doubt(filled, verdict):
+    def release(rows):
+        return sum(filled if row["state"] is None else 1 for row in rows)
+
+    assert audited(release, STAFF, 1).verdict == verdict
+
+
+@pytest.mark.parametrize(("scale", "verdict"), [(14, "violated"), (15, "verified")])
+@pytest.mark.parametrize("least", [0, 2200])
+def test_a_large_table_is_searched_on_an_excerpt_if_that_shows_anything(scale, verdict, least):
+    def release(values):
+        return values[(values > 0) & (values < 15)].sum() * (len(values) > least)
+
+    frame = pd.DataFrame({"x": np.linspace(1, 2, 2500)})
+    found = audited(release, frame, scale, as_="numpy", relation="replace")
+    assert found.verdict == verdict
+    assert "2,500 rows" in found.scope
+
+
+def test_a_row_that_cannot_be_followed_keeps_the_claim_from_being_verified():
+    def release(values):
+        return len(values) + (np.random.default_rng().normal() if 77.0 in values else 0)
+
+    frame = pd.DataFrame({"x": [0.5, 1.5]})
+    assert audited(release, frame, 1, samples=2000).verdict != "verified"
+
+
+@pytest.mark.parametrize(("scale", "verdict"), [(2, "violated"), (3, "verified")])
+@pytest.mark.parametrize(
+    ("family", "test"),
+    [
+        ("finite-records", lambda row: 41 < row < 42),
+        ("labels", lambda row: row == "vip"),
+        ("tables", lambda row: row["label"] == "vip" and row["value"] == 0.3),
+    ],
+)
+def test_a_family_tries_the_constants_too(family, test, scale, verdict):
+    def count(rows, rng):
+        return sum(3 if test(row) else 1 for row in rows) + rng.laplace(0, scale)
+
+    assert auditor.audit(count, family, epsilon=1).verdict == verdict
