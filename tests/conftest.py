@@ -1,3 +1,4 @@
+import gc
 import shlex
 import sys
 from pathlib import Path
@@ -5,6 +6,9 @@ from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
+
+# At Python's default, the collector spends a twelfth of the run on the libraries' objects.
+gc.set_threshold(50_000)
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import faulthandler
+import gc
 import importlib
 import json
 import os
@@ -44,8 +45,12 @@ def serve() -> None:
         answers.write(f"\n{greeting['token']}{json.dumps(message)}\n")
         answers.flush()
 
+    # What is loaded here lives as long as the process, so the collector need never look at it.
+    gc.disable()
     _load(greeting["libraries"])
     pristine = Pristine()
+    gc.freeze()
+    gc.enable()
     answer(packages=sorted(pristine.packages))
     while True:
         job = Job(**json.loads(lines.get()))

@@ -53,7 +53,7 @@ def noting_late_imports() -> Iterator[None]:
         yield
     finally:
         new = {name for name in users_files() if before.get(name) is not _spec(name)}
-        for name, source in loaded_sources(new).items():
+        for name, source in loaded_sources(new).items() if new else ():
             folders = Path(source.file).resolve().parents
             known = next((_by_project[each] for each in folders if each in _by_project), {})
             if name not in known or known[name].spec is not _spec(name):

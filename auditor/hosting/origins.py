@@ -42,10 +42,11 @@ def is_module(value: Any) -> bool:
 
 def users_files() -> dict[str, str]:
     """The source file of each of the user's loaded modules, in the order that they finished."""
-    return {
-        name: own["__file__"]
-        for name, module in sys.modules.copy().items()
-        if name not in MAIN
-        and str((own := namespace_of(module)).get("__file__")).endswith(".py")
-        and is_users(own)
-    }
+    files = {}
+    # Each audit comes here several times, with thousands of modules loaded, so calls are spared.
+    for name, module in sys.modules.copy().items():
+        own = module.__dict__ if type(module) is ModuleType else namespace_of(module)
+        file = own.get("__file__")
+        if isinstance(file, str) and file[-3:] == ".py" and is_users_path(file):
+            files[name] = file
+    return {name: file for name, file in files.items() if name not in MAIN}

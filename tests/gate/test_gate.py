@@ -167,7 +167,8 @@ def test_a_broken_module_that_only_some_runs_import_is_an_error(audit, method):
 def test_the_child_runs_the_copy_that_was_started(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     for package in ("auditor", "mechanisms", "neighbors", "reports"):
-        shutil.copytree(Path(siblings.ROOT, package), package)
+        half_written = shutil.ignore_patterns("*.pyc.*")  # by another process, just now
+        shutil.copytree(Path(siblings.ROOT, package), package, ignore=half_written)
     where = "import auditor, mechanisms\nraise ValueError([auditor.__file__, mechanisms.__file__])"
     write({"p/where.py": where, "p/audit.toml": entry("where", "where.py:f")})
     line = "-m auditor gate --config p/audit.toml --json r.json"
