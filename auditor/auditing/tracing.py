@@ -17,14 +17,17 @@ from neighbors.errors import InputError
 from neighbors.families.data import of_lists
 from neighbors.instances import Instance
 from neighbors.pairs import Pairs
+from neighbors.tables.clues import Clues
 from neighbors.tables.edited import Edited
-from neighbors.tables.nearby import nudged
+from neighbors.tables.nearby import Nearby, nudged
+from neighbors.tables.table import in_turn
 
 from ..engines.cost import rounded, usual_runs
 from ..engines.measurement import Budget, Measurement
 from ..model.document import Trace
 from ..model.errors import AuditError
 from ..model.options import Effort
+from ..subjects.constants import passages_of
 from ..subjects.isolation import seeded
 from ..subjects.subject import Defined
 from .preparing import Setup
@@ -33,6 +36,7 @@ from .verdict import Findings, worst_side
 Pair = tuple[Instance, Instance]
 
 _MOST_RUNS, _FEWEST_RUNS = 600, 16
+_MOST_NAMED = 72  # pairs
 _MOST_CELLS_UNASKED = 100_000  # of a table, past which a traced run takes too long
 _UNASKED_SHARE = 0.05  # of the runs that the sampler would have
 # In calls of Python or native functions, over all the sampler's runs.
@@ -164,6 +168,7 @@ class Tracer:
                 survey.signs.gaps[f"there were runs for {done:,} of {len(pairs):,} pairs"] = None
             if climbs:
                 survey.climb(partial(self._around, setup.pairs))
+                survey.try_beside_worst(partial(_named, subject, setup.pairs))
             worst, spent = survey.worst()
             if not survey.has_returned and self._effort.method == "trace":
                 raise subject.failure(pairs[0][0], budget.rng(1))
@@ -183,6 +188,20 @@ class Tracer:
             for lists in family.moves.around(a.value, b.value, rng):  # type: ignore[union-attr]
                 if repr(lists[0]) != repr(lists[1]):
                     yield of_lists([lists], family.scope, family.relation)[0]
+
+
+def _named(subject: Any, family: Pairs, pair: Pair, rng: np.random.Generator) -> Iterator[Pair]:
+    """Pairs around a table, with rows that are made of the constants in the function's code."""
+    a, b = pair
+    if not (family.around and isinstance(a, Edited) and isinstance(b, Edited)):
+        return
+    table, form = a.table, a.handed_as
+    clues = Clues(passages_of(subject.function, subject.parameters), table.names)
+    nearby = Nearby(table, form, family.around, clues)
+    if start := nearby.made_up((a.edit, b.edit)):
+        changes = in_turn([nearby.singly(start), nearby.combined(start, rng, _MOST_NAMED)])
+        for change in itertools.islice(nearby.unseen(changes, set()), _MOST_NAMED):
+            yield Edited(table, change[0], form), Edited(table, change[1], form)
 
 
 def _calls_in_a_run(subject: Any, instance: Instance, budget: Budget) -> int:

@@ -39,9 +39,9 @@ class Doubt(NamedTuple):
     may_be_shown: bool = False  # the output may rightly hold what differs
 
 
-def doubts(nearby: Nearby, excerpt: Excerpt, form: str, worst: Change | None) -> Iterator[Doubt]:
+def doubts(nearby: Nearby, excerpt: Excerpt, worst: Change | None) -> Iterator[Doubt]:
     """`worst` is the change with the greatest loss so far."""
-    table = excerpt.table
+    table, form = excerpt.table, nearby.form
     kinds = [_unfit(table, form, map(excerpt.moved, nearby.around.unfit))]
     if worst := worst and excerpt.moved(worst):
         kinds.append(_other_tables(nearby, table, form, worst))

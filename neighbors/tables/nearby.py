@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import chain, islice, product
 from math import prod
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 
 from .clues import Clues, cells_near
 from .columns import Column, distinct
-from .edited import AS_IT_IS, Around, Change, Edit, Edited, differs, instead, put
+from .edited import AS_IT_IS, Around, Change, Edit, Edited, differs, fitted, instead, put
 from .extremes import Cells
 from .table import Table, in_turn, with_cells
 
@@ -21,7 +21,7 @@ _MOST_OWN = 256  # values of a column
 
 class Nearby:
     def __init__(self, table: Table, form: str, around: Around, clues: Clues) -> None:
-        self.table, self.around, self.clues = table, around, clues
+        self.table, self.form, self.around, self.clues = table, form, around, clues
         places = dict.fromkeys([*clues.near, *range(len(table.cells))])
         self.columns = {at: Column(table, at, form) for at in places if at != around.unit}
         self.named = [at for at in clues.near if at in self.columns] or list(self.columns)
@@ -35,6 +35,14 @@ class Nearby:
             own = self.table.row(b.removed)
             return (instead(b.removed, own), b) if b.added else (a, put(own))
         return (a, b) if b.added else None
+
+    def unseen(self, changes: Iterable[Change], seen: set[str]) -> Iterator[Change]:
+        """Each once, and as it keeps the table's index."""
+        for each in changes:
+            if (key := repr(each)) not in seen and differs(self.table, *each):
+                seen.add(key)
+                if fit := fitted(self.table, each, self.form):
+                    yield fit
 
     def combined(self, change: Change, rng: np.random.Generator, most: int) -> Iterator[Change]:
         """The likely values of the columns that the code names, together."""

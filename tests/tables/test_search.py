@@ -138,6 +138,13 @@ def test_a_large_table_is_searched_on_an_excerpt_if_that_shows_anything(scale, v
     assert "2,500 rows" in found.scope
 
 
+@pytest.mark.parametrize(("scale", "accounted"), [(14, False), (15, True)])
+def test_a_trace_tries_the_constants_too(scale, accounted):
+    release = bonus(lambda row: row["state"] == "PR")
+    trace = audited(release, STAFF, scale, method="trace").trace
+    assert (trace.accounted, trace.spent) == (accounted, pytest.approx(15 / scale, rel=1e-3))
+
+
 def test_a_row_that_cannot_be_followed_keeps_the_claim_from_being_verified():
     def release(values):
         return len(values) + (np.random.default_rng().normal() if 77.0 in values else 0)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import islice
 
 import numpy as np
@@ -12,7 +12,7 @@ from neighbors.instances import Plain
 from neighbors.pairs import Pairs, of_changes
 from neighbors.tables.clues import Clues
 from neighbors.tables.doubtful import doubts
-from neighbors.tables.edited import Change, Edited, differs, fitted
+from neighbors.tables.edited import Change, Edited
 from neighbors.tables.excerpt import Excerpt
 from neighbors.tables.nearby import Nearby
 
@@ -43,13 +43,13 @@ class TableSearch:
         self._own: list[Change] = [(a.edit, b.edit) for a, b in pairs]  # type: ignore[union-attr]
         self._excerpt = Excerpt(self._table)
         self._enough = np.inf
-        self._changes: dict[str, Change] = {}
-        self._losses: dict[str, float] = {}
+        self._seen: set[str] = set()
+        self._tried: list[tuple[float, Change]] = []  # each with its loss
         self.scored = 0
 
     @property
     def highest(self) -> float:
-        return max(self._losses.values(), default=0)
+        return max((loss for loss, _ in self._tried), default=0)
 
     def worse(self, found: Measurement) -> Pairs | None:
         """What may lose more than the pairs that were measured."""
@@ -69,8 +69,8 @@ class TableSearch:
                     self._score(nearby.combined(start, self._budget.rng(3), share), room)
                     break
                 self._score(nearby.singly(start), room)
-        ranked = sorted(self._losses, key=lambda key: -self._losses[key])
-        new = [self._changes[key] for key in ranked if self._losses[key] > top * _GAIN]
+        ranked = sorted(self._tried, key=lambda each: -each[0])
+        new = [change for loss, change in ranked if loss > top * _GAIN]
         new = new[: 1 if self._excerpt.is_whole else _MOST_CARRIED]
         return of_changes(self._table, new, self._form) if new else None
 
@@ -80,7 +80,7 @@ class TableSearch:
         if self._nearby.around.replacing:
             # The number of rows is public then, so an excerpt may rightly lose more.
             bound = max(bound, self.highest)
-        waiting = doubts(self._nearby, self._excerpt, self._form, self._worst())
+        waiting = doubts(self._nearby, self._excerpt, self._worst())
         waiting = islice(waiting, self._affordable(_MOST_DOUBTS))
         while some := list(islice(waiting, _IN_ROUND)):
             sides: list[Plain] = [side for each in some for side in (each.a, each.b)]
@@ -106,8 +106,8 @@ class TableSearch:
             if self.highest < np.inf and (self.highest > 0 or not measured.any()):
                 return
         self._excerpt = Excerpt(self._table)
-        self._changes = {repr(each): each for each in self._own}
-        self._losses = dict(zip(map(repr, self._own), measured.tolist(), strict=True))
+        self._seen = set(map(repr, self._own))
+        self._tried = list(zip(measured.tolist(), self._own, strict=True))
         self._enough = np.inf if self._budget.tighten else tied_bound(self._claim.bound)
 
     def _affordable(self, most: int) -> int:
@@ -116,30 +116,21 @@ class TableSearch:
     def _worst(self, several: bool = False) -> Change | None:
         """Of those with one kind of row on a side, or else of those with several."""
         best, top = None, -1.0
-        for key, loss in self._losses.items():
-            change = self._nearby.made_up(self._changes[key]) if loss > top * _GAIN else None
+        for loss, each in self._tried:
+            change = self._nearby.made_up(each) if loss > top * _GAIN else None
             if change and several == any(len(edit.added) > 1 for edit in change):
                 best, top = change, loss
         return best
 
     def _score(self, changes: Iterable[Change], most: int) -> None:
-        new = islice(self._unseen(changes), most)
+        new = islice(self._nearby.unseen(changes, self._seen), most)
         while self.highest <= self._enough and self.highest < np.inf:
             if not (some := list(islice(new, _IN_ROUND))):
                 return
             self._budget.progress("searching", self.scored, self.scored + most)
-            moved = [self._excerpt.moved(self._changes[key]) for key in some]
-            losses = self._measured(of_changes(self._excerpt.table, moved, self._form), np.inf)
-            self._losses |= zip(some, losses.tolist(), strict=True)
+            moved = of_changes(self._excerpt.table, [*map(self._excerpt.moved, some)], self._form)
+            self._tried += zip(self._measured(moved, np.inf).tolist(), some, strict=True)
             self.scored += len(some)
-
-    def _unseen(self, changes: Iterable[Change]) -> Iterator[str]:
-        for each in changes:
-            if repr(each) not in self._changes and differs(self._table, *each):
-                change = fitted(self._table, each, self._form)
-                if change and (key := repr(change)) not in self._changes:
-                    self._changes[key] = change
-                    yield key
 
     def _measured(self, pairs: Pairs, unknown: float) -> Floats:
         """`unknown` stands for the loss of a pair that cannot be followed."""

@@ -62,6 +62,17 @@ class Survey:
             top, trace = self._best[0]
             self._try(islice(around(trace.pair, self._rng), _IN_A_ROUND), _FOR_CLIMBING)
 
+    def try_beside_worst(
+        self, around: Callable[[Pair, np.random.Generator], Iterator[Pair]]
+    ) -> None:
+        """With the runs that a climb has left, unless it found what to report."""
+        if (
+            self._best
+            and not self.culprit
+            and not self.is_over(self.spent(top := self._best[0][1]))
+        ):
+            self._try(around(top.pair, self._rng), _FOR_CLIMBING)
+
     def worst(self) -> tuple[PairTrace, float]:
         """The trace that spends most, and what it spends."""
         more = max(_HISTORIES - 1, _HISTORIES_IN_ALL - self.pairs)
