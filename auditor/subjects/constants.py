@@ -70,8 +70,10 @@ class _Reader:
         ):
             yield from [value] * (value == value)
         elif depth:
-            for part in islice(self._parts(value), _MOST_ITEMS):
-                yield from self.tokens(part, depth - 1)
+            # An object may refuse to be read in any way, and then gives no more.
+            with suppress(Exception):
+                for part in islice(self._parts(value), _MOST_ITEMS):
+                    yield from self.tokens(part, depth - 1)
 
     def _parts(self, value: Any) -> Iterator[Any]:
         kind = type(value)
@@ -91,9 +93,8 @@ class _Reader:
             yield from value
         elif kind is np.ndarray:
             yield from value.flat
-        elif kind.__module__.startswith("pandas") and getattr(kind, "_typ", "") != "dataframe":
-            with suppress(TypeError):
-                yield from value
+        elif kind.__module__.partition(".")[0] in ("pandas", "polars"):
+            yield from _cells(value)
         elif kind is property:
             yield value.fget
         elif not is_module(value):
@@ -117,6 +118,14 @@ class _Reader:
     def _is_own(self, function: FunctionType) -> bool:
         same = str(function.__module__).partition(".")[0] == self.package
         return same or is_users_path(function.__code__.co_filename)
+
+
+def _cells(value: Any) -> list[Any]:
+    """Of a frame, a series or an index, as a table to look things up in."""
+    if hasattr(value, "head"):
+        value = value.head(_MOST_ITEMS)
+    labels = list(value.index) if hasattr(value, "iloc") else []
+    return [labels, value.to_numpy()]
 
 
 def _attribute(owner: Any, name: str) -> Any:

@@ -6,18 +6,22 @@ import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from datetime import date, datetime, time, timedelta
+from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
-from itertools import chain, product
+from itertools import chain, cycle, islice, pairwise, product, takewhile
 from typing import Any
 
-from .columns import FAR, Column, distinct
+from .columns import FAR, FAR_DURATION, Column, distinct
 from .forms import table_of_list
 
 _BEFORE, _AFTER = 2, 14  # tokens around a column's name that are taken to be about it
 _MOST_COUNTED = 5000  # rows, or items
+_MOST_DERIVED = 6  # numbers
+_SEPARATORS = ",;| "
+_LONG = 100  # items
 _STEP = 1e-6  # of a float's size, which single precision still shows
 _YEARS = range(1900, 2101)
+_FIELDS = "year", "month", "day", "hour", "minute", "second", "microsecond"
 _PARTS = re.compile(r"""'([^']*)'|"([^"]*)"|`([^`]*)`|(-?\d+\.?\d*(?:e[-+]?\d+)?)|([^\W\d]\w*)""")
 _OF_MISSING = re.compile("None|coalesce|(is|not|fill|drop)_?(not_)?(na|nan|null)s?")
 
@@ -36,7 +40,7 @@ class Clues:
         self.near: dict[int, list[Any]] = {}  # for each column that the code names
         everything: list[Any] = []
         for passage in passages:
-            tokens = [part for token in passage for part in _spelt_out(token, columns)]
+            tokens = [part for token in _dated(passage) for part in _spelt_out(token, columns)]
             named = {
                 at: columns[each]
                 for at, each in enumerate(tokens)
@@ -57,6 +61,12 @@ class Clues:
     def about(self, at: int, column: Column) -> list[Any]:
         """Cells from the constants that stand beside the column's name."""
         return cells_near(_constants(self.near.get(at, [])), column)
+
+    def derived(self, at: int) -> list[Any]:
+        """What two numbers in a row give, as in `pay * 12 < 1e6` or `2024 - born < 18`."""
+        numbers = [x for x in self.near.get(at, self.constants) if isinstance(x, int | float) and x]
+        both = pairwise(_constants(numbers)[:_MOST_DERIVED])
+        return _constants([x for a, b in both for x in (b / a, a * b, a - b, b - a, a + b)])
 
     def expects_missing(self, at: int) -> bool:
         words = (each for each in self.near.get(at, ()) if isinstance(each, Word))
@@ -83,7 +93,8 @@ def cells_near(constants: list[Any], column: Column) -> list[Any]:
         return distinct(column.fitting(around(numbers, whole=column.kind is int)))
     if column.kind is str:
         spells_numbers = all(map(_is_number, column.counts))
-        return texts + ([*map(str, around([*numbers, FAR, -FAR]))] if spells_numbers else [])
+        spelt = map(str, around([*numbers, FAR, -FAR])) if spells_numbers else _long(column)
+        return [*texts, *spelt]
     if (column.is_dated or column.kind is time) and column.counts:
         return distinct(_moments(constants, next(iter(column.counts))))
     if column.kind in (list, tuple, set, frozenset) and column.ends:
@@ -101,6 +112,16 @@ def around(numbers: Iterable[float], whole: bool = False) -> list[float]:
         return number, number - step, number + step
 
     return [each for number in numbers for each in sides(number)]
+
+
+def _dated(tokens: Sequence[Any]) -> Iterator[Any]:
+    """With the date that a year and the numbers after it give."""
+    for at, token in enumerate(tokens):
+        if type(token) is int and token in _YEARS:
+            fields = takewhile(lambda each: type(each) is int, tokens[at : at + 5])
+            with suppress(TypeError, ValueError, OverflowError):
+                yield datetime(*fields)
+        yield token
 
 
 def _spelt_out(token: Any, columns: dict[str, int]) -> Iterator[Any]:
@@ -128,6 +149,14 @@ def _counts(constants: list[Any]) -> list[int]:
     return [int(each) for each in dict.fromkeys(around(whole, True)) if 0 < each <= _MOST_COUNTED]
 
 
+def _long(column: Column) -> Iterator[str]:
+    """Text that lists items, with every item of the column many times over."""
+    own = list(islice(column.counts, _MOST_COUNTED))
+    for mark in (each for each in _SEPARATORS if any(each in text for text in own)):
+        items = list(dict.fromkeys(item for text in own for item in text.split(mark)))
+        yield mark.join(islice(cycle(items), max(len(items), _LONG)))
+
+
 def _is_number(text: str) -> bool:
     with suppress(ValueError):
         return not text or math.isfinite(float(text))
@@ -141,7 +170,9 @@ def _moments(constants: list[Any], one: Any) -> Iterator[Any]:
             yield type(one)(each, one.freq)
         return
     if isinstance(one, timedelta):
-        spans = [each for each in constants if isinstance(each, timedelta)]
+        spans = [
+            each for each in constants if isinstance(each, timedelta) and abs(each) < FAR_DURATION
+        ]
         units = timedelta(days=1), timedelta(hours=1), timedelta(minutes=1), timedelta(seconds=1)
         spans += [count * unit for count in _counts(constants) for unit in units]
         yield from (
@@ -151,8 +182,11 @@ def _moments(constants: list[Any], one: Any) -> Iterator[Any]:
     for each in constants:
         fields: list[dict[str, Any]] = []
         if isinstance(each, date) and each.year in _YEARS:
-            days = (each + timedelta(days=n) for n in (0, -1, 1))
-            fields = [{"year": x.year, "month": x.month, "day": x.day} for x in days]
+            exact = each if isinstance(each, datetime) else datetime.combine(each, time())
+            parts = _FIELDS if isinstance(one, datetime) else _FIELDS[:3]
+            steps = (0, -1, 1, -86_400, 86_399, 86_400)
+            near = (exact + timedelta(seconds=n) for n in steps)
+            fields = [{name: getattr(x, name) for name in parts} for x in near]
         elif isinstance(each, time):
             fields = [{"hour": each.hour, "minute": each.minute}]
         elif isinstance(each, int):
@@ -160,6 +194,9 @@ def _moments(constants: list[Any], one: Any) -> Iterator[Any]:
             fields += [{"month": each, "day": 15}, {"month": 1, "day": each}, {"hour": each}]
         for own in fields:
             with suppress(Exception):  # no such field, or no such time in its zone
-                yield one.replace(**own)
+                new: Any = one.replace(**own)
+                # An hour that the clocks skip comes back as another.
+                has_zone = isinstance(new, datetime) and new.tzinfo
+                yield new.astimezone(UTC).astimezone(new.tzinfo) if has_zone else new
     if isinstance(one, date) and one.year in _YEARS:
         yield from (one + timedelta(days=n) for n in range(1, 7))

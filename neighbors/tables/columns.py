@@ -24,7 +24,7 @@ _FAR_WHOLE = 10**18  # still fits a 64-bit integer
 _EXACT = 2**24 - 1  # in single precision
 _MOST_DIGITS = 38  # of a decimal in a frame
 # Further apart, and their difference in nanoseconds would overflow.
-_FAR_YEARS, _FAR_DURATION = (2100, 1900), timedelta(days=36_525)
+_FAR_YEARS, FAR_DURATION = (2100, 1900), timedelta(days=36_525)
 _MOST_CODES = 12  # a column with so few values may hold labels
 _FEWEST_ITEMS, _MOST_ITEMS = 100, 1000  # of a long collection
 _MOST_READ = 4096  # collections, for their items
@@ -76,7 +76,7 @@ class Column:
             return [True, False] if self.kind is bool else _empty_and_long(self)
         own = list(self.counts)
         if isinstance(one := own[0], timedelta):
-            own += [_FAR_DURATION, -_FAR_DURATION]
+            own += [FAR_DURATION, -FAR_DURATION]
         elif isinstance(one, date):
             own += [one.replace(year, 6, 15) for year in _FAR_YEARS]
         else:
@@ -147,6 +147,10 @@ class Column:
             return self.unseen()
         odd = [math.nan] if self.kind is float else self.fitting([max(self.counts) + 1])
         return [*self.ends, *odd, *self.fitting(list(bounds))]
+
+    @cached_property
+    def usual_size(self) -> float:
+        return max((abs(float(x)) for x in self.counts if abs(x) < FAR), default=0) or 1
 
     def outlying(self) -> list[Any]:
         low, high = (min(max(pick(self.counts), -FAR), FAR) for pick in (min, max))

@@ -5,9 +5,10 @@ One that breaks the claim keeps it from being verified, and refutes nothing.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import islice, product
 from typing import NamedTuple
 
 import numpy as np
@@ -23,7 +24,7 @@ from .levels import levels_of
 from .nearby import Nearby, rewritten
 from .table import Row, Table, in_turn, with_cells
 
-_MOST_COUNTS, _MOST_LABELS = 18, 64
+_MOST_COUNTS, _MOST_LABELS = 8, 64
 _MOST_ROWS = 256  # of a made-up table, where the relation leaves that open
 _OF_INDEX = (
     "If the index is data, make it a column with reset_index, and audit again. If it is public, "
@@ -36,7 +37,8 @@ class Doubt(NamedTuple):
     b: Plain
     where: str  # with no cell of the table, as it is never redacted
     advice: str
-    may_be_shown: bool = False  # the output may rightly hold what differs
+    may_be_refused: bool = True  # by an exception, as no input of the function's
+    may_be_shown: bool = False  # the output may rightly hold the labels that differ
 
 
 def doubts(nearby: Nearby, excerpt: Excerpt, worst: Change | None) -> Iterator[Doubt]:
@@ -44,11 +46,12 @@ def doubts(nearby: Nearby, excerpt: Excerpt, worst: Change | None) -> Iterator[D
     table, form = excerpt.table, nearby.form
     kinds = [_unfit(table, form, map(excerpt.moved, nearby.around.unfit))]
     if worst := worst and excerpt.moved(worst):
-        kinds.append(_other_tables(nearby, table, form, worst))
-        # Either side may be the one that a new label or a gap takes further.
-        for change in (worst, worst[::-1])[: 1 + bool(worst[0].added)]:
+        # A new label or a gap may take either side further, or part two rows that are alike.
+        a, b = worst
+        for change in [(a, b), (b, a), (b, b), (a, a)] if a.added else [worst]:
             kinds += [each(nearby, table, form, change) for each in (_labels, _missing)]
-    return in_turn(kinds)
+    others = _other_tables(nearby, table, form, worst) if worst else ()
+    return in_turn([others, in_turn(kinds)])
 
 
 def _other_tables(nearby: Nearby, table: Table, form: str, worst: Change) -> Iterator[Doubt]:
@@ -57,8 +60,8 @@ def _other_tables(nearby: Nearby, table: Table, form: str, worst: Change) -> Ite
     ids = [] if unit is None else table.cells[unit]
     carriers = list({who: at for at, who in enumerate(ids)}.values()) or range(len(table))
     size = len(carriers) if replacing else min(len(carriers), _MOST_ROWS)
-    limits = nearby.clues.counts[:_MOST_COUNTS]
-    spare = [] if unit is None else Column(table, unit, form).unseen(max([1, *limits]))
+    limits = [each for each in nearby.clues.counts if each in nearby.clues.constants][:_MOST_COUNTS]
+    spare = [] if unit is None else Column(table, unit, form).unseen(max([1, *limits]) + 1)
 
     def built(rows: list[Row]) -> Plain:
         held = list(carriers[: len(rows)])
@@ -76,35 +79,48 @@ def _other_tables(nearby: Nearby, table: Table, form: str, worst: Change) -> Ite
             "and far more on another. Scale the noise to the worst table, or give such a pair as "
             "(a, b) for a witness."
         )
-        return Doubt(built(a), built(b), where, advice)
+        return Doubt(built(a), built(b), where, advice, may_be_refused=False)
 
     numbers = [each for each in nearby.clues.constants if isinstance(each, int | float)]
     shares = [x / whole for whole in (1, 100) for x in numbers if whole / 20 <= x < whole]
-    ranks = [int(share * (size - 1)) for share in [0.5, *shares[:4]]]
-    counts = dict.fromkeys(in_turn([[0, *ranks, size // 2], [each - 1 for each in limits]]))
-    kinds = _opposites(nearby, worst[1].added[0][0])
+    shares = [0.5, *(each for share in shares[:3] for each in (share, 1 - share))]
+    ranks = [int(share * (size - 1)) + n for n in (0, 1, -1) for share in shares]
+    sizes = [each - n for each in limits for n in (1, 0)]
+    counts = dict.fromkeys(in_turn([[0, *ranks], sizes]))
+    kinds = _opposites(nearby, [edit.added[0][0] for edit in worst[::-1] if edit.added])
     if not replacing and len(carriers) + len(spare) > 1:
         yield from (split(0, 2, *each) for each in kinds)
-    for count in counts:
-        for one, other in kinds if count < size and size + replacing > 1 else ():
-            yield split(count, size, one, other)
-        if count and not replacing:
-            yield split(count, count + 1, *kinds[0])
+        yield from (split(each, each + 1, *kinds[0]) for each in sizes if each)
+    # The likeliest counts meet the likeliest kinds first.
+    ways = sorted(product(enumerate(counts), enumerate(kinds)), key=lambda x: x[0][0] + x[1][0])
+    for (_, count), (_, kind) in ways if size + replacing > 1 else ():
+        if 0 <= count < size:
+            yield split(count, size, *kind)
 
 
-def _opposites(nearby: Nearby, row: Row) -> list[tuple[Row, Row]]:
-    """The row against itself with other labels, and at both ends of its amounts."""
-    columns = nearby.columns
+def _opposites(nearby: Nearby, worst: list[Row]) -> list[tuple[Row, Row]]:
+    """Rows like the worst: at both ends of the amounts, with other labels, and with gaps."""
+    columns, row = nearby.columns, worst[0]
     amounts = {at: x for at, x in columns.items() if x.is_numeric or (x.is_dated and x.ends)}
     sure = {at: each for at, each in amounts.items() if not each.is_label or each.is_dated}
     labels: Cells = {at: each.after(row[at]) for at, each in columns.items() if each.labels}
-    found = [(row, with_cells(row, labels))]
-    for some in (sure, amounts):
+    both = [(row, other) for other in [*worst[1:], with_cells(row, labels)]]
+    for one, some in product(worst, filter(None, (sure, amounts))):
         own = [{at: pick(each.counts) for at, each in some.items()} for pick in (max, min)]
         far = [{at: each.ends[side] for at, each in some.items()} for side in (0, 1)]
-        for high, low in ([with_cells(row, x) for x in both] for both in (far, own) if some):
-            found += [(high, low), (low, high)]
-    return distinct(found)
+        both += [(with_cells(one, high), with_cells(one, low)) for high, low in (far, own)]
+    singly = []
+    for at in nearby.named:
+        column = columns[at]
+        known = [
+            x
+            for x in nearby.likely[at]
+            if column.is_label and isinstance(x, str | int) and x in column.counts
+        ]
+        gaps = column.missing or [math.nan] * (column.kind is float and column.is_numeric)
+        changes = [*((x, column.after(x)) for x in known), *product(column.ends, gaps)]
+        singly.append([[with_cells(row, {at: x}) for x in each] for each in changes])
+    return distinct(way for a, b in in_turn([both, in_turn(singly)]) for way in [(a, b), (b, a)])
 
 
 def _labels(nearby: Nearby, table: Table, form: str, worst: Change) -> Iterator[Doubt]:
@@ -116,8 +132,6 @@ def _labels(nearby: Nearby, table: Table, form: str, worst: Change) -> Iterator[
         level, frame, width = rules.levels[at], table.frame.copy(), len(table.cells)
         frame.insert(width, object(), level.array)
         column = Column(wider := table_of_frame(frame), width, form)
-        if replacing and level.is_unique and not column.is_dated:
-            continue  # it says which row was replaced
         own = levels_of(column, 2, _MOST_LABELS)
         values = in_turn([cells_near(nearby.clues.constants, column), own.ends + own.usual])
         a = Edited(table, worst[0], form)
@@ -129,9 +143,8 @@ def _labels(nearby: Nearby, table: Table, form: str, worst: Change) -> Iterator[
             b.columns = table.frame.columns
             if replacing and rules.ascending is not None:
                 b = b.sort_index(ascending=rules.ascending, kind="stable")
-            yield Doubt(
-                a, Plain(b), "if a row has another label in the index", _OF_INDEX, replacing
-            )
+            where = "if a row has another label in the index"
+            yield Doubt(a, Plain(b), where, _OF_INDEX, may_be_shown=replacing and rules.is_unique)
 
 
 def _missing(nearby: Nearby, table: Table, form: str, worst: Change) -> Iterator[Doubt]:

@@ -38,7 +38,7 @@ class Indexing:
         self.keys = [at for at, of in self.mirrors.items() if of != unit]
         # A person may have many rows, whatever the table shows.
         self.is_unique = index.is_unique and bool(self.own or self.keys)
-        rising = index.is_monotonic_increasing
+        rising = bool(index.is_monotonic_increasing)
         self.ascending = rising if rising != index.is_monotonic_decreasing else None
 
     def is_kept_by(self, frame: Any, ordered: bool) -> bool:
@@ -55,16 +55,16 @@ class Indexing:
     ) -> Any:
         """A level stops following its column where that alone keeps the index as it was.
 
-        A column of the level's name then takes the label too, unless `loose`.
+        The column then takes the label too, unless `loose`.
         """
         further = positions >= len(self.index) + len(replaced)
         for freed in dict.fromkeys(map(tuple, ([], self.keys[-1:], self.keys))):
             levels = self._levels(frame, positions, replaced, freed)
             made = frame.set_axis(index_of(levels, self.index))
             for at in () if loose else freed:
-                if frame.columns[of := self.mirrors[at]] == self.index.names[at]:
-                    with suppress(TypeError, ValueError):
-                        made.isetitem(of, levels[at].astype(frame.dtypes.iloc[of]).array)
+                with suppress(TypeError, ValueError):
+                    of = self.mirrors[at]
+                    made.isetitem(of, levels[at].astype(frame.dtypes.iloc[of]).array)
             if ordered and further.any() and not self._is_sorted(made.index):
                 with suppress(TypeError):
                     made = made.take(self._order(made.index))
@@ -100,13 +100,25 @@ class Indexing:
         further = positions >= size + len(replaced)
         # Where labels repeat, the rows of a person share one.
         wanted = further.sum() if self.is_unique else int(not replaced)
-        lower = self.ascending is not None and bool(further[0]) == self.ascending
+        # A single row may come first. Labels below the least would be odd for a whole person.
+        lower = self.unit is None and len(levels) == 1 and bool(further[0]) is self.ascending
         for at in sorted([*self.own, *freed], reverse=True) if wanted else ():
-            if len(new := new_labels(self.levels[at], wanted, lower)) == wanted:
+            level = self.levels[at]
+            new = self._unused_by(level, replaced)[:wanted] if self.is_unique else level[:0]
+            if len(new) < wanted:
+                more = new_labels(level, wanted - len(new), lower)
+                new = new.append(more) if len(new) else more
+            if len(new) == wanted:
                 rows[further] = size + np.arange(wanted)
-                levels[at] = self.levels[at].append(new).take(rows)
+                levels[at] = level.append(new).take(rows)
                 break
         return levels
+
+    def _unused_by(self, level: Any, replaced: Sequence[int]) -> Any:
+        """Beside a level that names the person, their rows may have the labels of anyone's."""
+        if not self.personal and self.unit not in self.mirrors.values():
+            return level[:0]
+        return level.difference(level.take(replaced))
 
     def _of_people(self, level: Any, people: list[Any]) -> Any:
         rows = {person: at for at, person in enumerate(self.people)}

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from itertools import chain, islice, product
 from math import prod
 from typing import Any
@@ -10,12 +11,13 @@ from typing import Any
 import numpy as np
 
 from .clues import Clues, cells_near
-from .columns import Column, distinct
+from .columns import FAR, Column, distinct
 from .edited import AS_IT_IS, Around, Change, Edit, Edited, differs, fitted, instead, put
 from .extremes import Cells
 from .table import Table, in_turn, with_cells
 
 _USUAL_COUNTS = 1, 2, 3, 5  # of a person's rows
+_LADDER, _ZOOMS = range(-3, 9), 6  # powers of 4, and times that a step is quartered
 _MOST_OWN = 256  # values of a column
 
 
@@ -62,6 +64,27 @@ class Nearby:
         for cells in chain(likely, *rest):
             yield from _with(change, cells)
 
+    def zooms(self) -> Iterator[Callable[[Change], Iterator[Change]]]:
+        """Steps that close in on the greatest amount to pass a filter, however that is written."""
+        for at in (at for at in self.named if self.columns[at].is_numeric):
+            yield partial(
+                self._scaled, at, [sign * 4.0**n for n in _LADDER for sign in (1, -1)], True
+            )
+            for done in range(1, _ZOOMS + 1):
+                yield partial(self._scaled, at, [4 ** (n / 4**done) for n in (1, 2, 3)], False)
+
+    def _scaled(
+        self, at: int, factors: list[float], afresh: bool, change: Change
+    ) -> Iterator[Change]:
+        column = self.columns[at]
+        for side, edit in enumerate(change):
+            if not edit.added:
+                continue
+            value = column.usual_size if afresh else float(edit.added[0][0][at] or 0)
+            for cell in column.fitting([value * each for each in factors if abs(value) < FAR]):
+                new = rewritten(edit, {at: cell})
+                yield (change[0], new) if side else (new, change[1])
+
     def resized(self, change: Change) -> Iterator[Change]:
         """A person with as many rows, or as many different ones, as the code may allow."""
         a, b = change
@@ -87,7 +110,7 @@ class Nearby:
     def _others(self, at: int) -> Iterator[Cells]:
         column, constants = self.columns[at], self.clues.constants
         negated = [-each for each in constants if isinstance(each, int | float)]
-        spelt = cells_near(constants + negated, column)
+        spelt = cells_near([*constants, *self.clues.derived(at), *negated], column)
         # Floats that never repeat are no codes, and the pairs already go through their range.
         are_codes = column.kind is not float or 2 * len(column.counts) <= len(column.cells)
         own = islice(column.counts, _MOST_OWN if are_codes and at in self.named else 0)

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date, time, timedelta
 from enum import Enum
 from functools import cache, partial
+from typing import NamedTuple
 
 import numpy as np
 import pytest
@@ -43,6 +44,19 @@ class Query:
         raise AssertionError("reading the code ran it")
 
 
+class Limits(NamedTuple):
+    most: int
+
+
+class Unreadable(list):
+    def __iter__(self):
+        raise KeyError
+
+
+SLOTS, NAMED, UNREADABLE = Settings(77), Limits(77), Unreadable()
+BY_LABEL, LOOKUP = pd.Series({77: 3.0}), pd.DataFrame({"age": [77]})
+
+
 def helper(row):
     return row < 77
 
@@ -64,6 +78,11 @@ def closed_over(most):
         lambda row: row < LIMITS["age"][1],
         lambda row: np.digitize(row, EDGES),
         lambda row: row < Kind.SENIOR.value,
+        lambda row: row < SLOTS.most,
+        lambda row: row < NAMED.most,
+        lambda row: row.map(BY_LABEL),
+        lambda row: row.merge(LOOKUP),
+        lambda row: row in UNREADABLE or row < 77,
         lambda row, most=77: row < most,
         partial(lambda row, most: row < most, most=np.int64(77)),
         closed_over(77),
@@ -105,6 +124,8 @@ def test_a_constant_goes_to_the_column_beside_it(function):
         (pd.Categorical(["a"], ["a", "b"]), "b", "b"),
         (pd.to_datetime(["2020-03-01"], utc=True), 11, pd.Timestamp("2020-11-15", tz="UTC")),
         (pd.period_range("2020-03", periods=1, freq="M"), date(2021, 5, 9), pd.Period("2021-05")),
+        (pd.to_datetime(["2020-03-01 09:30"]), date(2021, 5, 9), pd.Timestamp("2021-05-09")),
+        (["a,b", "c"], 1, ",".join("abc" * 34)[:199]),
         ([time(9)], 22, time(22)),
         ([timedelta(1)], 30, timedelta(30)),
         ([["a"], []], 3, ["a"] * 3),

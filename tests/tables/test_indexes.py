@@ -122,6 +122,19 @@ def test_a_sorted_index_stays_sorted(keys, drop, ascending, unit, relation):
         assert drop or list(each.index) == list(each.day)
 
 
+@pytest.mark.parametrize("relation", ["add-remove", "replace"])
+def test_an_index_with_no_name_stays_like_its_column(relation):
+    for each in neighbours(pd.DataFrame({"id": [3, 5, 8], "x": 0.5}, [3, 5, 8]), relation):
+        assert (list(each.index), each.index.is_unique) == (list(each.id), True)
+
+
+@pytest.mark.parametrize("relation", ["add-remove", "replace"])
+def test_a_made_up_person_counts_their_rows_as_others_do(relation):
+    index = pd.MultiIndex.from_tuples([("a", 0), ("a", 1), ("a", 2), ("b", 0)])
+    for each in neighbours(pd.DataFrame({"who": [*"aaab"], "x": 0.5}, index), relation, "who"):
+        assert list(each.index.get_level_values(1)) == list(each.groupby("who").cumcount())
+
+
 def test_a_row_still_goes_first_under_a_sorted_index():
     found = neighbours(pd.DataFrame({"x": [0.5, 1.5, 2.5]}, [1, 2, 4]))
     assert max(each.x.iloc[0] for each in found) > 1e9

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from functools import partial
 from itertools import islice
 
 import numpy as np
@@ -11,7 +12,7 @@ from neighbors.families.own_table import affordable
 from neighbors.instances import Plain
 from neighbors.pairs import Pairs, of_changes
 from neighbors.tables.clues import Clues
-from neighbors.tables.doubtful import doubts
+from neighbors.tables.doubtful import Doubt, doubts
 from neighbors.tables.edited import Change, Edited
 from neighbors.tables.excerpt import Excerpt
 from neighbors.tables.nearby import Nearby
@@ -21,9 +22,11 @@ from ...engines.measurement import Budget, Floats, Measurement
 from ...model.claim import Claim, tied_bound
 from ...model.errors import OutOfReach
 from ...subjects.constants import passages_of
+from ...subjects.outputs.lazy import Raised
 from ...subjects.user_function import UserFunction
 
-_IN_ROUND, _MOST_PAIRS, _MOST_DOUBTS = 48, 576, 288
+_IN_ROUND, _MOST_PAIRS, _MOST_DOUBTS = 48, 768, 480
+_ROWS_AT_ONCE = 500_000  # in the doubts of one round
 _MOST_CARRIED = 3  # from an excerpt to the whole table
 _GAIN = 1 + 1e-6  # by which a pair counts as worse
 _CLEARLY = 1.001  # past the claim, as many equal rows round alike
@@ -55,20 +58,18 @@ class TableSearch:
         """What may lose more than the pairs that were measured."""
         nearby = self._nearby
         self._start(self._figures(found, self._pairs))
-        top, most = self.highest, self._affordable(_MOST_PAIRS)
+        top, most = self.highest, self._affordable(_MOST_PAIRS, self._excerpt)
         self._score(nearby.around.untried, most)
-        limit, share = self.scored + most, -(-most // 3)
+        share = -(-most // 4)
         if several := self._worst(several=True):
             self._score(nearby.resized(several), share)
-        for combines in (False, True, False):
-            start = None
-            # A step that gains is a new start, until none does.
-            while (worst := self._worst()) and worst != start:
-                start, room = worst, min(share, max(0, limit - self.scored))
-                if combines:
-                    self._score(nearby.combined(start, self._budget.rng(3), share), room)
-                    break
-                self._score(nearby.singly(start), room)
+        combined = partial(nearby.combined, rng=self._budget.rng(3), most=share)
+        # A step that gains is the start of the next, so single steps are tried more than once.
+        for steps in ([nearby.singly] * 3, nearby.zooms(), [combined], [nearby.singly] * 3):
+            limit = self.scored + share
+            for step in steps:
+                if start := self._worst():
+                    self._score(step(start), limit - self.scored)
         ranked = sorted(self._tried, key=lambda each: -each[0])
         new = [change for loss, change in ranked if loss > top * _GAIN]
         new = new[: 1 if self._excerpt.is_whole else _MOST_CARRIED]
@@ -76,24 +77,32 @@ class TableSearch:
 
     def doubt(self) -> str | None:
         """Why the claim is not verified, though it holds on every pair around the table."""
-        bound = self._claim.bound
-        if self._nearby.around.replacing:
-            # The number of rows is public then, so an excerpt may rightly lose more.
-            bound = max(bound, self.highest)
-        waiting = doubts(self._nearby, self._excerpt, self._worst())
-        waiting = islice(waiting, self._affordable(_MOST_DOUBTS))
-        while some := list(islice(waiting, _IN_ROUND)):
+        # Where a function loses more on an excerpt, that would hide any other doubt.
+        is_alike = self.highest <= tied_bound(self._claim.bound)
+        excerpt = self._excerpt if is_alike else Excerpt(self._table)
+        waiting = doubts(self._nearby, excerpt, self._worst())
+        waiting = islice(waiting, self._affordable(_MOST_DOUBTS, excerpt))
+        while some := list(
+            islice(waiting, min(_IN_ROUND, 1 + _ROWS_AT_ONCE // len(excerpt.table)))
+        ):
             sides: list[Plain] = [side for each in some for side in (each.a, each.b)]
             index = np.arange(len(sides)).reshape(-1, 2)
             losses = self._measured(Pairs(sides, index, np.ones(len(some), np.intp), "", ""), 0)
-            losses[np.isinf(losses) & [each.may_be_shown for each in some]] = 0
-            if (loss := losses.max()) > tied_bound(bound * _CLEARLY):
-                worst = some[losses.argmax()]
-                return (
-                    "The claim holds on the pairs around your table, but one neighbour may lose "
-                    f"{loss:.3g} {worst.where}. {worst.advice}"
-                )
+            for at in np.argsort(-losses, kind="stable"):
+                loss, each = losses[at], some[at]
+                if loss > tied_bound(self._claim.bound * _CLEARLY) and self._counts(each, loss):
+                    return (
+                        "The claim holds on the pairs around your table, but one neighbour may "
+                        f"lose {loss:.3g} {each.where}. {each.advice}"
+                    )
         return None
+
+    def _counts(self, doubt: Doubt, loss: float) -> bool:
+        if loss < np.inf or not (doubt.may_be_shown or doubt.may_be_refused):
+            return True
+        rng, sides = self._budget.rng(4), (doubt.a, doubt.b)
+        outputs = (self._subject.sample_singly(side, rng, 1)[0] for side in sides)
+        return not (doubt.may_be_shown or any(isinstance(each, Raised) for each in outputs))
 
     def _start(self, measured: Floats) -> None:
         """On an excerpt of a large table, unless the function treats that quite differently."""
@@ -110,8 +119,8 @@ class TableSearch:
         self._tried = list(zip(measured.tolist(), self._own, strict=True))
         self._enough = np.inf if self._budget.tighten else tied_bound(self._claim.bound)
 
-    def _affordable(self, most: int) -> int:
-        return self._most or min(most, affordable(len(self._excerpt.table)))
+    def _affordable(self, most: int, excerpt: Excerpt) -> int:
+        return self._most or min(most, affordable(len(excerpt.table)))
 
     def _worst(self, several: bool = False) -> Change | None:
         """Of those with one kind of row on a side, or else of those with several."""
