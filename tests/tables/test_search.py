@@ -96,7 +96,8 @@ def test_a_statistic_that_is_steady_on_this_table_alone_is_not_verified(statisti
     def release(values):
         return statistic([clip(each) for each in values])
 
-    steady, safe = (audited(release, frame, scale, relation=relation) for scale in (2, worst))
+    options = {"relation": relation, "evaluations": 96}
+    steady, safe = (audited(release, frame, scale, **options) for scale in (2, worst))
     assert (steady.verdict, steady.epsilon.upper <= 1) == ("not-refuted", True)
     assert "on a made-up table" in steady.sensitivity
     assert "on a made-up table" not in (safe.sensitivity or "")

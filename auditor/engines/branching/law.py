@@ -62,6 +62,18 @@ class Law:
         self.log_unexplored = -math.inf
         self.work_per_run = 0.0
 
+    @property
+    def contents(self) -> Hashable:
+        """Equal for two inputs that have one and the same path, as many around a table do."""
+        if self.sole is None or self.post_processed or self.log_unexplored > -math.inf:
+            return self
+        return tuple(
+            (reading, key, each.log_chance, each.doubt, each.region, each.basis)
+            for reading, paths in enumerate((self.state, self.view))
+            for key, cases in paths.classes.items()
+            for each in cases
+        )
+
     def add(self, path: Path, ending: Ending) -> set[Case]:
         context, region = self._context, tuple(path.region.values())
         number, picks = ending.state.number, None

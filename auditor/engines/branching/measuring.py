@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from contextlib import suppress
 from functools import partial
 
@@ -166,7 +166,13 @@ class _Audit:
             return explanation(*both, claims[pair])
 
         found = Measurement.unbounded("exact", "branching", pairs, self._claim, explain=explain)
+        contents = {which: law.contents for which, law in laws.items()}
+        firsts: dict[Hashable, int] = {}
         for pair, (a, b) in enumerate(pairs.index):
+            first = firsts.setdefault((contents[a], contents[b], pairs.steps[pair]), pair)
+            if first < pair:
+                found.bounds[:, :, pair] = found.bounds[:, :, first]
+                continue
             both = losses(laws[a], laws[b]), losses(laws[b], laws[a])
             found.bounds[:, :, pair, 0] = figures(*both, claims[pair])
             found.bounds[:, :, pair, 1] = figures(*both[::-1], claims[pair])
