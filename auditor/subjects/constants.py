@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 
-from neighbors.tables.clues import Word
+from neighbors.tables.clues import COMPARISON, Word
 
 from ..hosting.origins import is_module, is_users_path
 
@@ -55,6 +55,7 @@ class _Reader:
                 if kind in ("STORE_FAST", "STORE_DEREF") and value is not None:
                     scope[name] = value
                 yield from [Word("None")] * kind.endswith("_NONE")
+                yield from [Word(COMPARISON)] * kind.endswith(("COMPARE_OP", "_SLICE"))
                 value = None
             if isinstance(value, CodeType):
                 yield from self.read(value, scope)

@@ -24,6 +24,7 @@ Person = tuple[tuple[Row, int], ...]  # each row, and how many times
 _FEW = 1, 16  # rows of a person, where there is one such person for each label
 _MOST_MOVED = 3  # columns in which a row moves alone, or by which the rows are sorted
 _MOST_NAMED = 3  # columns in a note
+_MOST_NEW = 32  # labels of a person that nobody else has
 _MANY = 1000  # rows of a made-up person, unless a real one has as many
 _MOST_MADE_CELLS = 20_000  # in the different rows of one made-up person
 _ROWS_OVER_PAIRS, _FEWEST_PAIRS = 4_000_000, 6
@@ -65,7 +66,7 @@ def records_from_table(
     while len(changes) < most and (change := next(waiting, None)):
         if fit := fitted(table, change, form):
             changes.append(fit)
-        if not fit or any(Edited(table, each, form).is_rekeyed for each in fit):
+        if not fit or (fit[1].added and Edited(table, fit[1], form).has_keys):
             unfit.append(change)
     if not changes:
         raise InputError("no row of the table can be replaced by another; give more varied rows")
@@ -325,6 +326,9 @@ class _People:
             for value in rows.columns[at].unseen()
             for times in (many, 1)
         ]
+        new = {at: rows.columns[at].unseen(_MOST_NEW) for at in self._groupings()}
+        if new := {at: values for at, values in new.items() if len(values) == _MOST_NEW}:
+            alone.insert(0, person([with_cells(first, cells) for cells in in_step(new)], 1))
         return [spread, piled, extreme, alone]
 
     def _spread(self) -> list[tuple[Person, Person]]:

@@ -18,11 +18,15 @@ _BEFORE, _AFTER = 2, 14  # tokens around a column's name that are taken to be ab
 _MOST_COUNTED = 5000  # rows, or items
 _MOST_DERIVED = 6  # numbers
 _SEPARATORS = ",;| "
+_MOST_EDGES = 4  # of a range
 _LONG = 100  # items
 _STEP = 1e-6  # of a float's size, which single precision still shows
 _YEARS = range(1900, 2101)
 _FIELDS = "year", "month", "day", "hour", "minute", "second", "microsecond"
 _PARTS = re.compile(r"""'([^']*)'|"([^"]*)"|`([^`]*)`|(-?\d+\.?\d*(?:e[-+]?\d+)?)|([^\W\d]\w*)""")
+COMPARISON = "<"  # the word for any of them, and for a slice
+_COMPARING = {COMPARISON, "between", "query", "lt", "le", "gt", "ge", "less", "greater", "cut"}
+_COMPARING |= {"head", "tail", "nlargest", "nsmallest", "islice", "histogram", "digitize"}
 _OF_MISSING = re.compile("None|coalesce|(is|not|fill|drop)_?(not_)?(na|nan|null)s?")
 
 
@@ -40,7 +44,7 @@ class Clues:
         self.near: dict[int, list[Any]] = {}  # for each column that the code names
         everything: list[Any] = []
         for passage in passages:
-            tokens = [part for token in _dated(passage) for part in _spelt_out(token, columns)]
+            tokens = [part for token in _worked_out(passage) for part in _spelt_out(token, columns)]
             named = {
                 at: columns[each]
                 for at, each in enumerate(tokens)
@@ -52,19 +56,24 @@ class Clues:
                 self.near.setdefault(named[at], []).extend(found)
             everything += [each for at, each in enumerate(tokens) if at not in named]
         self.constants = _constants(everything)
+        marks = [at for at, x in enumerate(everything) if isinstance(x, Word) and x in _COMPARING]
+        beside = _constants([x for at in marks for x in everything[max(0, at - 2) : at + 2]])
+        self.compares = bool(marks)
+        self.compared = _whole(beside)  # the whole numbers of comparisons and slices
 
     @property
-    def counts(self) -> list[int]:
-        """Whole numbers that may be a limit on rows, and those next to them."""
-        return _counts(self.constants)
+    def limits(self) -> list[int]:
+        """Whole numbers that may be a limit on rows, the likeliest first."""
+        return _whole([*self.compared, *self.constants])
 
     def about(self, at: int, column: Column) -> list[Any]:
         """Cells from the constants that stand beside the column's name."""
         return cells_near(_constants(self.near.get(at, [])), column)
 
-    def derived(self, at: int) -> list[Any]:
+    def derived(self, at: int | None = None) -> list[Any]:
         """What two numbers in a row give, as in `pay * 12 < 1e6` or `2024 - born < 18`."""
-        numbers = [x for x in self.near.get(at, self.constants) if isinstance(x, int | float) and x]
+        tokens = self.constants if at is None else self.near.get(at, self.constants)
+        numbers = [x for x in tokens if isinstance(x, int | float) and x]
         both = pairwise(_constants(numbers)[:_MOST_DERIVED])
         return _constants([x for a, b in both for x in (b / a, a * b, a - b, b - a, a + b)])
 
@@ -76,9 +85,14 @@ class Clues:
 def rows_near(passages: list[list[Any]], examples: list[Any]) -> Iterator[Any]:
     """Like the examples, which are values or dicts, and made of the code's constants."""
     table = table_of_list(examples)
-    constants = Clues(passages, table.columns or ()).constants
+    clues = Clues(passages, table.columns or ())
     columns = [Column(table, at, "list") for at in range(len(table.cells))]
-    rows = product(*(cells_near(constants, x) + (x.ends or x.labels) for x in columns))
+    rows = product(
+        *(
+            cells_near([*clues.constants, *clues.derived()], x) + (x.ends or x.labels)
+            for x in columns
+        )
+    )
     return (dict(zip(table.names, row, strict=True)) if table.columns else row[0] for row in rows)
 
 
@@ -99,7 +113,7 @@ def cells_near(constants: list[Any], column: Column) -> list[Any]:
         return distinct(_moments(constants, next(iter(column.counts))))
     if column.kind in (list, tuple, set, frozenset) and column.ends:
         items = list(column.ends[0])
-        own = [column.kind(items[:count]) for count in _counts(numbers)]
+        own = [column.kind(items[:count]) for count in counts_near(numbers)]
         are_texts = all(isinstance(each, str) for each in items)
         more = [texts, *([each] for each in texts), *([each] * len(items) for each in texts)]
         return distinct(own + [*map(column.kind, more)] * are_texts)
@@ -114,14 +128,19 @@ def around(numbers: Iterable[float], whole: bool = False) -> list[float]:
     return [each for number in numbers for each in sides(number)]
 
 
-def _dated(tokens: Sequence[Any]) -> Iterator[Any]:
-    """With the date that a year and the numbers after it give."""
+def _worked_out(tokens: Sequence[Any]) -> Iterator[Any]:
+    """With the date that a year and the numbers after it give, and the edges of a range."""
     for at, token in enumerate(tokens):
-        if type(token) is int and token in _YEARS:
-            fields = takewhile(lambda each: type(each) is int, tokens[at : at + 5])
-            with suppress(TypeError, ValueError, OverflowError):
-                yield datetime(*fields)
         yield token
+        following = (each for each in tokens[at + 1 : at + 7] if not isinstance(each, Word))
+        numbers: list[Any] = [*takewhile(lambda each: type(each) in (int, float), following)]
+        with suppress(TypeError, ValueError, ArithmeticError):
+            if type(token) is int and token in _YEARS:
+                yield datetime(token, *takewhile(lambda x: type(x) is int, tokens[at + 1 : at + 5]))
+            elif isinstance(token, Word) and token in ("range", "arange", "linspace"):
+                start, stop, step = numbers[:3]
+                step = (stop - start) / (step - 1) if token == "linspace" else step
+                yield from (start + n * step for n in range(1, _MOST_EDGES + 1))
 
 
 def _spelt_out(token: Any, columns: dict[str, int]) -> Iterator[Any]:
@@ -144,9 +163,13 @@ def _constants(tokens: list[Any]) -> list[Any]:
     return list(dict.fromkeys(x for x in values if not isinstance(x, int | float) or abs(x) <= FAR))
 
 
-def _counts(constants: list[Any]) -> list[int]:
-    whole = [int(each) for each in constants if isinstance(each, int | float) and each % 1 == 0]
-    return [int(each) for each in dict.fromkeys(around(whole, True)) if 0 < each <= _MOST_COUNTED]
+def _whole(constants: list[Any]) -> list[int]:
+    whole = (abs(int(x)) for x in constants if isinstance(x, int | float) and x % 1 == 0)
+    return [each for each in dict.fromkeys(whole) if 0 < each <= _MOST_COUNTED]
+
+
+def counts_near(constants: list[Any]) -> list[int]:
+    return [int(each) for each in dict.fromkeys(around(_whole(constants), whole=True)) if each]
 
 
 def _long(column: Column) -> Iterator[str]:
@@ -174,7 +197,7 @@ def _moments(constants: list[Any], one: Any) -> Iterator[Any]:
             each for each in constants if isinstance(each, timedelta) and abs(each) < FAR_DURATION
         ]
         units = timedelta(days=1), timedelta(hours=1), timedelta(minutes=1), timedelta(seconds=1)
-        spans += [count * unit for count in _counts(constants) for unit in units]
+        spans += [count * unit for count in counts_near(constants) for unit in units]
         yield from (
             one * 0 + timedelta(each.days, each.seconds + n) for each in spans for n in (0, -1)
         )

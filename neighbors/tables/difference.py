@@ -16,8 +16,7 @@ _MOST_SHOWN, _LONGEST = 3, 200
 
 def rows_apart(a: Plain, b: Plain) -> str | None:
     """None if they are not two tables, or if no row tells them apart."""
-    # An index may give a made-up row another key than its edit has.
-    if isinstance(a, Edited) and isinstance(b, Edited) and (a.is_large or not a.has_index):
+    if isinstance(a, Edited) and isinstance(b, Edited) and (a.is_large or not b.has_keys):
         names, size = a.table.names, a.size
         in_a, in_b = (
             _counted(names, [*one.edit.added, *((one.table.row(at), 1) for at in other.removed)])

@@ -8,13 +8,13 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import islice, product
-from typing import NamedTuple
+from itertools import islice, permutations, product
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..instances import Plain
-from .clues import cells_near
+from .clues import Clues, cells_near
 from .columns import Column, distinct
 from .edited import Change, Edited
 from .excerpt import Excerpt
@@ -24,7 +24,8 @@ from .levels import levels_of
 from .nearby import Nearby, rewritten
 from .table import Row, Table, in_turn, with_cells
 
-_MOST_COUNTS, _MOST_LABELS = 8, 64
+_MOST_COUNTS, _MOST_LABELS = 16, 64
+_MOST_CAPS, _MOST_UNFIT = 6, 160
 _MOST_ROWS = 256  # of a made-up table, where the relation leaves that open
 _OF_INDEX = (
     "If the index is data, make it a column with reset_index, and audit again. If it is public, "
@@ -44,7 +45,10 @@ class Doubt(NamedTuple):
 def doubts(nearby: Nearby, excerpt: Excerpt, worst: Change | None) -> Iterator[Doubt]:
     """`worst` is the change with the greatest loss so far."""
     table, form = excerpt.table, nearby.form
-    kinds = [_unfit(table, form, map(excerpt.moved, nearby.around.unfit))]
+    unfit = (
+        [*filter(None, [worst]), *nearby.around.unfit[:_MOST_UNFIT]] if nearby.around.unfit else []
+    )
+    kinds = [_unfit(table, form, map(excerpt.moved, unfit))]
     if worst := worst and excerpt.moved(worst):
         # A new label or a gap may take either side further, or part two rows that are alike.
         a, b = worst
@@ -54,13 +58,26 @@ def doubts(nearby: Nearby, excerpt: Excerpt, worst: Change | None) -> Iterator[D
     return in_turn([others, in_turn(kinds)])
 
 
+def longer_lists(clues: Clues, rows: list[Any], size: int) -> Iterator[Doubt]:
+    """For a family: lists of two of its rows, as long as a number that the code compares with."""
+    for limit in [each for each in clues.compared if size < each <= _MOST_ROWS][:_MOST_CAPS]:
+        for one, other in permutations([rows[0], rows[-1]]):
+            short, full = [one] * (limit - 1), [one] * limit
+            for a, b in [
+                (short, full),
+                *((full, x) for x in ([*full, one], [other, *full], [*full, other])),
+            ]:
+                where, advice = f"on lists of {limit} rows", f"--size {limit} audits such lists."
+                yield Doubt(Plain(a), Plain(b), where, advice)
+
+
 def _other_tables(nearby: Nearby, table: Table, form: str, worst: Change) -> Iterator[Doubt]:
     """Of two kinds of row, where one more tips a median, a maximum or a group's size."""
     unit, replacing = nearby.around.unit, nearby.around.replacing
     ids = [] if unit is None else table.cells[unit]
     carriers = list({who: at for at, who in enumerate(ids)}.values()) or range(len(table))
     size = len(carriers) if replacing else min(len(carriers), _MOST_ROWS)
-    limits = [each for each in nearby.clues.counts if each in nearby.clues.constants][:_MOST_COUNTS]
+    limits = nearby.clues.limits[:_MOST_COUNTS]
     spare = [] if unit is None else Column(table, unit, form).unseen(max([1, *limits]) + 1)
 
     def built(rows: list[Row]) -> Plain:
@@ -70,7 +87,7 @@ def _other_tables(nearby: Nearby, table: Table, form: str, worst: Change) -> Ite
             rows = [with_cells(row, {unit: who}) for row, who in zip(rows, people, strict=False)]
         return Plain(taken(table, rows, len(table) + np.arange(len(rows)), form, held, unit))
 
-    def split(count: int, total: int, one: Row, other: Row) -> Doubt:
+    def split(count: int, total: int, one: Row, other: Row, order: int = 1) -> Doubt:
         rest = [other] * (total - count - 1)
         a, b = [one] * count + [other] * replacing + rest, [one] * (count + 1) + rest
         where = f"on a made-up table, with {count + 1:,} of its {total:,} rows of one kind"
@@ -79,7 +96,7 @@ def _other_tables(nearby: Nearby, table: Table, form: str, worst: Change) -> Ite
             "and far more on another. Scale the noise to the worst table, or give such a pair as "
             "(a, b) for a witness."
         )
-        return Doubt(built(a), built(b), where, advice, may_be_refused=False)
+        return Doubt(built(a[::order]), built(b[::order]), where, advice, may_be_refused=False)
 
     numbers = [each for each in nearby.clues.constants if isinstance(each, int | float)]
     shares = [x / whole for whole in (1, 100) for x in numbers if whole / 20 <= x < whole]
@@ -88,9 +105,12 @@ def _other_tables(nearby: Nearby, table: Table, form: str, worst: Change) -> Ite
     sizes = [each - n for each in limits for n in (1, 0)]
     counts = dict.fromkeys(in_turn([[0, *ranks], sizes]))
     kinds = _opposites(nearby, [edit.added[0][0] for edit in worst[::-1] if edit.added])
-    if not replacing and len(carriers) + len(spare) > 1:
+    if not replacing and (unit is None or len(carriers) + len(spare) > 1):
         yield from (split(0, 2, *each) for each in kinds)
         yield from (split(each, each + 1, *kinds[0]) for each in sizes if each)
+        # Past a cap on the rows, one more pushes another out.
+        capped = product(nearby.clues.compared[:_MOST_CAPS], kinds[:_MOST_CAPS], (1, -1))
+        yield from (split(0, cap + 1, *kind, order) for cap, kind, order in capped)
     # The likeliest counts meet the likeliest kinds first.
     ways = sorted(product(enumerate(counts), enumerate(kinds)), key=lambda x: x[0][0] + x[1][0])
     for (_, count), (_, kind) in ways if size + replacing > 1 else ():
@@ -160,5 +180,9 @@ def _missing(nearby: Nearby, table: Table, form: str, worst: Change) -> Iterator
 def _unfit(table: Table, form: str, changes: Iterable[Change]) -> Iterator[Doubt]:
     for change in changes:
         a, b = (Plain(Edited(table, each, form).built(loose=True)) for each in change)
-        where = "on rows that the index could not take, and stay unique, sorted and like its column"
-        yield Doubt(a, b, where, _OF_INDEX)
+        where = (
+            "if an id repeats, or the index is not unique, sorted and like its column as it is now"
+        )
+        yield Doubt(
+            a, b, where, "If no table can be like that, give the pairs as a list of (a, b)."
+        )

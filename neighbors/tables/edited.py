@@ -11,6 +11,7 @@ import numpy as np
 
 from ..instances import Plain
 from .forms import indexing, taken
+from .keys import keys_of
 from .lent_rows import restore
 from .table import Row, Table
 
@@ -43,7 +44,7 @@ class Around(NamedTuple):
     replacing: bool
     unit: int | None
     untried: list[Change]  # as the table is large
-    unfit: list[Change]  # as they cannot keep its index as it is
+    unfit: list[Change]  # as they cannot keep its index, or may have to take other ids
 
 
 class Edited(Plain):
@@ -59,22 +60,19 @@ class Edited(Plain):
         return self.built()
 
     @property
-    def has_index(self) -> bool:
-        return indexing(self.table, self.handed_as, self.edit.unit) is not None
+    def has_keys(self) -> bool:
+        """Whether a made-up row may get another id than its edit has."""
+        form, unit = self.handed_as, self.edit.unit
+        rules = indexing(self.table, form, unit)
+        return bool(keys_of(self.table, form, unit) or (rules and rules.keys))
 
     @property
     def keeps_index(self) -> bool:
         edit, rules = self.edit, indexing(self.table, self.handed_as, self.edit.unit)
         return not (rules and edit.added) or rules.is_kept_by(self.value, edit.is_ordered)
 
-    @property
-    def is_rekeyed(self) -> bool:
-        """Whether a made-up row had to take another value in a key column."""
-        rules = indexing(self.table, self.handed_as, self.edit.unit)
-        return bool(rules and rules.keys and not self.value.equals(self.built(loose=True)))
-
     def built(self, loose: bool = False, ordered: bool = True) -> Any:
-        """If `loose`, a key column keeps a made-up value that its index could not take."""
+        """If `loose`, a made-up row keeps an id that another row has, or that the index lacks."""
         restore()
         edit, table = self.edit, self.table
         own = _ascending(table, edit.sorted_by)[:: -1 if edit.backwards else 1]

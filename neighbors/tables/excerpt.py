@@ -22,12 +22,14 @@ class Excerpt(NamedTuple):
     rows: list[int] | None = None  # their places in the whole table, unless they are all of it
 
     @classmethod
-    def of(cls, table: Table, changes: list[Change], columns: Iterable[Column]) -> Excerpt:
-        """The rows that the changes name, a row of each label, and others spread evenly."""
-        if len(table) <= _MOST_ROWS:
+    def of(
+        cls, table: Table, changes: list[Change], columns: Iterable[Column], least: int
+    ) -> Excerpt:
+        """The rows that the changes name, a row of each label, and over `least` spread evenly."""
+        if len(table) <= _MOST_ROWS + least:
             return cls(table)
         rows = {at for both in changes for x in both for at in (x.removed, x.at) if at is not None}
-        rows |= {*np.linspace(0, len(table) - 1, _SPREAD).astype(int).tolist()}
+        rows |= {*np.linspace(0, len(table) - 1, _SPREAD + least).astype(int).tolist()}
         for each in columns:
             if len(each.counts) <= _MOST_LABELS:
                 rows |= {*each.rows_with([*each.counts, *each.missing])}

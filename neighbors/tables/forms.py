@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ..errors import InputError
+from .keys import with_own_keys
 from .lent_rows import LentRow
 from .table import Row, Table, plain_cells
 
@@ -71,6 +72,7 @@ def taken(
         own = frame_kind(table.frame) == form
         table.worked_out[form] = table.frame if own else _whole(table, form)
     whole = table.worked_out[form]
+    added = added if loose or not added else with_own_keys(table, form, unit, added, positions)
     columns = [list(cells) for cells in zip(*added, strict=True)]
     if form == "pandas":
         frame = (_of_pandas(whole, _blanked(table, columns)) if added else whole).take(positions)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from .clues import Clues, cells_near
+from .clues import Clues, cells_near, counts_near
 from .columns import FAR, Column, distinct
 from .edited import AS_IT_IS, Around, Change, Edit, Edited, differs, fitted, instead, put
 from .extremes import Cells
@@ -18,6 +18,7 @@ from .table import Table, in_turn, with_cells
 
 _USUAL_COUNTS = 1, 2, 3, 5  # of a person's rows
 _LADDER, _ZOOMS = range(-3, 9), 6  # powers of 4, and times that a step is quartered
+_MOST_NEW, _MOST_ROWS = 64, 5000  # labels, and rows, of a person
 _MOST_OWN = 256  # values of a column
 
 
@@ -28,7 +29,9 @@ class Nearby:
         self.columns = {at: Column(table, at, form) for at in places if at != around.unit}
         self.named = [at for at in clues.near if at in self.columns] or list(self.columns)
         self.likely = {at: self._likely(at) for at in self.named}
-        self.counts = [] if around.unit is None else distinct([*clues.counts, *_USUAL_COUNTS])
+        self.counts = (
+            [] if around.unit is None else distinct([*counts_near(clues.limits), *_USUAL_COUNTS])
+        )
 
     def made_up(self, change: Change) -> Change | None:
         """The same pair, with rows that can be changed: on both sides, where one is replaced."""
@@ -66,7 +69,7 @@ class Nearby:
 
     def zooms(self) -> Iterator[Callable[[Change], Iterator[Change]]]:
         """Steps that close in on the greatest amount to pass a filter, however that is written."""
-        for at in (at for at in self.named if self.columns[at].is_numeric):
+        for at in (at for at in self.named if self.columns[at].is_numeric and self.clues.compares):
             yield partial(
                 self._scaled, at, [sign * 4.0**n for n in _LADDER for sign in (1, -1)], True
             )
@@ -85,6 +88,31 @@ class Nearby:
                 new = rewritten(edit, {at: cell})
                 yield (change[0], new) if side else (new, change[1])
 
+    def newcomers(self, change: Change) -> Iterator[Change]:
+        """People whose every row has a value that nobody else has, in one column or in all."""
+        if not self.counts:
+            return iter(())
+        most = min(_MOST_NEW, max(self.counts) + 1)
+        new = {
+            at: values for at in self.named if len(values := self.columns[at].unseen(2 * most)) > 3
+        }
+        found = []
+        for some in distinct([list(new), *([at] for at in new)]) if new else ():
+            count = min(len(new[at]) for at in some) // 2
+            a, b = (
+                edit._replace(
+                    added=tuple(
+                        (with_cells(row, {at: new[at][side * count + n] for at in some}), 1)
+                        for row, _ in edit.added[:1]
+                        for n in range(count)
+                    )
+                )
+                for side, edit in enumerate(change)
+            )
+            starts = list(_either_side(change, (a, b)))
+            found.append(chain(starts, in_turn(map(self.resized, starts))))
+        return in_turn(found)
+
     def resized(self, change: Change) -> Iterator[Change]:
         """A person with as many rows, or as many different ones, as the code may allow."""
         a, b = change
@@ -96,6 +124,8 @@ class Nearby:
 
         sizes = [(count, 1) if several else (1, count) for count in self.counts]
         for kinds, times in [*sizes, *product(self.counts if several else (), repeat=2)]:
+            if min(kinds, len(longer.added)) * times > _MOST_ROWS:
+                continue
             yield from _either_side(change, (sized(a, kinds, times), sized(b, kinds, times)))
             if self.around.replacing:
                 # One more may be too many, and count for nothing.

@@ -1,9 +1,10 @@
-"""What is true of a frame's index stays true of every neighbour, as code may rely on it."""
+"""What is true of an index, or of ids, stays true of every neighbour, as code may rely on it."""
 
 from datetime import time
 from decimal import Decimal
 from uuid import UUID
 
+import numpy as np
 import pytest
 
 import auditor
@@ -168,4 +169,29 @@ def test_a_person_whom_the_index_cannot_take_is_a_doubt(most, verdict):
 
     frame = pd.DataFrame({"who": ["a", "b"]}, pd.interval_range(0, 2))
     found = auditor.audit(count, frame, epsilon=1, size=1, unit="who", evaluations=12)
+    assert found.verdict == verdict
+
+
+@pytest.mark.parametrize("form", ["list", "pandas"])
+@pytest.mark.parametrize("relation", ["add-remove", "replace"])
+@pytest.mark.parametrize("unit", [None, "who"])
+def test_a_column_of_ids_repeats_none(form, relation, unit):
+    columns = {"who": [*"aab"], "order_id": [7, 8, 9], "visitId": [*"xyz"], "paid": [1, 2, 3]}
+    table = table_of_frame(pd.DataFrame(columns))
+    pairs = records_from_table(table, Recipe(1, relation=relation), form, unit)
+    found = [pd.DataFrame(each.value) for each in pairs.instances]
+    assert all(each.order_id.is_unique and each.visitId.is_unique for each in found)
+    assert not all(each.paid.is_unique for each in found)
+
+
+@pytest.mark.parametrize(
+    ("scale", "verdict"), [(0.5, "violated"), (1, "not-refuted"), (2, "verified")]
+)
+def test_an_id_that_repeats_is_only_a_doubt(scale, verdict):
+    def counts(rows, rng):
+        latest = {row["id"]: row["x"] > 0 for row in rows}.values()
+        return np.bincount(list(latest), minlength=2) + rng.laplace(0, scale, 2)
+
+    frame = pd.DataFrame({"id": [1, 2, 3], "x": [0.5, 1.5, 2.5]})
+    found = auditor.audit(counts, frame, epsilon=1, as_="list", size=1, evaluations=48)
     assert found.verdict == verdict

@@ -43,6 +43,7 @@ def bonus(test):
         lambda rows: sum(row["pay"] for row in rows if 0 < row["pay"] ** 3 / 3 < 1125),
         bonus(lambda row: row["age"] * 12 == 1800),
         bonus(lambda row: row["day"] == date(2025, 7, 4)),
+        bonus(lambda row: sum(x <= row["age"] <= x + 70 for x in range(0, 280, 70)) > 1),
         bonus(lambda row: row["day"].month == 12),
         bonus(lambda row: row["day"].weekday() == 6 and row["day"].year == 2024),
         bonus(lambda row: row["day"] == date.fromisoformat("2025-07-04")),
@@ -107,8 +108,9 @@ def test_a_statistic_that_is_steady_on_this_table_alone_is_not_verified(statisti
 @pytest.mark.parametrize("relation", ["add-remove", "replace"])
 def test_a_count_that_is_hidden_below_a_size_is_not_verified(label, relation):
     def release(rows):
+        edges = np.searchsorted([11, 12, 13, 14, 15, 16, 17, 18, 19, 20, 21], 0)
         count = sum(row["state"] == label for row in rows)
-        return count if count >= 5 else 0
+        return edges + (count if count >= 5 else 0)
 
     frame = pd.concat([STAFF] * 8, ignore_index=True)[["state", "pay"]]
     found = audited(release, frame, 1, relation=relation, evaluations=48)
@@ -134,6 +136,49 @@ def test_a_replaced_row_may_move_between_labels_of_the_index(scale, verdict):
     frame = pd.DataFrame({"x": [0.25, 0.5, 0.75]}, list("aba"))
     options = {"epsilon": 1, "relation": "replace", "size": 1, "evaluations": 48}
     assert auditor.audit(totals, frame, **options).verdict == verdict
+
+
+@pytest.mark.parametrize("relation", ["add-remove", "replace"])
+@pytest.mark.parametrize(("short", "verdict"), [(0.5, "violated"), (0, "verified")])
+def test_a_person_brings_as_many_new_labels_as_are_allowed(monkeypatch, relation, short, verdict):
+    monkeypatch.setattr("neighbors.families.own_table._MANY", 20)
+
+    def distinct_pages(rows):
+        pages = {}
+        for row in rows:
+            pages.setdefault(row["who"], set()).add(row["page"])
+        return len(set().union(*(own for own in pages.values() if len(own) <= 4)))
+
+    frame = pd.DataFrame({"who": list("abcd"), "page": list("ppqq")})
+    assert (
+        audited(distinct_pages, frame, 4 - short, unit="who", relation=relation).verdict == verdict
+    )
+
+
+@pytest.mark.parametrize("pairs", [pd.DataFrame({"x": [0.25, 0.5]}), "finite-records"])
+@pytest.mark.parametrize(
+    ("release", "enough"),
+    [
+        (lambda values: np.clip(np.nan_to_num(values[:20]), -1, 1).sum(), 2),
+        (lambda values: np.clip(np.nan_to_num(values[-20:]), -1, 1).sum(), 2),
+        (lambda values: len(values) * (len(values) >= 12), 12),
+    ],
+)
+def test_a_number_of_rows_that_the_inputs_never_reach_is_a_doubt(pairs, release, enough):
+    options = {"bounds": (-1, 1), "size": 2, "evaluations": 48}
+    short, safe = (audited(release, pairs, scale, **options) for scale in (1.5, enough))
+    assert (short.verdict, "may lose" in short.sensitivity) == ("not-refuted", True)
+    assert "may lose" not in (safe.sensitivity or "")
+
+
+def test_an_excerpt_is_longer_than_a_count_that_the_code_compares_with():
+    def release(values):
+        high = (values > 0.5).sum()
+        return (values > 0.25).sum() + high * (high >= 900)
+
+    frame = pd.DataFrame({"x": np.linspace(0.1, 0.9, 3000)})
+    found = audited(release, frame, 2, relation="replace", as_="numpy", evaluations=48)
+    assert (found.verdict, "900 of its" in found.sensitivity) == ("not-refuted", True)
 
 
 def test_a_gap_that_the_code_refuses_is_no_doubt():
@@ -214,6 +259,7 @@ def test_a_row_that_cannot_be_followed_keeps_the_claim_from_being_verified():
     ("family", "test"),
     [
         ("finite-records", lambda row: 41 < row < 42),
+        ("finite-records", lambda row: row * 8 == 500),
         ("labels", lambda row: row == "vip"),
         ("tables", lambda row: row["label"] == "vip" and row["value"] == 0.3),
     ],

@@ -14,7 +14,7 @@ import numpy as np
 from neighbors.families.data import of_lists
 from neighbors.moves import Lists, Moves, RowMoves
 from neighbors.pairs import Pairs
-from neighbors.tables.clues import rows_near
+from neighbors.tables.clues import Clues, rows_near
 
 from ...engines import choice
 from ...engines.cost import DEFAULT_RUNS
@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from .tables import TableSearch
 
 _PAIRS_IN_ROUND, _MOST_PAIRS = 24, 192
+_DOUBTS_AT_ONCE = 8
 _FOR_CLIMBING = 0.05  # of the samples
 _RUNS_OF_INPUT = {True: 1024, False: 64}  # at most, by whether the function is batched
 _FEWEST_RUNS = 16
@@ -81,8 +82,8 @@ def family_audit(
     found.samples += climb.samples
     found.notes += [f"{climb.searched}, and {climb.outcome}."] if climb.searched else []
     findings = Findings(replace(setup, pairs=climb.pairs), found)
-    if climb.of_table and found.holds(claim, climb.pairs).all() and claim.asserted:
-        findings.doubt = climb.of_table.doubt()
+    if claim.asserted and found.holds(claim, climb.pairs).all():
+        findings.doubt = climb.doubt()
     found.notes += lead.notes if findings.verdict == "not-refuted" else []
     if moves and findings.verdict == "violated":
         _shrink(findings, moves, budget)
@@ -149,6 +150,21 @@ class _Climb:
             "exactly",
             np.inf if self.budget.tighten else tied_bound(self.claim.bound),
         )
+
+    def doubt(self) -> str | None:
+        """Why a claim that holds on the audited pairs is not verified."""
+        if self.of_table:
+            return self.of_table.doubt()
+        if not isinstance(moves := self.moves, RowMoves) or moves.relation == "replace":
+            return None
+        from neighbors.tables.doubtful import longer_lists
+
+        from .estimates import Estimator
+
+        subject: Any = self.subject
+        clues = Clues(passages_of(subject.function, subject.parameters))
+        estimator = Estimator(subject, self.claim, replace(self.budget, hurried=True))
+        return estimator.first_doubt(longer_lists(clues, moves.usual, moves.size), _DOUBTS_AT_ONCE)
 
     def on_the_same_noise(self) -> None:
         from ...engines import sampling
