@@ -59,6 +59,7 @@ class Clues:
         marks = [at for at, x in enumerate(everything) if isinstance(x, Word) and x in _COMPARING]
         beside = _constants([x for at in marks for x in everything[max(0, at - 2) : at + 2]])
         self.compares = bool(marks)
+        self.thresholds = [each for each in beside if isinstance(each, int | float)]
         self.compared = _whole(beside)  # the whole numbers of comparisons and slices
 
     @property

@@ -11,7 +11,7 @@ import numpy as np
 
 from ..instances import Plain
 from .forms import indexing, taken
-from .keys import keys_of
+from .keys import has_spare_keys, keys_of
 from .lent_rows import restore
 from .table import Row, Table
 
@@ -67,8 +67,12 @@ class Edited(Plain):
         return bool(keys_of(self.table, form, unit) or (rules and rules.keys))
 
     @property
-    def keeps_index(self) -> bool:
+    def is_fit(self) -> bool:
+        """Whether it keeps what is true of the table's ids and index."""
         edit, rules = self.edit, indexing(self.table, self.handed_as, self.edit.unit)
+        more = self.size - len(self.table) if edit.added else 0
+        if more > 0 and not has_spare_keys(self.table, self.handed_as, edit.unit, more):
+            return False
         return not (rules and edit.added) or rules.is_kept_by(self.value, edit.is_ordered)
 
     def built(self, loose: bool = False, ordered: bool = True) -> Any:
@@ -143,9 +147,9 @@ def differs(table: Table, a: Edit, b: Edit) -> bool:
 
 
 def fitted(table: Table, change: Change, form: str) -> Change | None:
-    """As it keeps the index: where no label is spare, a row takes one that both sides give up."""
+    """As it keeps ids and index: where none is spare, a row takes one that both sides give up."""
     a, b = change
-    if all(Edited(table, each, form).keeps_index for each in change):
+    if all(Edited(table, each, form).is_fit for each in change):
         return change
     if a == AS_IT_IS and b.unit is None and b.removed is None:
         at = len(table) - 1 if b.at is None else b.at

@@ -12,21 +12,30 @@ import numpy as np
 from .columns import Column
 from .table import Row, Table, with_cells
 
-_NAME = re.compile(r"(.*[\W_])?(?i:g?u?u?id|key)|.*[a-z](Id|ID|Key)")
+_NAME = re.compile(r"(.*[\W_])?(?i:g?u?u?id|key)|.*[\W_](?i:no|nr|num|number)|.*[a-z](Id|ID|Key)")
+_FEWEST_UNNAMED = 20  # rows, in which text that never repeats is an id
 
 
 def keys_of(table: Table, form: str, unit: int | None) -> dict[int, dict[Any, int]]:
-    """For each column that is named as an id and repeats none, the row of each id."""
+    """For each column of ids that repeats none, the row of each id."""
     if (known := ("keys", form, unit)) not in table.worked_out:
-        found = {}
-        for at, name in enumerate(table.names):
-            if at != unit and _NAME.fullmatch(str(name)):
-                cells, column = table.cells[at], Column(table, at, form)
-                is_open = column.kind in (int, str, UUID) and not column.is_closed
-                if is_open and len(column.counts) == len(cells) > 1:
-                    found[at] = {cell: row for row, cell in enumerate(cells)}
-        table.worked_out[known] = found
+        table.worked_out[known] = {
+            at: {cell: row for row, cell in enumerate(cells)}
+            for at, cells in enumerate(table.cells)
+            if at != unit and _holds_ids(table.names[at], cells)
+        }
     return table.worked_out[known]
+
+
+def _holds_ids(name: Any, cells: list[Any]) -> bool:
+    kinds = {int, str, UUID} if _NAME.fullmatch(str(name)) else set()
+    kinds |= {str, UUID} if len(cells) >= _FEWEST_UNNAMED else set()
+    is_alike = type(cells[0]) in kinds and len(set(map(type, cells))) == 1
+    return is_alike and len(set(cells)) == len(cells) > 1
+
+
+def has_spare_keys(table: Table, form: str, unit: int | None, count: int) -> bool:
+    return all(len(_unseen(table, form, at, count)) == count for at in keys_of(table, form, unit))
 
 
 def with_own_keys(

@@ -51,20 +51,28 @@ class Nearby:
 
     def combined(self, change: Change, rng: np.random.Generator, most: int) -> Iterator[Change]:
         """The likely values of the columns that the code names, together."""
+        return (new for cells in self._together(rng, most) for new in _with(change, cells))
+
+    def likely_cells(self) -> Iterator[Cells]:
+        """Those values alone and together, in turn."""
+        return in_turn([self._alone(), self._together(np.random.default_rng(0), _MOST_OWN)])
+
+    def _alone(self) -> Iterator[Cells]:
+        return in_turn([{at: x} for x in values] for at, values in self.likely.items())
+
+    def _together(self, rng: np.random.Generator, most: int) -> Iterator[Cells]:
         choices = [[{}, *({at: x} for x in values)] for at, values in self.likely.items()]
-        ways: Iterator[Any] = product(*choices)
-        if prod(map(len, choices)) > most:
-            ways = ([each[rng.integers(len(each))] for each in choices] for _ in range(most))
-        rows = ({at: x for cells in way for at, x in cells.items()} for way in ways)
-        return (new for cells in rows for new in _with(change, cells))
+        ways: list[Any] = [[each[rng.integers(len(each))] for each in choices] for _ in range(most)]
+        if prod(map(len, choices)) <= most:
+            ways += product(*choices)
+        return ({at: x for cells in way for at, x in cells.items()} for way in ways)
 
     def singly(self, change: Change) -> Iterator[Change]:
         """With another number of rows, or one other cell: the likeliest first."""
-        likely = in_turn([{at: x} for x in values] for at, values in self.likely.items())
         others = [at for at in self.columns if at not in self.named]
         rest = (in_turn(map(self._others, some)) for some in (self.named, others))
         yield from self.resized(change)
-        for cells in chain(likely, *rest):
+        for cells in chain(self._alone(), *rest):
             yield from _with(change, cells)
 
     def zooms(self) -> Iterator[Callable[[Change], Iterator[Change]]]:

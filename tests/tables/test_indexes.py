@@ -195,3 +195,11 @@ def test_an_id_that_repeats_is_only_a_doubt(scale, verdict):
     frame = pd.DataFrame({"id": [1, 2, 3], "x": [0.5, 1.5, 2.5]})
     found = auditor.audit(counts, frame, epsilon=1, as_="list", size=1, evaluations=48)
     assert found.verdict == verdict
+
+
+@pytest.mark.parametrize("unit", [None, "who"])
+@pytest.mark.parametrize("ids", [np.array([125, 126, 127], np.int8), pd.Categorical([*"xyz"])])
+def test_ids_repeat_in_no_pair_though_their_type_has_none_to_spare(ids, unit):
+    found = neighbours(pd.DataFrame({"who": [*"aab"], "id": ids, "x": 0.5}), unit=unit)
+    assert all(each.id.is_unique for each in found)
+    assert unit or max(each.x.max() for each in found) > 1e9

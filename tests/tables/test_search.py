@@ -165,7 +165,7 @@ def test_a_person_brings_as_many_new_labels_as_are_allowed(monkeypatch, relation
     ],
 )
 def test_a_number_of_rows_that_the_inputs_never_reach_is_a_doubt(pairs, release, enough):
-    options = {"bounds": (-1, 1), "size": 2, "evaluations": 48}
+    options = {"bounds": (-1, 1), "size": 2}
     short, safe = (audited(release, pairs, scale, **options) for scale in (1.5, enough))
     assert (short.verdict, "may lose" in short.sensitivity) == ("not-refuted", True)
     assert "may lose" not in (safe.sensitivity or "")
@@ -179,6 +179,45 @@ def test_an_excerpt_is_longer_than_a_count_that_the_code_compares_with():
     frame = pd.DataFrame({"x": np.linspace(0.1, 0.9, 3000)})
     found = audited(release, frame, 2, relation="replace", as_="numpy", evaluations=48)
     assert (found.verdict, "900 of its" in found.sensitivity) == ("not-refuted", True)
+
+
+def hidden(count):
+    return count if count >= 8 else 0
+
+
+@pytest.mark.parametrize("relation", ["add-remove", "replace"])
+@pytest.mark.parametrize(
+    "counted",
+    [
+        lambda rows: len({row["age"] for row in rows if row["state"] == "CA"}),
+        lambda rows: sum(row["state"] == "WA" for row in rows),
+        lambda rows: sum(90 <= row["age"] < 95 for row in rows),
+    ],
+)
+def test_a_hidden_count_may_be_of_different_values_or_of_rows_that_the_table_lacks(
+    counted, relation
+):
+    def release(rows):
+        return sum(row["pay"] > 2 for row in rows) + hidden(counted(rows))
+
+    frame = pd.concat([STAFF] * 3, ignore_index=True)[["age", "state", "pay"]]
+    found = audited(release, frame, 2, relation=relation)
+    assert (found.verdict, "8 of its" in found.sensitivity) == ("not-refuted", True)
+
+
+@pytest.mark.parametrize(
+    ("family", "release", "enough"),
+    [
+        ("labels", lambda rows: rows[:20].count("a") - rows[:20].count("b"), 2),
+        ("tables", lambda rows: len(rows) + hidden(sum(x["label"] == "a" for x in rows)), 9),
+        ("records", lambda rows: len(rows) + hidden(sum(0.4 < x < 0.6 for x in rows)), 9),
+        ("vectors", lambda answers: answers[0] + hidden(answers[-1]), 8),
+    ],
+)
+def test_a_family_is_doubted_as_far_as_the_code_compares(family, release, enough):
+    short, safe = (audited(release, family, scale, size=3) for scale in (1.5, enough))
+    assert (short.verdict, "may lose" in short.sensitivity) == ("not-refuted", True)
+    assert safe.verdict == "verified"
 
 
 def test_a_gap_that_the_code_refuses_is_no_doubt():

@@ -12,9 +12,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from neighbors.families.data import of_lists
+from neighbors.families.further import further
 from neighbors.moves import Lists, Moves, RowMoves
 from neighbors.pairs import Pairs
-from neighbors.tables.clues import Clues, rows_near
+from neighbors.tables.clues import rows_near
 
 from ...engines import choice
 from ...engines.cost import DEFAULT_RUNS
@@ -34,7 +35,6 @@ if TYPE_CHECKING:
     from .tables import TableSearch
 
 _PAIRS_IN_ROUND, _MOST_PAIRS = 24, 192
-_DOUBTS_AT_ONCE = 8
 _FOR_CLIMBING = 0.05  # of the samples
 _RUNS_OF_INPUT = {True: 1024, False: 64}  # at most, by whether the function is batched
 _FEWEST_RUNS = 16
@@ -155,16 +155,14 @@ class _Climb:
         """Why a claim that holds on the audited pairs is not verified."""
         if self.of_table:
             return self.of_table.doubt()
-        if not isinstance(moves := self.moves, RowMoves) or moves.relation == "replace":
+        if not self.moves:
             return None
-        from neighbors.tables.doubtful import longer_lists
-
         from .estimates import Estimator
 
         subject: Any = self.subject
-        clues = Clues(passages_of(subject.function, subject.parameters))
+        doubts = further(passages_of(subject.function, subject.parameters), self.moves)
         estimator = Estimator(subject, self.claim, replace(self.budget, hurried=True))
-        return estimator.first_doubt(longer_lists(clues, moves.usual, moves.size), _DOUBTS_AT_ONCE)
+        return estimator.first_doubt(islice(doubts, self.most or _MOST_PAIRS), _PAIRS_IN_ROUND)
 
     def on_the_same_noise(self) -> None:
         from ...engines import sampling

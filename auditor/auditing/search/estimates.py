@@ -8,8 +8,8 @@ from itertools import islice
 
 import numpy as np
 
+from neighbors.doubt import Doubt
 from neighbors.pairs import Pairs
-from neighbors.tables.doubtful import Doubt
 
 from ...engines import branching
 from ...engines.measurement import Budget, Floats, Measurement

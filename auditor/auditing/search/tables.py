@@ -22,7 +22,7 @@ from ...subjects.constants import passages_of
 from ...subjects.user_function import UserFunction
 from .estimates import Estimator
 
-_IN_ROUND, _MOST_PAIRS, _MOST_DOUBTS = 48, 768, 480
+_IN_ROUND, _MOST_PAIRS, _MOST_DOUBTS = 48, 768, 640
 _ROWS_AT_ONCE = 500_000  # in the doubts of one round
 _MOST_CARRIED = 3  # from an excerpt to the whole table
 _GAIN = 1 + 1e-6  # by which a pair counts as worse
