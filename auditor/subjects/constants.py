@@ -4,20 +4,22 @@ from __future__ import annotations
 
 import dis
 import inspect
+import sys
+from argparse import Namespace
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from datetime import date, time, timedelta
 from decimal import Decimal
 from functools import partial
 from itertools import islice, pairwise
-from types import CodeType, FunctionType, MemberDescriptorType, MethodType
+from types import CodeType, FunctionType, MemberDescriptorType, MethodType, SimpleNamespace
 from typing import Any
 
 import numpy as np
 
 from neighbors.tables.clues import COMPARISON, Word
 
-from ..hosting.origins import is_module, is_users_path
+from ..hosting.origins import is_module, is_users, is_users_path, namespace_of
 
 _MOST_FUNCTIONS, _MOST_ITEMS, _DEEPEST = 64, 256, 4
 _LOADS = ("LOAD_FAST", "LOAD_DEREF", "LOAD_GLOBAL", "LOAD_NAME")
@@ -55,7 +57,9 @@ class _Reader:
                 if kind in ("STORE_FAST", "STORE_DEREF") and value is not None:
                     scope[name] = value
                 yield from [Word("None")] * kind.endswith("_NONE")
-                yield from [Word(COMPARISON)] * kind.endswith(("COMPARE_OP", "_SLICE"))
+                yield from [Word(COMPARISON)] * kind.endswith(
+                    ("COMPARE_OP", "CONTAINS_OP", "_SLICE")
+                )
                 value = None
             if isinstance(value, CodeType):
                 yield from self.read(value, scope)
@@ -102,19 +106,26 @@ class _Reader:
             yield from self._members(value)
 
     def _members(self, value: Any) -> Iterator[Any]:
-        """What an object holds, and what its class does if that is the user's."""
+        """Of the user's classes and their objects. A library's differ between processes."""
         is_class = issubclass(type(value), type)
-        bases = (value if is_class else type(value)).__mro__
-        members = [each for base in bases for each in vars(base).items()]
+        own = list(filter(self._is_own_class, (value if is_class else type(value)).__mro__))
+        members = [each for base in own for each in vars(base).items() if _is_read(each[0])]
         if not is_class:
-            with suppress(AttributeError, TypeError):
-                held = object.__getattribute__(value, "__dict__").items()
-                yield from (x for name, x in held if _is_read(name))
+            with suppress(AttributeError):
+                held = object.__getattribute__(value, "__dict__")
+                is_plain = own or type(value) in (SimpleNamespace, Namespace)
+                yield from (
+                    held[x] for x in held if (is_plain or x == "__wrapped__") and _is_read(x)
+                )
             for slot in (x for _, x in members if type(x) is MemberDescriptorType):
                 with suppress(AttributeError):  # an empty one
                     yield slot.__get__(value)
-        if any(type(each) is FunctionType and self._is_own(each) for _, each in members):
-            yield from (each for name, each in members if _is_read(name))
+        yield from (each for _, each in members)
+
+    def _is_own_class(self, kind: type) -> bool:
+        methods = (each for each in vars(kind).values() if type(each) is FunctionType)
+        module = namespace_of(sys.modules.get(kind.__module__))
+        return is_users(module) or any(map(self._is_own, methods))
 
     def _is_own(self, function: FunctionType) -> bool:
         same = str(function.__module__).partition(".")[0] == self.package

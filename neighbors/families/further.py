@@ -14,13 +14,16 @@ from ..tables.columns import distinct
 from ..tables.table import in_turn
 
 _LONGEST = 256  # rows
-_MOST_LIMITS, _MOST_ROWS = 6, 24
+_FURTHEST = 10**6  # steps; far beyond, floats would lose the noise
+_ROUND_NUMBERS = 10, 100, 1000
+_MOST_LIMITS, _MOST_ROWS, _MOST_PLACES = 6, 24, 5
 
 
-def further(passages: list[list[Any]], moves: Moves) -> Iterator[Doubt]:
+def further(passages: list[list[Any]], moves: Moves, unmoved: bool) -> Iterator[Doubt]:
+    """`unmoved` is whether no pair of the family moves the output."""
     clues = Clues(passages)
     if isinstance(moves, VectorMoves):
-        return _greater_answers(clues, moves)
+        return _other_answers(clues, moves, unmoved)
     # Where a row is replaced, the length is public.
     limits = [
         x for x in clues.compared if moves.size < x <= _LONGEST and moves.relation != "replace"
@@ -43,11 +46,17 @@ def _longer_lists(limit: int, piled: list[Any], moves: RowMoves) -> Iterator[Dou
     return (Doubt(Plain(a), Plain(b), where, advice) for a, b in in_turn([tipped, pushed]))
 
 
-def _greater_answers(clues: Clues, moves: VectorMoves) -> Iterator[Doubt]:
+def _other_answers(clues: Clues, moves: VectorMoves, unmoved: bool) -> Iterator[Doubt]:
     """One answer, or each, is at a threshold that the family's answers never reach."""
     low, step, high = moves.levels
-    limits = [each for each in clues.thresholds if each >= high][:_MOST_LIMITS]
-    for limit, at in product(limits, dict.fromkeys([0, moves.size - 1])):
+    limits = [each for each in clues.thresholds if not -step <= each < high][:_MOST_LIMITS]
+    if unmoved:
+        # Answers that are rounded move at half of their unit, or at the whole.
+        units = [*(x for x in clues.constants if isinstance(x, int | float)), *_ROUND_NUMBERS]
+        limits += distinct(x for unit in units for x in (unit // 2, unit) if x >= high)
+    limits = [each for each in limits if abs(each) <= _FURTHEST * step]
+    places = distinct([0, moves.size - 1, *range(min(moves.size, _MOST_PLACES))])
+    for at, limit in product(places, limits):
         for rest, own in product((low, limit), (limit - step, limit)):
             a, b = ([x if n == at else rest for n in range(moves.size)] for x in (own, own + step))
             advice = "Give such a pair as (a, b) for a witness, or try --prove."

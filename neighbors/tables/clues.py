@@ -11,7 +11,7 @@ from decimal import Decimal
 from itertools import chain, cycle, islice, pairwise, product, takewhile
 from typing import Any
 
-from .columns import FAR, FAR_DURATION, Column, distinct
+from .columns import FAR, FAR_DURATION, FAR_WHOLE, Column, distinct
 from .forms import table_of_list
 
 _BEFORE, _AFTER = 2, 14  # tokens around a column's name that are taken to be about it
@@ -27,6 +27,7 @@ _PARTS = re.compile(r"""'([^']*)'|"([^"]*)"|`([^`]*)`|(-?\d+\.?\d*(?:e[-+]?\d+)?
 COMPARISON = "<"  # the word for any of them, and for a slice
 _COMPARING = {COMPARISON, "between", "query", "lt", "le", "gt", "ge", "less", "greater", "cut"}
 _COMPARING |= {"head", "tail", "nlargest", "nsmallest", "islice", "histogram", "digitize"}
+_COMPARING |= {"min", "max", "minimum", "maximum"}
 _OF_MISSING = re.compile("None|coalesce|(is|not|fill|drop)_?(not_)?(na|nan|null)s?")
 
 
@@ -57,7 +58,9 @@ class Clues:
             everything += [each for at, each in enumerate(tokens) if at not in named]
         self.constants = _constants(everything)
         marks = [at for at, x in enumerate(everything) if isinstance(x, Word) and x in _COMPARING]
-        beside = _constants([x for at in marks for x in everything[max(0, at - 2) : at + 2]])
+        # An operator follows its operands, and a function comes before them.
+        spans = ((at - 2, at) if everything[at] == COMPARISON else (at, at + 6) for at in marks)
+        beside = _constants([x for start, end in spans for x in everything[max(0, start) : end]])
         self.compares = bool(marks)
         self.thresholds = [each for each in beside if isinstance(each, int | float)]
         self.compared = _whole(beside)  # the whole numbers of comparisons and slices
@@ -107,9 +110,8 @@ def cells_near(constants: list[Any], column: Column) -> list[Any]:
     if column.is_numeric:
         return distinct(column.fitting(around(numbers, whole=column.kind is int)))
     if column.kind is str:
-        spells_numbers = all(map(_is_number, column.counts))
-        spelt = map(str, around([*numbers, FAR, -FAR])) if spells_numbers else _long(column)
-        return [*texts, *spelt]
+        ends = spelt_ends(column)
+        return [*texts, *ends, *(map(str, around(numbers)) if ends else _long(column))]
     if (column.is_dated or column.kind is time) and column.counts:
         return distinct(_moments(constants, next(iter(column.counts))))
     if column.kind in (list, tuple, set, frozenset) and column.ends:
@@ -119,6 +121,12 @@ def cells_near(constants: list[Any], column: Column) -> list[Any]:
         more = [texts, *([each] for each in texts), *([each] * len(items) for each in texts)]
         return distinct(own + [*map(column.kind, more)] * are_texts)
     return texts if any(isinstance(each, str) for each in column.counts) else []
+
+
+def spelt_ends(column: Column) -> list[str]:
+    """Of text that spells numbers."""
+    spells = column.kind is str and not column.is_closed and all(map(_is_number, column.counts))
+    return [str(FAR_WHOLE), str(-FAR_WHOLE)] * spells
 
 
 def around(numbers: Iterable[float], whole: bool = False) -> list[float]:

@@ -20,7 +20,7 @@ import numpy as np
 from .table import Table
 
 FAR = 1e30
-_FAR_WHOLE = 10**18  # still fits a 64-bit integer
+FAR_WHOLE = 10**18  # still fits a 64-bit integer
 _EXACT = 2**24 - 1  # in single precision
 _MOST_DIGITS = 38  # of a decimal in a frame
 # Further apart, and their difference in nanoseconds would overflow.
@@ -68,7 +68,7 @@ class Column:
             known = sorted(known) if self.kind in (int, float, Decimal) else known
             return known[-1:] + known[:1]
         if self.is_numeric:
-            far = FAR if self.kind is float else _FAR_WHOLE
+            far = FAR if self.kind is float else FAR_WHOLE
             return self.fitting([far, -far])
         if self.kind is time:
             return [time(23, 59, 59), time(0)]
@@ -175,7 +175,7 @@ class Column:
     def _decimals(self, numbers: list[Any]) -> list[Decimal]:
         exponents = (each.as_tuple().exponent for each in self.counts if _is_decimal(each))
         places = max(0, -min(exponents, default=0))
-        most, dtype = Decimal(_FAR_WHOLE), str(self.dtype).lower()
+        most, dtype = Decimal(FAR_WHOLE), str(self.dtype).lower()
         # Only a type limits the digits, and polars gives every column one.
         if dtype.startswith("decimal") or self.form == "polars":
             stated = re.match(r"decimal\d*\(\D*(\d+),", dtype)

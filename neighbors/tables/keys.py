@@ -13,7 +13,6 @@ from .columns import Column
 from .table import Row, Table, with_cells
 
 _NAME = re.compile(r"(.*[\W_])?(?i:g?u?u?id|key)|.*[\W_](?i:no|nr|num|number)|.*[a-z](Id|ID|Key)")
-_FEWEST_UNNAMED = 20  # rows, in which text that never repeats is an id
 
 
 def keys_of(table: Table, form: str, unit: int | None) -> dict[int, dict[Any, int]]:
@@ -28,10 +27,9 @@ def keys_of(table: Table, form: str, unit: int | None) -> dict[int, dict[Any, in
 
 
 def _holds_ids(name: Any, cells: list[Any]) -> bool:
-    kinds = {int, str, UUID} if _NAME.fullmatch(str(name)) else set()
-    kinds |= {str, UUID} if len(cells) >= _FEWEST_UNNAMED else set()
-    is_alike = type(cells[0]) in kinds and len(set(map(type, cells))) == 1
-    return is_alike and len(set(cells)) == len(cells) > 1
+    if not _NAME.fullmatch(str(name)) or set(map(type, cells)) not in ({int}, {str}, {UUID}):
+        return False
+    return len(set(cells)) == len(cells) > 1
 
 
 def has_spare_keys(table: Table, form: str, unit: int | None, count: int) -> bool:

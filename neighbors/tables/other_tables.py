@@ -3,18 +3,20 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import islice, product
+from itertools import combinations, islice, product
 from typing import Any
 
 import numpy as np
 
 from ..doubt import Doubt
 from ..instances import Plain
+from .clues import spelt_ends
 from .columns import Column, distinct
 from .edited import Change
 from .extremes import Cells
-from .forms import taken
+from .forms import indexing, taken
 from .keys import keys_of
 from .nearby import Nearby
 from .table import Row, Table, in_turn, with_cells
@@ -58,7 +60,9 @@ class OtherTables:
         return [*(self._table.cells[at][row] for row in self._places), *spare]
 
     def __iter__(self) -> Iterator[Doubt]:
-        return in_turn([self._at_ranks(), self._at_limits(), self._of_many(), self._capped()])
+        return in_turn(
+            [self._at_ranks(), self._at_limits(), self._of_many(), self._capped(), self._tied()]
+        )
 
     def _at_ranks(self) -> Iterator[Doubt]:
         numbers = [each for each in self._nearby.clues.constants if isinstance(each, int | float)]
@@ -83,32 +87,56 @@ class OtherTables:
 
     def _capped(self) -> Iterator[Doubt]:
         """The smallest tables, and those at a cap on the rows, where one pushes another out."""
-        caps = [] if self._replacing else [1, *self._nearby.clues.compared[:_MOST_CAPS]]
+        caps = [] if self._replacing else [1, *self._limits[:_MOST_CAPS]]
         for cap, kinds in _likeliest_first(caps, self._opposites[: 2 * _MOST_CAPS]):
             for order in (1, -1):
                 yield from self._split(0, cap + 1, kinds, order=order)
+
+    def _tied(self) -> Iterator[Doubt]:
+        """Two labels tie for a place, beside many rows with a third, or with a gap."""
+        count = max(1, self._size // 5)
+        for at in self._nearby.named:
+            column = self._nearby.columns[at]
+            for one, other in self._opposites[: 2 * _MOST_CAPS] if column.is_label else ():
+                second = column.after(one[at])
+                kinds = one, with_cells(other, {at: second})
+                for third in distinct([*column.missing, column.after(second)]):
+                    beside = [with_cells(other, {at: third})] * (self._size - 2 * count - 1)
+                    for own, total in [(count - 1, 2 * count), (count, 2 * count + 1)]:
+                        more = beside[:1] * (2 * count + 1 - total)
+                        yield from self._split(own, total, kinds, beside=beside + more)
 
     def _below_limits(self) -> list[int]:
         return distinct(limit - n for limit in self._limits for n in (1, 0))
 
     def _split(
-        self, count: int, total: int, kinds: Kinds, varied: int | None = None, order: int = 1
+        self,
+        count: int,
+        total: int,
+        kinds: Kinds,
+        varied: int | None = None,
+        order: int = 1,
+        beside: Sequence[Row] = (),
     ) -> Iterator[Doubt]:
         """`count` rows of the first kind against one more, unless there is no such pair."""
         most = min(map(len, self._ids.values()), default=math.inf)
-        if not (0 <= count < total <= most and total + self._replacing > 1):
+        if not (0 <= count < total <= most - len(beside) and total + self._replacing > 1):
             return
         ones, rest = [kinds[0]] * (count + 1), [kinds[1]] * (total - count - 1)
         if varied is not None:
             if len(new := self._nearby.columns[varied].unseen(len(ones))) < len(ones):
                 return
             ones = [with_cells(kinds[0], {varied: each}) for each in new]
-        b = [*ones, *rest][::order]
+        b = [*[*ones, *rest][::order], *beside]
         changed = count if order > 0 else total - 1 - count
         a = [*b[:changed], *[kinds[1]] * self._replacing, *b[changed + 1 :]]
-        where = f"on a made-up table, with {count + 1:,} of its {total:,} rows of one kind"
+        where = f"on a made-up table, with {count + 1:,} of its {len(b):,} rows of one kind"
         gone = None if self._replacing else changed
-        yield Doubt(self._built(a, gone), self._built(b), where, _ADVICE, may_be_refused=False)
+        sides = self._built(a, gone), self._built(b)
+        # An index that follows a column may have given the rows of each side other values there.
+        rules = indexing(self._table, self._nearby.form, self._unit)
+        if not (rules and rules.keys) or _are_neighbours(*(side.value for side in sides)):
+            yield Doubt(*sides, where, _ADVICE, may_be_refused=False)
 
     def _built(self, rows: list[Row], gone: int | None = None) -> Plain:
         """Every row keeps its ids, and its label, if one before it is `gone`."""
@@ -131,12 +159,19 @@ class OtherTables:
             own = [{at: pick(each.counts) for at, each in some.items()} for pick in (max, min)]
             far = [{at: each.ends[side] for at, each in some.items()} for side in (0, 1)]
             both += [(with_cells(one, high), with_cells(one, low)) for high, low in (far, own)]
-        gapped = [
-            (with_cells(row, {at: end}), with_cells(row, {at: gap}))
-            for at in self._nearby.named
-            for end, gap in product(columns[at].ends, _gaps(columns[at]))
-        ]
-        return distinct(way for a, b in [*both, *gapped] for way in [(a, b), (b, a)])
+        singly = []
+        for at in self._nearby.named:
+            ends = columns[at].ends or spelt_ends(columns[at])
+            changes = [*combinations(ends, 2), *product(ends or [row[at]], _gaps(columns[at]))]
+            singly.append([[with_cells(row, {at: x}) for x in each] for each in changes])
+        return distinct(
+            way for a, b in in_turn([both, in_turn(singly)]) for way in [(a, b), (b, a)]
+        )
+
+
+def _are_neighbours(*frames: Any) -> bool:
+    a, b = (Counter(map(repr, each.itertuples(name=None))) for each in frames)
+    return (b - a).total() <= 1
 
 
 def _gaps(column: Column) -> list[Any]:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from datetime import date, time, timedelta
 from enum import Enum
 from functools import cache, partial
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import numpy as np
@@ -54,6 +55,7 @@ class Unreadable(list):
 
 
 SLOTS, NAMED, UNREADABLE = Settings(77), Limits(77), Unreadable()
+SETTINGS = SimpleNamespace(most=77)
 BY_LABEL, LOOKUP = pd.Series({77: 3.0}), pd.DataFrame({"age": [77]})
 
 
@@ -83,6 +85,7 @@ def closed_over(most):
         lambda row: row.map(BY_LABEL),
         lambda row: row.merge(LOOKUP),
         lambda row: row in UNREADABLE or row < 77,
+        lambda row: row < SETTINGS.most,
         lambda row, most=77: row < most,
         partial(lambda row, most: row < most, most=np.int64(77)),
         closed_over(77),
@@ -96,7 +99,7 @@ def test_a_constant_is_found(function):
 
 
 def test_a_parameter_is_a_constant_and_a_library_has_none():
-    assert Clues(passages_of(lambda row, most: np.median(row) < most, {"most": 77})).constants == [
+    assert Clues(passages_of(lambda row, most: np.where(row < most), {"most": 77})).constants == [
         77
     ]
 

@@ -203,3 +203,16 @@ def test_ids_repeat_in_no_pair_though_their_type_has_none_to_spare(ids, unit):
     found = neighbours(pd.DataFrame({"who": [*"aab"], "id": ids, "x": 0.5}), unit=unit)
     assert all(each.id.is_unique for each in found)
     assert unit or max(each.x.max() for each in found) > 1e9
+
+
+def test_text_that_happens_never_to_repeat_is_no_id():
+    frame = pd.DataFrame({"who": range(24), "amount": [str(n) for n in range(24)]})
+    assert not all(each.amount.is_unique for each in neighbours(frame, unit="who"))
+
+
+def test_made_up_tables_are_neighbours_under_an_index_that_follows_a_column():
+    def total(table, rng):
+        return (table.x * (table.day.dt.day == 1)).clip(0, 1).sum() + rng.laplace()
+
+    frame = pd.DataFrame({"day": DAYS, "x": 0.5}).set_index("day", drop=False)
+    assert auditor.audit(total, frame, epsilon=1, size=1, evaluations=60).verdict == "verified"

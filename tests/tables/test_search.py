@@ -212,12 +212,40 @@ def test_a_hidden_count_may_be_of_different_values_or_of_rows_that_the_table_lac
         ("tables", lambda rows: len(rows) + hidden(sum(x["label"] == "a" for x in rows)), 9),
         ("records", lambda rows: len(rows) + hidden(sum(0.4 < x < 0.6 for x in rows)), 9),
         ("vectors", lambda answers: answers[0] + hidden(answers[-1]), 8),
+        ("vectors", lambda answers: answers[0] + 4 * (answers[1] < -5), 4),
+        ("vectors", lambda answers: min(abs(answers[0]), 20) ** 2 / 3, 13),
+        ("vectors", lambda answers: round(answers[0], -1), 10),
     ],
 )
 def test_a_family_is_doubted_as_far_as_the_code_compares(family, release, enough):
     short, safe = (audited(release, family, scale, size=3) for scale in (1.5, enough))
     assert (short.verdict, "may lose" in short.sensitivity) == ("not-refuted", True)
     assert safe.verdict == "verified"
+
+
+def filled_with_the_mode(rows):
+    known = [row["state"] for row in rows if row["state"] is not None]
+    mode = max(sorted(set(known)), key=known.count, default="NY")
+    return sum((row["state"] or mode) == "CA" for row in rows)
+
+
+def in_households_with_an_elder(rows):
+    homes = {row["home"] for row in rows if row["age"] > 70}
+    return sum(row["home"] in homes for row in rows) / 10
+
+
+def median_of_text(rows):
+    return np.median([clip(float(x["pay"])) if x["pay"][0] != "u" else 0 for x in rows]) / 3
+
+
+@pytest.mark.parametrize(
+    "release", [filled_with_the_mode, in_households_with_an_elder, median_of_text]
+)
+def test_a_row_that_changes_how_others_count_is_a_doubt(release):
+    states = ["CA"] * 9 + ["NY", "TX", None]
+    columns = {"state": states, "home": [1, 2, 3] * 4, "age": range(30, 42), "pay": ["5", "6"] * 6}
+    found = audited(release, pd.DataFrame(columns), 1)
+    assert (found.verdict, "made-up table" in found.sensitivity) == ("not-refuted", True)
 
 
 def test_a_gap_that_the_code_refuses_is_no_doubt():

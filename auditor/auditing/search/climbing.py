@@ -83,7 +83,7 @@ def family_audit(
     found.notes += [f"{climb.searched}, and {climb.outcome}."] if climb.searched else []
     findings = Findings(replace(setup, pairs=climb.pairs), found)
     if claim.asserted and found.holds(claim, climb.pairs).all():
-        findings.doubt = climb.doubt()
+        findings.doubt = climb.doubt(findings.is_unmoved)
     found.notes += lead.notes if findings.verdict == "not-refuted" else []
     if moves and findings.verdict == "violated":
         _shrink(findings, moves, budget)
@@ -151,7 +151,7 @@ class _Climb:
             np.inf if self.budget.tighten else tied_bound(self.claim.bound),
         )
 
-    def doubt(self) -> str | None:
+    def doubt(self, unmoved: bool) -> str | None:
         """Why a claim that holds on the audited pairs is not verified."""
         if self.of_table:
             return self.of_table.doubt()
@@ -160,9 +160,11 @@ class _Climb:
         from .estimates import Estimator
 
         subject: Any = self.subject
-        doubts = further(passages_of(subject.function, subject.parameters), self.moves)
+        doubts = further(passages_of(subject.function, subject.parameters), self.moves, unmoved)
         estimator = Estimator(subject, self.claim, replace(self.budget, hurried=True))
-        return estimator.first_doubt(islice(doubts, self.most or _MOST_PAIRS), _PAIRS_IN_ROUND)
+        with suppress(OutOfReach):
+            return estimator.first_doubt(islice(doubts, self.most or _MOST_PAIRS), _PAIRS_IN_ROUND)
+        return None
 
     def on_the_same_noise(self) -> None:
         from ...engines import sampling

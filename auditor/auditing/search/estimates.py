@@ -28,11 +28,13 @@ class Estimator:
     budget: Budget
 
     def losses(self, pairs: Pairs, unknown: float = np.inf) -> Floats:
-        """`unknown` stands for the loss of a pair that cannot be followed."""
+        """`unknown` stands for the loss of a pair that cannot be followed, unless in a hurry."""
         try:
             found = branching.estimate(self.subject, pairs, self.claim, self.budget)
         except OutOfReach:
-            if len(pairs) == 1 or self.budget.hurried:
+            if self.budget.hurried:
+                raise
+            if len(pairs) == 1:
                 return np.full(len(pairs), unknown, float)
             losses = np.zeros(len(pairs))
             for at in range(len(pairs)):
