@@ -19,6 +19,7 @@ from .other_tables import OtherTables
 from .table import Table, in_turn
 
 _MOST_LABELS, _MOST_UNFIT = 64, 160
+_UNLIKE = "if an id repeats, or the index is not unique, sorted and like its column as it is now"
 _OF_INDEX = (
     "If the index is data, make it a column with reset_index, and audit again. If it is public, "
     "give pairs that keep it as a list of (a, b)."
@@ -77,9 +78,4 @@ def _missing(nearby: Nearby, table: Table, form: str, worst: Change) -> Iterator
 def _unfit(table: Table, form: str, changes: Iterable[Change]) -> Iterator[Doubt]:
     for change in changes:
         a, b = (Plain(Edited(table, each, form).built(loose=True)) for each in change)
-        where = (
-            "if an id repeats, or the index is not unique, sorted and like its column as it is now"
-        )
-        yield Doubt(
-            a, b, where, "If no table can be like that, give the pairs as a list of (a, b)."
-        )
+        yield Doubt(a, b, _UNLIKE, "If no table can be so, give the pairs as a list of (a, b).")
