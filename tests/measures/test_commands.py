@@ -30,7 +30,7 @@ def test_a_gate_mixes_measures_and_its_witnesses_replay(audit):
     write({"mine.py": MINE, "audit.toml": "\n".join(entries)})
     assert audit("gate --json r.json").status == 1
     assert [each["verdict"] for each in by_name().values()] == ["verified", "violated", "violated"]
-    assert audit("replay r.json --json again.json").status == 1
+    assert audit("replay r.json --samples 80000 --json again.json").status == 1
     assert [each["claim"] for each in by_name("again.json").values()] == [
         each["claim"] for each in by_name().values()
     ]
@@ -42,7 +42,7 @@ def test_a_gate_mixes_measures_and_its_witnesses_replay(audit):
             )
         }
     )
-    assert audit("replay r.json").status == 0
+    assert audit("replay r.json --samples 80000").status == 0
 
 
 def test_measure_gives_every_figure_and_exits_0(audit):

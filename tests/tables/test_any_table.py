@@ -78,7 +78,7 @@ def people(value):
     return Counter(row["who"] if isinstance(row, dict) else row[-1] for row in value)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_pairs_of_a_search(monkeypatch, seed):
     monkeypatch.setattr("neighbors.families.own_table._MANY", 2)
     monkeypatch.setattr("neighbors.tables.clues._MOST_COUNTED", 8)

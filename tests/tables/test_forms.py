@@ -14,6 +14,7 @@ from neighbors.tables.forms import table_of_frame
 
 pd = pytest.importorskip("pandas")
 pl = pytest.importorskip("polars")
+pytestmark = pytest.mark.usefixtures("short_search")
 
 PEOPLE = "name,age,town\nAda,34,Ely\nBen,,Ely\nCy,29,\n"
 QUICK = {"epsilon": 1, "method": "sampling", "samples": 600}

@@ -13,6 +13,7 @@ from neighbors.tables.forms import frame_kind, table_of_frame
 
 pd = pytest.importorskip("pandas")
 pl = pytest.importorskip("polars")
+pytestmark = pytest.mark.usefixtures("short_search")
 
 PRICES = [Decimal("1.50"), Decimal("2.25")]
 DAYS = pd.to_datetime(["2020-01-01", "2020-01-02"])

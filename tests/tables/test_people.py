@@ -9,6 +9,8 @@ from neighbors.families.family import Recipe
 from neighbors.families.own_table import records_from_table
 from neighbors.tables.table import Table
 
+pytestmark = pytest.mark.usefixtures("short_search")
+
 PAGES = ["p0", "p1", "p2", "p3"]
 VISITS = "user,page,seconds\nal,p0,1.5\nal,p1,2\nbo,p2,3\ncy,p3,9\ndi,p0,4\n"
 

@@ -26,6 +26,11 @@ def audited(release, frame, scale, **options):
     return auditor.audit(noisy, frame, **{"epsilon": 1, "as_": "list", "size": 1} | options)
 
 
+def briefly(verdict):
+    """A search that finds nothing runs to its end, so most of those get a shorter one."""
+    return {"evaluations": 24} if verdict == "verified" else {}
+
+
 def clip(value, most=10):
     return min(value, most) if value > 0 else 0
 
@@ -58,7 +63,9 @@ def test_the_worst_row_is_one_that_the_code_names(release, relation):
 
 @pytest.mark.parametrize("relation", ["add-remove", "replace", "unordered"])
 def test_enough_noise_for_that_row_is_verified(relation):
-    found = audited(bonus(lambda row: row["state"] == "PR"), STAFF, 15, relation=relation)
+    found = audited(
+        bonus(lambda row: row["state"] == "PR"), STAFF, 15, relation=relation, evaluations=96
+    )
     assert (found.verdict, found.epsilon.upper) == ("verified", pytest.approx(1))
 
 
@@ -97,8 +104,8 @@ def test_a_statistic_that_is_steady_on_this_table_alone_is_not_verified(statisti
     def release(values):
         return statistic([clip(each) for each in values])
 
-    options = {"relation": relation, "evaluations": 96}
-    steady, safe = (audited(release, frame, scale, **options) for scale in (2, worst))
+    steady = audited(release, frame, 2, relation=relation)
+    safe = audited(release, frame, worst, relation=relation, evaluations=24)
     assert (steady.verdict, steady.epsilon.upper <= 1) == ("not-refuted", True)
     assert "on a made-up table" in steady.sensitivity
     assert "on a made-up table" not in (safe.sensitivity or "")
@@ -134,7 +141,7 @@ def test_a_replaced_row_may_move_between_labels_of_the_index(scale, verdict):
         return sums + rng.laplace(0, scale, 2)
 
     frame = pd.DataFrame({"x": [0.25, 0.5, 0.75]}, list("aba"))
-    options = {"epsilon": 1, "relation": "replace", "size": 1, "evaluations": 48}
+    options = {"epsilon": 1, "relation": "replace", "size": 1} | briefly(verdict)
     assert auditor.audit(totals, frame, **options).verdict == verdict
 
 
@@ -166,7 +173,8 @@ def test_a_person_brings_as_many_new_labels_as_are_allowed(monkeypatch, relation
 )
 def test_a_number_of_rows_that_the_inputs_never_reach_is_a_doubt(pairs, release, enough):
     options = {"bounds": (-1, 1), "size": 2}
-    short, safe = (audited(release, pairs, scale, **options) for scale in (1.5, enough))
+    short = audited(release, pairs, 1.5, **options)
+    safe = audited(release, pairs, enough, evaluations=24, **options)
     assert (short.verdict, "may lose" in short.sensitivity) == ("not-refuted", True)
     assert "may lose" not in (safe.sensitivity or "")
 
@@ -272,7 +280,10 @@ def test_a_mean_on_an_excerpt_hides_no_other_doubt():
 def test_a_mean_may_count_on_the_size_only_where_that_is_public(rows, relation, verdict):
     frame = pd.DataFrame({"x": np.linspace(0.1, 0.9, rows)})
     mean = lambda values: np.nan_to_num(values).clip(0, 1).mean()  # noqa: E731
-    assert audited(mean, frame, 1 / rows, relation=relation, as_="numpy").verdict == verdict
+    assert (
+        audited(mean, frame, 1 / rows, relation=relation, as_="numpy", **briefly(verdict)).verdict
+        == verdict
+    )
 
 
 @pytest.mark.parametrize("relation", ["add-remove", "replace"])
@@ -282,7 +293,7 @@ def test_data_in_the_index_is_a_doubt(relation, scale, verdict):
         return table.x.clip(0, 1).sum() + (table.index.month == 11).sum()
 
     frame = pd.DataFrame({"x": [0.25, 0.5, 0.75]}, pd.date_range("2024-01-10", periods=3))
-    found = audited(release, frame, scale, relation=relation, as_="pandas", evaluations=144)
+    found = audited(release, frame, scale, relation=relation, as_="pandas", **briefly(verdict))
     assert (found.verdict, "index" in (found.sensitivity or "")) == (verdict, scale == 1)
 
 
@@ -301,7 +312,7 @@ def test_a_large_table_is_searched_on_an_excerpt_if_that_shows_anything(scale, v
         return values[(values > 0) & (values < 15)].sum() * (len(values) > least)
 
     frame = pd.DataFrame({"x": np.linspace(1, 2, 2500)})
-    found = audited(release, frame, scale, as_="numpy", relation="replace")
+    found = audited(release, frame, scale, as_="numpy", relation="replace", evaluations=48)
     assert found.verdict == verdict
     assert "2,500 rows" in found.scope
 

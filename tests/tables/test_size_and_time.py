@@ -14,6 +14,8 @@ from auditor.output.storage import read_result
 from neighbors.tables.edited import Edit, Edited
 from neighbors.tables.table import Table
 
+pytestmark = pytest.mark.usefixtures("short_search")
+
 LEAKY = "def f(rows):\n    return len(rows)"
 
 

@@ -20,6 +20,7 @@ from neighbors.tables.table import Table
 
 pd = pytest.importorskip("pandas")
 pl = pytest.importorskip("polars")
+pytestmark = pytest.mark.usefixtures("short_search")
 
 DAY = date(2020, 1, 1)
 WIDE = (-1e9, 1e9)

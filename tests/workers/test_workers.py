@@ -133,7 +133,8 @@ def f(x, rng, size):
     return x + rng.laplace(place("a") + 16 * place("b"), 0.5, size)
 """
     write({"loops.py": loops, "p.json": '{"a": 0, "b": 1}'})
-    line = "-m auditor loops.py:f --pairs p.json --method sampling --tighten --json - --jobs"
+    line = "-m auditor loops.py:f --pairs p.json --method sampling --tighten --json -"
+    line += " --samples 400000 --jobs"
     alone, pooled = (
         subprocess.run([sys.executable, *line.split(), jobs], capture_output=True, text=True)
         for jobs in "12"
