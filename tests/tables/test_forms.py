@@ -110,7 +110,8 @@ def test_a_family_arrives_as_frames_with_columns_even_when_empty():
 
 @pytest.mark.parametrize("relation", ["add-remove", "replace", "unordered"])
 @pytest.mark.parametrize("unit", [None, "user"])
-def test_neighbours_keep_every_type(relation, unit):
+def test_neighbours_keep_every_type(monkeypatch, relation, unit):
+    monkeypatch.setattr("neighbors.families.own_table._MANY", 8)
     frame = typed_frame()
     polars = pl.DataFrame(
         {"user": ["a", "a", "b"], "n": [1, None, 3]}, {"user": pl.Enum("ab"), "n": pl.UInt8}

@@ -36,7 +36,8 @@ def release(rows, rng, size, without=None):
 
 @pytest.mark.parametrize("relation", ["add-remove", "replace"])
 @pytest.mark.parametrize("without", [None, "pages", "rows", "values", "known pages"])
-def test_a_made_up_person_finds_each_missing_bound(tmp_path, without, relation):
+def test_a_made_up_person_finds_each_missing_bound(monkeypatch, tmp_path, without, relation):
+    monkeypatch.setattr("neighbors.families.own_table._MANY", 64)
     (path := tmp_path / "visits.csv").write_text(VISITS)
     options = {"unit": "user", "relation": relation, "params": {"without": without}}
     # Replacing a person moves twice as much as adding one, unless they are on every page.

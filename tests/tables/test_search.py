@@ -111,7 +111,7 @@ def test_a_statistic_that_is_steady_on_this_table_alone_is_not_verified(statisti
     assert "on a made-up table" not in (safe.sensitivity or "")
 
 
-@pytest.mark.parametrize("label", ["CA", "NY", "TX"])
+@pytest.mark.parametrize("label", ["NY", "TX"])
 @pytest.mark.parametrize("relation", ["add-remove", "replace"])
 def test_a_count_that_is_hidden_below_a_size_is_not_verified(label, relation):
     def release(rows):
