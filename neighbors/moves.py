@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, product, zip_longest
+from itertools import chain, product
 from typing import Any, NamedTuple
 
 import numpy as np
+
+from .tables.table import in_turn
 
 Rows = list[Any]
 Lists = tuple[Rows, Rows]
@@ -86,7 +88,7 @@ class RowMoves:
             *((change._replace(shared=each) for each in kind) for kind in (others, piles)),
             sized,
         ]
-        yield from (each.lists() for turn in zip_longest(*kinds) for each in turn if each)
+        yield from (each.lists() for each in in_turn(kinds))
 
     def with_rows(self, a: Rows, b: Rows, rows: Iterable[Any]) -> Iterator[Lists]:
         """With each of these as the changed row."""

@@ -112,7 +112,13 @@ class Column:
 
     def rows_with(self, values: list[Any]) -> list[int]:
         """The first of each. By identity, as an array in a cell cannot be compared."""
-        rows = dict(zip(map(id, self.cells[::-1]), range(len(self.cells))[::-1], strict=True))
+        waiting, rows = set(map(id, values)), {}
+        for at, key in enumerate(map(id, self.cells)):
+            if key in waiting:
+                rows[key] = at
+                waiting.remove(key)
+            if not waiting:
+                break
         return [rows[id(each)] for each in values]
 
     def unseen(self, most: int = 1) -> list[Any]:

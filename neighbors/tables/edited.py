@@ -64,7 +64,7 @@ class Edited(Plain):
         """Whether a made-up row may get another id than its edit has."""
         form, unit = self.handed_as, self.edit.unit
         rules = indexing(self.table, form, unit)
-        return bool(keys_of(self.table, form, unit) or (rules and rules.keys))
+        return bool(keys_of(self.table, unit) or (rules and rules.keys))
 
     @property
     def is_fit(self) -> bool:

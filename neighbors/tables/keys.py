@@ -15,9 +15,9 @@ from .table import Row, Table, with_cells
 _NAME = re.compile(r"(.*[\W_])?(?i:g?u?u?id|key)|.*[\W_](?i:no|nr|num|number)|.*[a-z](Id|ID|Key)")
 
 
-def keys_of(table: Table, form: str, unit: int | None) -> dict[int, dict[Any, int]]:
+def keys_of(table: Table, unit: int | None) -> dict[int, dict[Any, int]]:
     """For each column of ids that repeats none, the row of each id."""
-    if (known := ("keys", form, unit)) not in table.worked_out:
+    if (known := ("keys", unit)) not in table.worked_out:
         table.worked_out[known] = {
             at: {cell: row for row, cell in enumerate(cells)}
             for at, cells in enumerate(table.cells)
@@ -33,14 +33,14 @@ def _holds_ids(name: Any, cells: list[Any]) -> bool:
 
 
 def has_spare_keys(table: Table, form: str, unit: int | None, count: int) -> bool:
-    return all(len(_unseen(table, form, at, count)) == count for at in keys_of(table, form, unit))
+    return all(len(_unseen(table, form, at, count)) == count for at in keys_of(table, unit))
 
 
 def with_own_keys(
     table: Table, form: str, unit: int | None, added: Sequence[Row], positions: Any
 ) -> Sequence[Row]:
     """An added row whose id is taken gets that of a row that is gone, or else a new one."""
-    for at, rows in keys_of(table, form, unit).items():
+    for at, rows in keys_of(table, unit).items():
         is_gone = np.ones(len(table) + len(added), bool)
         is_gone[positions] = False
         taken, clashing = set(), []

@@ -43,7 +43,7 @@ class OtherTables:
         self._places: Sequence[int] = range(len(table))
         if self._unit is not None:
             self._places = [*{who: at for at, who in enumerate(table.cells[self._unit])}.values()]
-        named = {self._unit, *keys_of(table, nearby.form, self._unit)}
+        named = {self._unit, *keys_of(table, self._unit)}
         self._ids = {at: self._ids_in(at) for at in named if at is not None}
         self._size = len(self._places) if self._replacing else min(len(self._places), _MOST_ROWS)
         self._worst = [edit.added[0][0] for edit in worst[::-1] if edit.added]
