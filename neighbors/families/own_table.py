@@ -99,7 +99,7 @@ class _Rows:
     def __init__(self, table: Table, recipe: Recipe, form: str, unit: int | None) -> None:
         self.table, self.size = table, recipe.size
         self.bounds = bounds_of(recipe) if recipe.bounds else ()
-        self.columns = columns = [Column(table, at, form) for at in range(len(table.cells))]
+        self.columns = columns = [Column.of(table, at, form) for at in range(len(table.cells))]
         rng = np.random.default_rng(recipe.seed)
         self.shuffled = rng.permutation(len(columns)).tolist()
         telling = in_turn([columns[at].telling_rows() for at in self.shuffled])

@@ -60,6 +60,10 @@ class Column:
         self.may_be_label = not self.is_numeric or whole or repeats
         self.is_label = not self.is_numeric or (whole and repeats and self.kind is not float)
 
+    @classmethod
+    def of(cls, table: Table, at: int, form: str) -> Column:
+        return table.once(("column", at, form), lambda: cls(table, at, form))
+
     @cached_property
     def ends(self) -> list[Any]:
         """The highest and the lowest value to try, if its values have an order or a length."""

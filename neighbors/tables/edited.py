@@ -117,11 +117,7 @@ class Edited(Plain):
 
     def copier(self) -> Callable[[], Any] | None:
         """A quick way to make copies that share nothing mutable, unless a cell is mutable."""
-        known = self.table.worked_out
-        if "flat" not in known:
-            kinds = {kind for cells in self.table.cells for kind in set(map(type, cells))}
-            known["flat"] = all(kind.__name__ in _IMMUTABLE for kind in kinds)
-        if not known["flat"]:
+        if not self.table.once("flat", lambda: _is_flat(self.table)):
             return None
         value = self.value
         if self.handed_as == "list" and len(self.table.cells) > 1:
@@ -179,6 +175,11 @@ def _is_hashable(value: Any) -> bool:
     return True
 
 
+def _is_flat(table: Table) -> bool:
+    kinds = {kind for cells in table.cells for kind in set(map(type, cells))}
+    return all(kind.__name__ in _IMMUTABLE for kind in kinds)
+
+
 def _lent(rows: list[Any]) -> list[Any]:
     restore()
     return rows.copy()
@@ -187,6 +188,5 @@ def _lent(rows: list[Any]) -> list[Any]:
 def _ascending(table: Table, column: int | None) -> Any:
     if column is None:
         return np.arange(len(table))
-    if (key := ("ascending", column)) not in table.worked_out:
-        table.worked_out[key] = np.argsort(np.array(table.cells[column], float), kind="stable")
-    return table.worked_out[key]
+    cells = table.cells[column]
+    return table.once(("order", column), lambda: np.argsort(np.array(cells, float), kind="stable"))

@@ -68,10 +68,8 @@ def taken(
 
     The first of those stand for the `replaced` rows, and keep their labels in an index.
     """
-    if form not in table.worked_out:
-        own = frame_kind(table.frame) == form
-        table.worked_out[form] = table.frame if own else _whole(table, form)
-    whole = table.worked_out[form]
+    is_own = frame_kind(table.frame) == form
+    whole = table.frame if is_own else table.once(form, lambda: _whole(table, form))
     added = added if loose or not added else with_own_keys(table, form, unit, added, positions)
     columns = [list(cells) for cells in zip(*added, strict=True)]
     if form == "pandas":
@@ -97,10 +95,9 @@ def indexing(table: Table, form: str, unit: int | None) -> Indexing | None:
         return None
     from .indexes import Indexing, counts_rows
 
-    if (key := ("indexing", unit)) not in table.worked_out:
-        is_plain = counts_rows(table.frame.index)
-        table.worked_out[key] = None if is_plain else Indexing(table.frame, unit)
-    return table.worked_out[key]
+    if counts_rows(table.frame.index):
+        return None
+    return table.once(("indexing", unit), lambda: Indexing(table.frame, unit))
 
 
 def _whole(table: Table, form: str) -> Any:

@@ -17,13 +17,16 @@ _NAME = re.compile(r"(.*[\W_])?(?i:g?u?u?id|key)|.*[\W_](?i:no|nr|num|number)|.*
 
 def keys_of(table: Table, unit: int | None) -> dict[int, dict[Any, int]]:
     """For each column of ids that repeats none, the row of each id."""
-    if (known := ("keys", unit)) not in table.worked_out:
-        table.worked_out[known] = {
-            at: {cell: row for row, cell in enumerate(cells)}
-            for at, cells in enumerate(table.cells)
-            if at != unit and _holds_ids(table.names[at], cells)
-        }
-    return table.worked_out[known]
+    columns = table.once("keys", lambda: _all_keys(table))
+    return {at: rows for at, rows in columns.items() if at != unit}
+
+
+def _all_keys(table: Table) -> dict[int, dict[Any, int]]:
+    return {
+        at: {cell: row for row, cell in enumerate(cells)}
+        for at, cells in enumerate(table.cells)
+        if _holds_ids(table.names[at], cells)
+    }
 
 
 def _holds_ids(name: Any, cells: list[Any]) -> bool:
@@ -33,7 +36,8 @@ def _holds_ids(name: Any, cells: list[Any]) -> bool:
 
 
 def has_spare_keys(table: Table, form: str, unit: int | None, count: int) -> bool:
-    return all(len(_unseen(table, form, at, count)) == count for at in keys_of(table, unit))
+    columns = (Column.of(table, at, form) for at in keys_of(table, unit))
+    return all(len(each.unseen(count)) == count for each in columns)
 
 
 def with_own_keys(
@@ -50,16 +54,9 @@ def with_own_keys(
             taken.add(row[at])
         if clashing:
             freed = [table.cells[at][row] for row in np.flatnonzero(is_gone[: len(table)])]
-            spare = (
-                x for x in [*freed, *_unseen(table, form, at, 2 * len(added))] if x not in taken
-            )
+            new = Column.of(table, at, form).unseen(2 * len(added))
+            spare = (each for each in [*freed, *new] if each not in taken)
             added = list(added)
             for number, key in zip(clashing, spare, strict=False):
                 added[number] = with_cells(added[number], {at: key})
     return added
-
-
-def _unseen(table: Table, form: str, at: int, most: int) -> list[Any]:
-    if (known := ("column", form, at)) not in table.worked_out:
-        table.worked_out[known] = Column(table, at, form)
-    return table.worked_out[known].unseen(most)

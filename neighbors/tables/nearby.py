@@ -26,7 +26,7 @@ class Nearby:
     def __init__(self, table: Table, form: str, around: Around, clues: Clues) -> None:
         self.table, self.form, self.around, self.clues = table, form, around, clues
         places = dict.fromkeys([*clues.near, *range(len(table.cells))])
-        self.columns = {at: Column(table, at, form) for at in places if at != around.unit}
+        self.columns = {at: Column.of(table, at, form) for at in places if at != around.unit}
         self.named = [at for at in clues.near if at in self.columns] or list(self.columns)
         self.likely = {at: self._likely(at) for at in self.named}
         self.counts = (
@@ -177,7 +177,7 @@ def nudged(a: Edited, b: Edited, rng: np.random.Generator) -> Iterator[tuple[Edi
     if len(edit.added) != 1:
         return
     ((row, times),) = edit.added
-    columns = [Column(table, at, b.handed_as) for at in range(len(row))]
+    columns = [Column.of(table, at, b.handed_as) for at in range(len(row))]
     numbers = [at for at, each in enumerate(columns) if not each.is_label and row[at] is not None]
     moves = [
         {

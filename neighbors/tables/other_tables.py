@@ -56,7 +56,7 @@ class OtherTables:
         self._groups = distinct(in_turn([self._opposites, likely]))
 
     def _ids_in(self, at: int) -> list[Any]:
-        spare = Column(self._table, at, self._nearby.form).unseen(max([1, *self._limits]) + 1)
+        spare = Column.of(self._table, at, self._nearby.form).unseen(max([1, *self._limits]) + 1)
         return [*(self._table.cells[at][row] for row in self._places), *spare]
 
     def __iter__(self) -> Iterator[Doubt]:

@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import zip_longest
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from ..errors import InputError, unknown_name
 from ..read_options import ReadOptions
 
 Row = tuple[Any, ...]
+T = TypeVar("T")
 
 _MOST_ROWS_COPIED = 20_000
 
@@ -31,7 +32,7 @@ class Table:
     blank_is_missing: bool = False  # the file cannot tell empty text from none
     frame: Any = None  # the data frame that it came as, with its types and index
     origin: Origin | None = None
-    worked_out: dict[Any, Any] = field(default_factory=dict, init=False)  # shared by its edits
+    _known: dict[Hashable, Any] = field(default_factory=dict, init=False)
 
     def __post_init__(self) -> None:
         if not self.cells or not self.cells[0]:
@@ -41,7 +42,7 @@ class Table:
         return len(self.cells[0])
 
     def __getstate__(self) -> dict[str, Any]:
-        return vars(self) | {"worked_out": {}}
+        return vars(self) | {"_known": {}}
 
     @property
     def names(self) -> tuple[Any, ...]:
@@ -54,6 +55,12 @@ class Table:
     @property
     def lends_rows(self) -> bool:
         return len(self) > _MOST_ROWS_COPIED
+
+    def once(self, key: Hashable, work_out: Callable[[], T]) -> T:
+        """What is worked out about a table is shared by all its edits."""
+        if key not in self._known:
+            self._known[key] = work_out()
+        return self._known[key]
 
     def row(self, at: int) -> Row:
         return tuple(column[at] for column in self.cells)
