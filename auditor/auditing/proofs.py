@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import re
 from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -37,8 +36,6 @@ _RUNS_OF_A_PAIR, _FEWEST_RUNS = 100, 4_000  # under a proof, when only floats co
 _RELATIONS = {"vectors": "one", "finite-records": "add-remove", "records": "add-remove"}
 _UNPROVED: dict[str, Any] = {"holds": False, "epsilon": math.inf, "reached": math.inf}
 _OUT_OF_SCOPE = "a proof needs a function of your own, and --pairs vectors or finite-records"
-# The exact audit's notes for a function that is not what its stand-ins showed.
-_DISTRUSTED = re.compile("Not exact: (real |.*(acted differently|keeps state|differs for a real))")
 
 
 class Proving:
@@ -90,9 +87,11 @@ class Proving:
                 with suppress(Exception):
                     self._attempt(setup)
             return findings, self._proof if self._proof.holds else None
+        from ..engines.branching.distrust import is_distrust
+
         if self._proof.holds and findings.verdict == "violated":
             self._fail("an audited pair breaks the claim, as real floats can")
-        if self._proof.holds and any(map(_DISTRUSTED.match, found.notes)):
+        if self._proof.holds and any(map(is_distrust, found.notes)):
             self._fail("real runs are unlike those that the proof followed")
         if self._settles(setup, "branching" in found.engine) and not holds.all():
             inside = self._covered(setup.pairs)

@@ -14,6 +14,7 @@ from typing import Any
 
 from ...subjects.isolation import IMMUTABLE
 from ...subjects.outputs.state import State
+from .distrust import KEEPS_STATE
 from .places import placed
 
 _VALUES = IMMUTABLE | {Fraction, Decimal}
@@ -118,6 +119,6 @@ def _name(cached: Any) -> str:
 
 def _unsteady(name: str, why: str = "holds a draw, or a value that can change") -> str:
     return (
-        f"the function keeps state between calls, in the cache of {name}, which {why}; remove the "
-        "cache, or keep only numbers and tuples that depend on its arguments alone"
+        f"{KEEPS_STATE}, in the cache of {name}, which {why}; remove the cache, or keep only "
+        "numbers and tuples that depend on its arguments alone"
     )

@@ -13,6 +13,7 @@ from ..noise.forms import Affine, Direction, Draw, Interval, Region
 from ..noise.points import Point, point_in
 from ..noise.terms import Term, Terms
 from ..noise.work import Work
+from .distrust import UNSTEADY
 from .options import Options, Table, TooWide
 from .warning_state import warning_sink
 
@@ -27,11 +28,6 @@ _CHEAP_TO_UNHOOK = sys.version_info < (3, 12)
 _WORK_PER_CHOICE = 4
 # Comparing draws that were all compared before, as a sort does, makes a region slow to integrate.
 _WORK_PER_CYCLE = 300
-
-UNSTEADY = (
-    "the function acted differently when given the same draws again, so it has state or "
-    "randomness of its own; draw only from rng, and keep nothing between calls"
-)
 
 
 class Stop(BaseException):

@@ -14,8 +14,8 @@ from neighbors.pairs import Pairs
 
 from ...model.errors import OutOfReach
 from ..measurement import Budget, Floats
+from .distrust import REAL_BATCHES, REAL_RUNS, UNSTEADY
 from .law import Law
-from .path import UNSTEADY
 from .runner import Runner
 
 FEWEST_RUNS = 200
@@ -58,7 +58,7 @@ def _check_tables(
             seen = Counter(runner.outputs.view(each).number for each in rows)
             if problem := _misfit(laws[which], seen, runner):
                 runner.check_state()
-                raise OutOfReach(f"real runs {problem}; {_likely_cause(runner)}")
+                raise OutOfReach(f"{REAL_RUNS} {problem}; {_likely_cause(runner)}")
 
 
 def affordable(cost: float) -> int:
@@ -74,7 +74,7 @@ def _check_noisy(runner: Runner, instances: list[Any], total: int, cost: Any, rn
     if runner.subject.batched:
         batch = runner.real(instances[0], rng, count, count)
         if _differ(*([_summary(runner, each) for each in rows] for rows in (singles, batch))):
-            raise OutOfReach(f"real batches are unlike single calls; {_likely_cause(runner)}")
+            raise OutOfReach(f"{REAL_BATCHES}; {_likely_cause(runner)}")
     if runner.first_ending(instances[0]) != before:
         raise OutOfReach(UNSTEADY)
 

@@ -23,8 +23,9 @@ from ...subjects.user_function import UserFunction
 from .arrays import StandInArray
 from .calling import Calling
 from .context import Context
+from .distrust import UNLIKE_A_FLOAT, UNSTEADY
 from .outputs import Ending
-from .path import UNSTEADY, Path, Replay, Stop, Unfollowed
+from .path import Path, Replay, Stop, Unfollowed
 from .reals import StandIn, unfollowed
 from .replaying import agree, expectation
 from .watch import blame, hooks_work
@@ -127,7 +128,7 @@ class Runner:
         if not same:
             self.check_state()
             used = unfollowed(
-                "used in a way whose result differs for a real float",
+                UNLIKE_A_FLOAT,
                 "look for a test of its type, or for an array that is changed in place",
             )
             raise OutOfReach(used if path.variables else UNSTEADY)

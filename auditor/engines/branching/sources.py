@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from ...subjects.outputs.attributes import HEAP_TYPE, is_native
+from .distrust import KEEPS_STATE
 
 # Their Python code is watched as it runs, but their private caches and native code are trusted.
 _PACKAGES = frozenset(
@@ -113,7 +114,7 @@ def objection(function: Any) -> str | None:
             return _CLOCK
         module = _definer(kind, name).__module__
         if name in ("cache_info", "cache_clear"):
-            return f"the function keeps state between calls, which {name} uses; remove that call"
+            return f"{KEEPS_STATE}, which {name} uses; remove that call"
         if module == "_thread" and ("RLock" in kind.__name__ or name in ("__enter__", "__exit__")):
             return None
     if name in ("urandom", "getrandom") or module == "_uuid":

@@ -27,6 +27,7 @@ from ...subjects.outputs.attributes import is_native
 from ...subjects.outputs.state import State
 from . import sources
 from .caches import LRU_CACHE
+from .distrust import KEEPS_STATE
 from .places import placed
 from .redirection import Redirection
 
@@ -288,7 +289,7 @@ def _place_in(code: types.CodeType, line: int | None = None) -> str:
 
 
 def _kept(name: str) -> str:
-    return f"the function keeps state between calls, in {name}; make each call stand alone"
+    return f"{KEEPS_STATE}, in {name}; make each call stand alone"
 
 
 def _entries(mapping: Any, ignored: frozenset[str] = _CACHES) -> list[Any]:

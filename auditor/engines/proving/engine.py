@@ -14,7 +14,7 @@ from ...model.claim import Claim, tied_bound
 from ...model.errors import OutOfReach
 from ...subjects.user_function import UserFunction
 from ..branching.context import Context
-from ..branching.path import UNSTEADY
+from ..branching.distrust import UNSTEADY
 from ..branching.reals import NO_ROOM
 from ..measures import Measure, measure_of
 from .checker.cells import Cell, Cells, Demand, Move

@@ -17,9 +17,10 @@ from ...subjects.user_function import UserFunction
 from ..branching import real_runs
 from ..branching.arrays import array_of
 from ..branching.context import Context
+from ..branching.distrust import UNSTEADY
 from ..branching.law import expression_of
 from ..branching.outputs import Ending
-from ..branching.path import UNSTEADY, Path, Step, Stop, Unfollowed
+from ..branching.path import Path, Step, Stop, Unfollowed
 from ..branching.places import placed
 from ..branching.reals import number
 from ..branching.runner import Runner
