@@ -376,7 +376,7 @@ def test_an_unfollowed_use_cannot_be_swallowed(name, call):
 
 def test_a_difference_that_only_a_real_float_shows_is_caught_on_a_rare_branch():
     def is_float(draw):
-        return next(itertools.starmap(np.array, [([draw],)])).dtype == float
+        return np.result_type(next(itertools.starmap(np.array, [([draw],)]))).kind == "f"
 
     def mechanism(bit, rng):
         if rng.random() < 1e-12 and is_float(rng.random()):

@@ -18,16 +18,23 @@ import numpy as np
 
 from ..noise.terms import Term
 from .arrays import StandInArray, first_stand_in, holds_stand_ins, unpacked
+from .functions import clipped
 from .operations import is_finite
 from .reals import StandInNumber, is_table, unfollowed
 
 
+def noise_in(value: Any) -> Any:
+    """A noisy number of a frame, a series or an array of objects. None if there is none."""
+    arrays = [value]
+    if is_table(value):
+        columns = [value] if value.ndim == 1 else [each for _, each in value.items()]
+        arrays = [each.to_numpy() for each in columns if each.dtype == object]
+    noisy = (each for each in arrays if type(each) is np.ndarray and holds_stand_ins(each))
+    return next(map(first_stand_in, noisy), None)
+
+
 def is_noisy(value: Any) -> bool:
-    """Whether this is a frame or a series with a noisy number in it."""
-    if not is_table(value):
-        return False
-    columns = [value] if value.ndim == 1 else [each for _, each in value.items()]
-    return any(each.dtype == object and holds_stand_ins(each.to_numpy()) for each in columns)
+    return is_table(value) and noise_in(value) is not None
 
 
 def as_numbers(column: Any) -> Any:
@@ -55,7 +62,7 @@ def _clip(lower: Any = None, upper: Any = None) -> Any:
     given = [each for each in (lower, upper) if each is not None]
     usual = all(isinstance(each, Real) and each == each for each in given)
     # pandas swaps bounds that are the wrong way round, and numpy does not.
-    return usual and given == sorted(given) and (lambda values: np.clip(values, lower, upper))
+    return usual and given == sorted(given) and partial(clipped, low=lower, high=upper)
 
 
 def _round(decimals: Any = 0) -> Any:
@@ -126,6 +133,12 @@ def _takes(function: Any, args: Any, kwargs: Any) -> bool:
 
 
 _NAN, _AVOID_NAN = "tested by pandas for NaN, which it may be", "do that step in numpy"
+BY_DTYPE = "in a column that is picked or tested by its dtype", "name the columns instead"
+
+
+def dtype_objection(*asked: Any) -> str | None:
+    """A real run has a column of numbers where a followed one has objects."""
+    return unfollowed(*BY_DTYPE) if any(noise_in(each) is not None for each in asked) else None
 
 
 def nan_objection(tested: Any) -> str | None:

@@ -20,7 +20,7 @@ from ..noise.terms import Term, constant_key, in_order
 from .comparing import Comparer
 from .context import Context
 from .law import Law
-from .operations import decide
+from .operations import decide, force
 from .outputs import Ending, Leaf, Reading
 from .path import Path, Stop
 from .reals import number
@@ -37,6 +37,12 @@ def can_split(laws: Mapping[int, Law]) -> bool:
     return (len(soles), len(forms)) == (len(laws), 1) and all(
         isinstance(leaf.kinds, type) for _, ending in soles for leaf in ending.state.leaves
     )
+
+
+def _value(path: Path, leaf: Leaf) -> Any:
+    if type(term := force(path, leaf.term)) is Term and Leaf(term, leaf.kinds).hides_a_sign:
+        path.refuse("a whole number in a float may be −0.0; add 0.0 to it")
+    return decide(path, term)
 
 
 class Components:
@@ -100,7 +106,7 @@ class Components:
         path.derived = dict(whole.derived)
         with suppress(Stop), np.errstate(all="ignore"):
             try:
-                values = [decide(path, each.term) for each in leaves]
+                values = [_value(path, each) for each in leaves]
             except (RecursionError, ArithmeticError, ValueError) as error:
                 raise OutOfReach(f"its post-processing raises {type(error).__name__}") from None
         context.work.done += _WORK_PER_RUN + _WORK_PER_TERM * len(path.known) + path.work

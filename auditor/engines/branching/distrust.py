@@ -8,10 +8,12 @@ UNSTEADY = (
 )
 KEEPS_STATE = "the function keeps state between calls"
 UNLIKE_A_FLOAT = "used in a way whose result differs for a real float"
-REAL_RUNS, REAL_BATCHES = "real runs", "real batches are unlike single calls"
+IMPOSSIBLE_RUNS = "which no path of its draws gives"
+UNLIKELY_RUNS = "do not fit the probabilities of its draws"
+UNLIKE_BATCHES = "real batches are unlike single calls"
+_ALL = UNSTEADY, KEEPS_STATE, UNLIKE_A_FLOAT, IMPOSSIBLE_RUNS, UNLIKELY_RUNS, UNLIKE_BATCHES
 
 
-def is_distrust(note: str) -> bool:
-    """Whether a note quotes one of them as the reason why an audit is not exact."""
-    reasons = UNSTEADY, KEEPS_STATE, UNLIKE_A_FLOAT, f": {REAL_RUNS} ", REAL_BATCHES
-    return any(each in note for each in reasons)
+def is_distrust(text: str) -> bool:
+    """Of a refusal, or a note that quotes one."""
+    return any(each in text for each in _ALL)

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..noise.terms import WHOLE, Term
+from ..noise.terms import WHOLE, Term, at_least, at_most
 from . import ordering
 from .arrays import (
     DTYPES,
@@ -36,6 +36,10 @@ from .reals import (
     is_table,
     number,
 )
+
+# What becomes of −0.0 differs between versions of numpy.
+_SUMS_START_AT_ZERO = not np.signbit(np.sum([-0.0]))
+_CLIP_KEEPS_TIES = bool(np.signbit(np.clip(-0.0, 0, 1)))  # between two plain bounds
 
 
 class _Unusual(Exception):
@@ -88,7 +92,8 @@ def _needs_room(out: Any, result: Any) -> bool:
     return out.dtype.kind == "f" or any(type(each) is Term and each.sort is WHOLE for each in cells)
 
 
-def _each(draw: StandIn, ufunc: Any, *operands: Any) -> Any:
+def _each(draw: StandIn, ufunc: Any, *operands: Any, op: Any = None) -> Any:
+    """`op` takes the place of the ufunc in each cell."""
     parts = [unpacked(draw, each) for each in operands]
     if ufunc.nout != 1 or ufunc.signature:
         raise _Unusual
@@ -98,7 +103,9 @@ def _each(draw: StandIn, ufunc: Any, *operands: Any) -> Any:
         raise _Unusual
     path = draw._path
     cells = [cast(path, *part, each) for part, each in zip(parts, wanted, strict=True)]
-    results = each_cell(path, partial(apply, path, ufunc), *cells)
+    if ufunc is np.power and dtype.kind == "i" and Term in map(type, cells[1].flat):
+        raise _Unusual  # It raises on an exponent below 0.
+    results = each_cell(path, partial(apply, path, op or ufunc), *cells)
     return result_of(path, results, dtype)
 
 
@@ -116,6 +123,8 @@ def _fold(
     with np.errstate(all="ignore"):
         folded = boxed(fold(cells.ravel() if axis is None else cells, axis or 0, **options))
     check_quiet(path, folded.flat)
+    if ufunc is np.add and method == "reduce" and dtype.kind == "f" and _SUMS_START_AT_ZERO:
+        folded = each_cell(path, lambda x: apply(path, np.add, x, 0.0), folded)
     if axis is None and keepdims:
         folded = folded.reshape((1,) * array.ndim)
     return result_of(path, folded, dtype)
@@ -194,8 +203,16 @@ def _clip(
 ) -> Any:
     low, high = a_min if min is None else min, a_max if max is None else max
     a = as_array(draw, a)
-    a = +a if low is None else np.maximum(a, low)
-    return a if high is None else np.minimum(a, high)
+    is_plain = all(each is not None and not np.ndim(each) for each in (low, high))
+    return clipped(a, low, high, keeps_ties=is_plain and _CLIP_KEEPS_TIES)
+
+
+def clipped(values: Any, low: Any, high: Any, keeps_ties: bool = True) -> Any:
+    draw, values = values, +values if low is None and high is None else values
+    for ufunc, op, end in [(np.maximum, at_least, low), (np.minimum, at_most, high)]:
+        if end is not None:
+            values = _each(draw, ufunc, values, end, op=op if keeps_ties else None)
+    return values
 
 
 def _round(draw: StandIn, a: Any, decimals: int = 0) -> Any:

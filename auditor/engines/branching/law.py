@@ -13,7 +13,7 @@ import numpy as np
 from ..measurement import Floats
 from ..noise.cases import POINT, Case, Flat
 from ..noise.masses import total
-from ..noise.terms import OTHER, Term, constant_key, in_order
+from ..noise.terms import OTHER, Term, constant_key, in_order, may_be_minus_zero
 from ..noise.trees import Tangled
 from .context import Context
 from .derivation import check_spent_draws
@@ -78,7 +78,8 @@ class Law:
         context, region = self._context, tuple(path.region.values())
         number, picks = ending.state.number, None
         terms = tuple([each.term for each in ending.state.leaves])
-        if path.conditions or any(each.sort is OTHER for each in terms):
+        is_open = any(x.term.sort is OTHER or x.hides_a_sign for x in ending.state.leaves)
+        if path.conditions or is_open:
             self.post_processed = True
             expression, terms = expression_of(
                 path, [*(term for term, _ in path.conditions), *terms]
@@ -104,9 +105,9 @@ def expression_of(path: Path, tops: Sequence[Term]) -> tuple[Hashable, tuple[Ter
     places: dict[Term, int] = {}
     steps: list[Hashable] = []
     leaves = []
-    for term in in_order(tops, lambda each: each.sort is OTHER):
+    for term in in_order(tops, _is_a_step):
         places[term] = len(places)
-        if term.sort is OTHER:
+        if _is_a_step(term):
             args = [
                 places[each] if type(each) is Term else constant_key(each) for each in term.args
             ]
@@ -117,3 +118,7 @@ def expression_of(path: Path, tops: Sequence[Term]) -> tuple[Hashable, tuple[Ter
         else:
             steps.append(constant_key(settled))
     return (tuple(steps), tuple([places[each] for each in tops])), tuple(leaves)
+
+
+def _is_a_step(term: Term) -> bool:
+    return term.sort is OTHER or may_be_minus_zero(term)

@@ -21,6 +21,7 @@ from . import real_runs
 from .comparing import Comparer
 from .components import Components, can_split
 from .context import Context
+from .distrust import is_distrust
 from .law import Law
 from .notes import notes
 from .reals import NO_ROOM
@@ -127,8 +128,8 @@ class _Audit:
                 return found.tightened_by(self._measured(laws, split.losses)), laws
             in_full = self._walk_all(lazy=False)
             return found.tightened_by(self._measured(in_full, compare)), in_full
-        except OutOfReach:
-            if not settled:
+        except OutOfReach as reason:
+            if not settled or is_distrust(str(reason)):
                 raise
             self.runner.check_state()
             return found, laws

@@ -99,6 +99,28 @@ def is_finite(term: Term) -> bool:
     return True
 
 
+def is_at_least_zero(path: Path, value: Any) -> bool:
+    """Whether it is sure not to be below 0 on this path, with no further branch."""
+    if type(value) is not Term:
+        return not value < 0
+    sure: dict[Any, bool] = {}
+    for term in in_order([value], lambda each: each.sort is OTHER):
+        meaning = MEANING.get(term.op, term.op)
+        if term.sort is not OTHER:
+            form = path.terms.form(term)
+            sure[term] = type(form) is Affine and path.never_negative(form)
+            continue
+        parts: list[Any] = [
+            sure[x] if type(x) is Term else isinstance(x, _NUMBERS) and x >= 0 for x in term.args
+        ]
+        is_square = (meaning is np.multiply and term.args[0] is term.args[1]) or (
+            meaning in (operator.pow, np.power) and term.args[1] == 2
+        )
+        rule = _SIGN_RULES.get(meaning)
+        sure[term] = is_square or bool(rule and rule(parts))
+    return sure[value]
+
+
 def may_signal(term: Term) -> bool:
     """Whether its last step may be one that numpy reports, as it does a NaN or an overflow."""
     return MEANING.get(term.op, term.op) not in _SILENT and not is_finite(term)
@@ -313,3 +335,11 @@ _INTEGERS = frozenset({int, np.int64, math.floor, math.ceil, round})
 _CASTS = frozenset({int, np.int64, float, np.float64})
 _LOGICAL = [f"{kind}_{op}" for kind in ("logical", "bitwise") for op in ("and", "or", "xor", "not")]
 _SILENT = frozenset({where, *[getattr(np, name) for name in _LOGICAL]})
+_NUMBERS = int, float, np.integer, np.floating
+# How the result's being at least 0 follows from that of the operands.
+_SIGN_RULES: dict[Any, Callable[[list[bool]], bool]] = {
+    **dict.fromkeys([np.absolute, np.square, np.exp, math.exp, np.sqrt, math.sqrt], bool),
+    **dict.fromkeys([max, np.maximum], any),
+    **dict.fromkeys([min, np.minimum, np.add, np.multiply, np.true_divide, *_CASTS], all),
+    **dict.fromkeys([*_ROUNDED, operator.pow], operator.itemgetter(0)),
+}

@@ -21,7 +21,7 @@ from ...subjects.outputs.lazy import Raised, Yielded
 from ...subjects.outputs.shapes import BOOL, FLOAT, INT, Shape, cell_paths
 from ...subjects.outputs.state import State, Unreadable
 from ...subjects.outputs.view import View
-from ..noise.terms import Term
+from ..noise.terms import Term, may_be_minus_zero
 from .arrays import StandInArray
 from .operations import force, settle
 from .path import Path, Stop
@@ -37,6 +37,11 @@ _NUMBERS = frozenset({bool, int, float, np.bool_, np.int64, np.float64, StandInN
 class Leaf(NamedTuple):
     term: Term
     kinds: Kinds
+
+    @property
+    def hides_a_sign(self) -> bool:
+        """Whether it may be −0.0 where its form says 0."""
+        return self.kinds not in (int, np.int64) and may_be_minus_zero(self.term)
 
 
 class Reading(NamedTuple):

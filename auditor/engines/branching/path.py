@@ -10,7 +10,7 @@ from typing import Any, NamedTuple, NoReturn
 from ...model.errors import OutOfReach
 from ..noise.distributions import Distribution
 from ..noise.forms import Affine, Direction, Draw, Interval, Region
-from ..noise.points import Point, point_in
+from ..noise.points import Point, fitted, point_in
 from ..noise.terms import Term, Terms
 from ..noise.work import Work
 from .distrust import UNSTEADY
@@ -149,6 +149,14 @@ class Path:
         """Values of the symbols that take this path, if any can be found."""
         return point_in(tuple(self.region.values()), list(self.derived.values()))
 
+    def fitted(self, point: Point) -> Point | None:
+        """None unless these values take this path."""
+        return fitted(point, tuple(self.region.values()), list(self.derived.values()))
+
+    def is_noise(self, draw: Draw) -> bool:
+        """As opposed to a proof's data."""
+        return True
+
     def is_bare(self, value: Any) -> bool:
         """Whether this is a proof's data with no noise on it, which can tie as no draw does."""
         return False
@@ -177,6 +185,9 @@ class Path:
             self._compared.update(form.direction.draws)
         answer, self.region[form.direction] = self.choose(fork)
         return answer
+
+    def never_negative(self, form: Affine) -> bool:
+        return self.interval(form.direction).cut(form, True)[0] is None
 
     def assume_negative(self, term: Term, strict: bool) -> None:
         """For a choice that was already made among several. It ends a path that cannot be."""

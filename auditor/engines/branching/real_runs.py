@@ -14,7 +14,7 @@ from neighbors.pairs import Pairs
 
 from ...model.errors import OutOfReach
 from ..measurement import Budget, Floats
-from .distrust import REAL_BATCHES, REAL_RUNS, UNSTEADY
+from .distrust import IMPOSSIBLE_RUNS, UNLIKE_BATCHES, UNLIKELY_RUNS, UNSTEADY
 from .law import Law
 from .runner import Runner
 
@@ -58,7 +58,7 @@ def _check_tables(
             seen = Counter(runner.outputs.view(each).number for each in rows)
             if problem := _misfit(laws[which], seen, runner):
                 runner.check_state()
-                raise OutOfReach(f"{REAL_RUNS} {problem}; {_likely_cause(runner)}")
+                raise OutOfReach(f"real runs {problem}; {_likely_cause(runner)}")
 
 
 def affordable(cost: float) -> int:
@@ -74,7 +74,7 @@ def _check_noisy(runner: Runner, instances: list[Any], total: int, cost: Any, rn
     if runner.subject.batched:
         batch = runner.real(instances[0], rng, count, count)
         if _differ(*([_summary(runner, each) for each in rows] for rows in (singles, batch))):
-            raise OutOfReach(f"{REAL_BATCHES}; {_likely_cause(runner)}")
+            raise OutOfReach(f"{UNLIKE_BATCHES}; {_likely_cause(runner)}")
     if runner.first_ending(instances[0]) != before:
         raise OutOfReach(UNSTEADY)
 
@@ -127,8 +127,8 @@ def _misfit(law: Law, seen: Counter[int], runner: Runner) -> str | None:
     if surprise.max() <= math.log(2 * len(hits) / _LEVEL):
         return None
     if seen and surprise.argmax() == 0:
-        return f"gave {runner.outputs.text(next(iter(seen)))}, which no path of its draws gives"
-    return "do not fit the probabilities of its draws"
+        return f"gave {runner.outputs.text(next(iter(seen)))}, {IMPOSSIBLE_RUNS}"
+    return UNLIKELY_RUNS
 
 
 def _groups(log_chances: Floats) -> Floats:

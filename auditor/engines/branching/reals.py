@@ -20,7 +20,7 @@ import numpy as np
 
 from ..noise.terms import MEANING, OTHER, REAL, Term
 from . import sources
-from .operations import apply, decide, is_finite, may_signal, truth
+from .operations import apply, decide, is_at_least_zero, is_finite, may_signal, truth
 from .path import Path
 from .warning_state import warning_sink, warnings_raise
 
@@ -30,6 +30,8 @@ PROTOCOLS: dict[str, Callable[..., Any]] = {}
 Kinds = type | frozenset[type]
 
 _KINDS = frozenset({bool, int, float, np.bool_, np.int64, np.float64})
+_WHOLE = frozenset({bool, int, np.bool_, np.int64})
+_COMPLEX = frozenset({complex, np.complex128})
 _PLAIN = _KINDS | {Fraction}
 _WORK_PER_OPERATION = 8
 NO_ROOM = "keep it in a list or a new array, as from a = a + noise, and use numpy's functions on it"
@@ -105,8 +107,12 @@ def number(path: Path, value: Any, kinds: Kinds) -> Any:
 
 
 def either(*kinds: Kinds) -> Kinds:
-    members = frozenset().union(*[{each} if isinstance(each, type) else each for each in kinds])
+    members = frozenset().union(*map(_members, kinds))
     return members if len(members) > 1 else next(iter(members))
+
+
+def _members(kinds: Kinds) -> frozenset[type]:
+    return frozenset([kinds]) if isinstance(kinds, type) else kinds
 
 
 @functools.cache
@@ -138,8 +144,12 @@ def _operate(draw: StandInNumber, op: Any, operands: Any, kinds: Kinds | None) -
             path.refuse("the function kept a draw from an earlier call; make each call stand alone")
         values.append(each._term if is_term else each)
         types.append(each._kinds if is_term else kind)
+    if op not in _ARITHMETIC and any(not _COMPLEX.isdisjoint(_members(each)) for each in types):
+        draw.refuse("a root that may be complex", "use np.sqrt, or take it of max(x, 0)")
     kinds = kinds or _result(op, *types)
-    if not _KINDS.issuperset([kinds] if isinstance(kinds, type) else kinds):
+    if op is operator.pow:
+        kinds = _of_power(path, kinds, values[0], values[1], _members(types[1]) <= _WHOLE)
+    if not _members(kinds) <= _KINDS | _COMPLEX:
         draw.refuse("combined with a narrow number type", "use int64 or float64")
     if op in _DIVISIONS and kinds in (int, float) and values[1] == 0:
         op(kinds(1), values[1])
@@ -156,6 +166,17 @@ def _operate(draw: StandInNumber, op: Any, operands: Any, kinds: Kinds | None) -
             )
         path.conditions[value, False] = None
     return number(path, value, kinds)
+
+
+def _of_power(path: Path, kinds: Kinds, base: Any, exponent: Any, is_whole: bool) -> Kinds:
+    """The type of Python's own power depends on the signs of its operands."""
+    members = _members(kinds)
+    if int in members and not is_at_least_zero(path, exponent):
+        members = members | {float} if type(exponent) is Term else members - {int} | {float}
+    is_whole = is_whole or (type(exponent) is not Term and exponent % 1 == 0)
+    if float in members and not (is_whole or is_at_least_zero(path, base)):
+        members |= {complex}
+    return either(members)
 
 
 def check_quiet(path: Path, results: Iterable[Any]) -> None:
@@ -181,6 +202,8 @@ def _is_in_a_block() -> bool:
 
 def _may_raise(path: Path, op: Any, values: list[Any], kinds: Kinds) -> bool:
     if op in _DIVISIONS or op is operator.pow:
+        if op is operator.pow and np.int64 in _members(kinds):
+            return not is_at_least_zero(path, values[1]) or kinds is not np.int64
         is_numpy = isinstance(kinds, type) and issubclass(kinds, np.generic)
         return not is_numpy and (op is operator.pow or _may_be_zero(path, values[1]))
     if op in (int, round, math.floor, math.ceil):
@@ -211,6 +234,7 @@ def _is_guarded(code: CodeType, offset: int) -> bool:
     return any(each.start <= offset < each.end for each in entries)
 
 
+_ARITHMETIC = (operator.add, operator.sub, operator.mul, operator.truediv, operator.neg, abs)
 _DIVISIONS = (operator.truediv, operator.floordiv, operator.mod)
 _COMPARISONS = (operator.lt, operator.le, operator.gt, operator.ge, operator.eq, operator.ne)
 

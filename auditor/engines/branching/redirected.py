@@ -7,6 +7,7 @@ arguments. So a replacement must act as the original does when it is given no st
 from __future__ import annotations
 
 import math
+import operator
 import sys
 from collections.abc import Callable
 from functools import partial
@@ -20,6 +21,7 @@ from .generator import StandInGenerator
 from .legacy import StandInRandomState
 from .python_random import StandInRandom
 from .reals import StandIn, StandInNumber, either, is_table, operate
+from .rewriting import asked_its_dtype, compared
 
 
 def _on_numbers(original: Any, kind: type | None, /, *args: Any, **kwargs: Any) -> Any:
@@ -101,6 +103,21 @@ def _array(original: Any, /, *args: Any, **kwargs: Any) -> Any:
     return array.astype(array.dtype if dtype is None else dtype, copy=original is np.array)
 
 
+def _compared(both: tuple[Any, Any]) -> tuple[Any, Any]:
+    """`max` gives back one of its operands, and small integers are shared. Stand-ins are new."""
+    for one, other in (both, both[::-1]):
+        is_number = type(other) is StandInNumber or (type(other) in _NUMBERS and other == other)
+        if type(one) is StandInNumber and is_number:
+            one.refuse("compared with `is`", "use ==, or compare places as argmax gives them")
+    return both
+
+
+def _asked_its_dtype(value: Any) -> Any:
+    if (draw := columns.noise_in(value)) is not None:
+        draw.refuse(*columns.BY_DTYPE)
+    return value
+
+
 def _ppf(method: Any, /, *args: Any, **kwargs: Any) -> Any:
     is_noisy = args and issubclass(type(args[0]), StandIn)
     return scipy_draws.ppf(method, *args, **kwargs) if is_noisy else method(*args, **kwargs)
@@ -131,6 +148,10 @@ _CELL_BY_CELL = {np.round, np.around, *[getattr(np, name) for name in _UFUNCS.sp
 
 REDIRECTED: dict[Any, Callable[..., Any]] = {
     type: real_type,
+    compared: _compared,
+    operator.is_: lambda *both: operator.is_(*_compared(both)),
+    operator.is_not: lambda *both: operator.is_not(*_compared(both)),
+    asked_its_dtype: _asked_its_dtype,
     **{each: partial(_on_numbers, each, each) for each in (float, int, np.float64, np.int64)},
     **{each: partial(_on_numbers, each, bool) for each in (math.isnan, math.isinf, math.isfinite)},
     **{getattr(math, n): partial(_on_numbers, getattr(math, n), float) for n in _MATH.split()},

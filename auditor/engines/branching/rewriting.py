@@ -22,6 +22,7 @@ _VERSION = sys.version_info[:2]
 # Elsewhere code is left as it is, and what it calls is judged by the watch alone.
 SUPPORTED = _VERSION <= (3, 13)
 _STORES = frozenset({"STORE_FAST", "STORE_DEREF", "STORE_ATTR"})
+_DTYPES = "dtype", "dtypes", (False, "dtype"), (False, "dtypes")
 _UNCHANGED: Lookups = defaultdict(lambda: lambda called, default: default)
 
 
@@ -36,6 +37,15 @@ CURRENT = _Current()
 
 def stored(value: Any) -> Any:
     """Code that is rewritten with `stores` keeps this in place of the value."""
+    return value
+
+
+def compared(both: tuple[Any, Any]) -> tuple[Any, Any]:
+    """The operands of each `is` pass through this."""
+    return both
+
+
+def asked_its_dtype(value: Any) -> Any:
     return value
 
 
@@ -71,6 +81,8 @@ def _rewritten(code: CodeType, file: str, stores: bool) -> CodeType:
                 continue
             elif stores and step.name in _STORES:
                 new += [Instr(*each, location=step.location) for each in _storing(step.name)]
+            else:
+                new += [Instr(*each, location=step.location) for each in _telling(step)]
         new.append(step)
     steps[:] = new
     return steps.to_code()
@@ -91,7 +103,19 @@ def _reporting(head: Head, entering: bool) -> list[Instr]:
 
 def _storing(name: str) -> list[Any]:
     to_top = [("SWAP", 2)] if name == "STORE_ATTR" else []
-    return [*to_top, ("LOAD_CONST", stored), *_looking_up(1), ("SWAP", 2), *_call(1), *to_top]
+    return [*to_top, *_passing_through(stored), *to_top]
+
+
+def _telling(step: Any) -> list[Any]:
+    """Before a step that no stand-in is asked about, and that may tell one from a number."""
+    if step.name == "IS_OP":
+        return [("BUILD_TUPLE", 2), *_passing_through(compared), ("UNPACK_SEQUENCE", 2)]
+    is_dtype = step.name == "LOAD_ATTR" and step.arg in _DTYPES
+    return _passing_through(asked_its_dtype) if is_dtype else []
+
+
+def _passing_through(function: Callable[[Any], Any]) -> list[Any]:
+    return [("LOAD_CONST", function), *_looking_up(1), ("SWAP", 2), *_call(1)]
 
 
 def _depth_of_callable(step: Any) -> int | None:

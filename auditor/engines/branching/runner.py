@@ -19,7 +19,9 @@ from ...model.errors import OutOfReach
 from ...subjects.isolation import snapshot
 from ...subjects.outputs.attributes import is_native, own_attributes
 from ...subjects.outputs.lazy import Endless, Raised, Yielded, read_to_end
+from ...subjects.outputs.shapes import Shape
 from ...subjects.user_function import UserFunction
+from ..noise.points import Point
 from .arrays import StandInArray
 from .calling import Calling
 from .context import Context
@@ -27,7 +29,7 @@ from .distrust import UNLIKE_A_FLOAT, UNSTEADY
 from .outputs import Ending
 from .path import Path, Replay, Stop, Unfollowed
 from .reals import StandIn, unfollowed
-from .replaying import agree, expectation
+from .replaying import Scatter, agree, expectation
 from .watch import blame, hooks_work
 
 # Work is counted in calls, of Python or native functions. These are the charges for the rest.
@@ -37,6 +39,8 @@ _WATCHED_VALUES_PER_WORK = 10
 _WORK_PER_LEAF = 6
 # Of an input's paths, so many are run twice, and then each that answers a comparison in a new way.
 _REPLAYS, _REPLAYS_OF_SYMBOLS = 4, 32
+# The n-th of those is run again at 1/n of so many other points, until this much work is spent.
+_SCATTERED, _WORK_TO_SCATTER, _WORK_PER_DRAW = 16, 80_000, 200
 
 
 class Runner:
@@ -56,6 +60,7 @@ class Runner:
             )
         self.subject, self._context, self.outputs = subject, context, context.outputs
         self._longest_call, self._replays, self._unchecked_work = longest_call, replays, 0
+        self._scatter, self._scattered, self._work_to_scatter = Scatter(), 0, _WORK_TO_SCATTER
         self.real_runs = 0  # with real draws, as opposed to stand-ins
         self.returned = False  # some run did not raise
         self._calling = Calling(subject, roomy)
@@ -112,17 +117,39 @@ class Runner:
     def _replay(self, path: Path, result: Any, ending: Ending) -> None:
         """Checks that plain numbers in place of the path's draws give the same output."""
         shape, values = self.outputs.listed(self._rows(result, 1)[0])
-        if not (expected := expectation(path, values)):
+        point = path.point()
+        if point is None or (expected := expectation(path, point, values)) is None:
             return
         self._turns |= path.turns
-        replay = Replay(path, expected[0])
+        self._hold_to(path, point, ending, shape, expected)
+        if path.variables:
+            self._scattered += 1
+            self._replay_elsewhere(path, point, ending, shape, values)
+
+    def _replay_elsewhere(
+        self, path: Path, point: Point, ending: Ending, shape: Shape, values: list[Any]
+    ) -> None:
+        """This has its own allowance, as a walk judges the size of its tree by its work."""
+        work = self._context.work
+        for _ in range(-(-_SCATTERED // self._scattered)):
+            if self._work_to_scatter <= 0:
+                return
+            before, moved = work.done, self._scatter.moved(path, point)
+            if moved != point and (expected := expectation(path, moved, values)) is not None:
+                with np.errstate(all="ignore"):
+                    self._hold_to(path, moved, ending, shape, expected)
+            self._work_to_scatter -= work.done - before + _WORK_PER_DRAW * len(point)
+            work.done = before
+
+    def _hold_to(
+        self, path: Path, point: Point, ending: Ending, shape: Shape, expected: list[Any]
+    ) -> None:
+        replay = Replay(path, point)
         real = self._follow(replay)
         if same := not replay.stopped and replay.finished():
             row = self._rows(real, 1)[0]
             if path.variables:
-                same = agree(
-                    None if path.deferred else shape, expected[1], self.outputs.listed(row)
-                )
+                same = agree(None if path.deferred else shape, expected, self.outputs.listed(row))
             else:
                 same = self.outputs.ending(row, real) == ending
         if not same:

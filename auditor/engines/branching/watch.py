@@ -18,10 +18,10 @@ import numpy as np
 
 from ...subjects.breakage import place_of_error
 from . import scipy_draws, sources
-from .columns import nan_objection
+from .columns import dtype_objection, nan_objection
 from .path import Path
 from .places import place_of, placed
-from .reals import unfollowed
+from .reals import is_pandas, unfollowed
 from .redirection import Redirection, Targets
 from .surroundings import Surroundings
 
@@ -44,6 +44,16 @@ _MUTED = {
 _CHECKED: dict[tuple[str, str], Callable[[FrameType], str | None]] = {
     ("pandas.core.dtypes.missing", "_isna"): lambda frame: nan_objection(frame.f_locals["obj"]),
     ("pyarrow.compute", "random"): lambda frame: sources.native("pyarrow.compute.random"),
+    ("pandas.core.frame", "select_dtypes"): lambda frame: dtype_objection(frame.f_locals["self"]),
+    ("pandas.core.internals.managers", "get_numeric_data"): lambda frame: dtype_objection(
+        *[block.values for block in frame.f_locals["self"].blocks]
+    ),
+    **{
+        ("pandas.core.dtypes.common", f"is_{kind}_dtype"): lambda frame: (
+            None if is_pandas(frame.f_back or frame) else dtype_objection(*frame.f_locals.values())
+        )
+        for kind in ("numeric", "any_real_numeric", "float", "integer", "object", "string")
+    },
 }
 _TYPE_NAMES = frozenset({"float", "float64", "ndarray", "Generator", "RandomState", "Random"})
 _TESTS_TYPES = "the function tests a type() in a way that a stand-in fails; use isinstance"

@@ -45,6 +45,15 @@ def point_in(region: Region, derived: list[Draw]) -> Point | None:
         point.update(_centre(region, list(uses)))
         if not all(_holds(each, point) for each in region):
             return None
+    return _with_sources(point, derived)
+
+
+def fitted(point: Point, region: Region, derived: list[Draw]) -> Point | None:
+    """None unless it lies in the region."""
+    return _with_sources(point, derived) if all(_holds(x, point) for x in region) else None
+
+
+def _with_sources(point: Point, derived: list[Draw]) -> Point | None:
     for draw in reversed(derived):
         if abs(point[draw]) > _DEEPEST and not draw.distribution.lattice:
             return None

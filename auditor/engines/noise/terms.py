@@ -18,6 +18,16 @@ from .distributions import Distribution
 from .forms import Affine, Direction, Draw, Interval
 from .work import Work, work_for_digits
 
+
+def at_least(value: Any, low: Any) -> Any:
+    """A tie keeps the value, and so the sign of a zero, where np.maximum may not."""
+    return value if value == low else np.maximum(value, low)
+
+
+def at_most(value: Any, high: Any) -> Any:
+    return value if value == high else np.minimum(value, high)
+
+
 # Python's operators give Python's types, and otherwise mean what these do.
 MEANING: dict[Any, Any] = {
     operator.add: np.add,
@@ -32,6 +42,8 @@ MEANING: dict[Any, Any] = {
     operator.ge: np.greater_equal,
     operator.eq: np.equal,
     operator.ne: np.not_equal,
+    at_least: np.maximum,
+    at_most: np.minimum,
     abs: np.absolute,
     np.fabs: np.absolute,
     math.fabs: np.absolute,
@@ -196,6 +208,24 @@ def _parts(term: Term) -> Iterable[tuple[Any, Any]]:
     if meaning is np.multiply:
         return [(first, _exactly(last)) if type(first) is Term else (last, _exactly(first))]
     return [(first, -1 if meaning is np.negative else _ONE / _exactly(last))]
+
+
+def may_be_minus_zero(term: Term) -> bool:
+    """Of a term in lattice draws, if it is a float. Its form does not show the sign of a zero."""
+    if term.sort is not WHOLE:
+        return False
+    waiting: list[Any] = [term]
+    while waiting:  # A sum is −0 only if all of its parts are.
+        if type(part := waiting.pop()) is not Term:
+            if part or math.copysign(1, part) > 0:
+                return False
+        elif part.op is None:
+            return False
+        elif MEANING.get(part.op, part.op) is np.subtract:
+            waiting.append(part.args[0])
+        else:
+            waiting += [each for each, weight in _parts(part) if weight > 0]
+    return True
 
 
 def in_order(tops: Iterable[Term], opens: Callable[[Term], bool]) -> list[Term]:

@@ -228,6 +228,16 @@ class DataPath(Path):
                 return point
         return None
 
+    def fitted(self, point: Point) -> Point | None:
+        values = {self.symbols.name(draw): value for draw, value in point.items()}
+        return self._point(values, [(minus(*order), True) for order in self.orders])
+
+    def never_negative(self, form: Affine) -> bool:
+        return False
+
+    def is_noise(self, draw: Draw) -> bool:
+        return draw.distribution is not DATA
+
     def _point(self, values: dict[str, float], facts: list[Fact]) -> Point | None:
         """None if the facts fail once the values are floats, and each maximum is what it is."""
         point, exact, symbols = Point(), dict[str, Form](), self.symbols

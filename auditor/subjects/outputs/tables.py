@@ -14,6 +14,7 @@ _OF_LABELS = """_name _names _data _id _references _range _levels _codes sortord
     _dtype _freq"""
 _OF_COLUMNS = "_data _mask _left _right _dtype _freq _ndarray _pa_array _readonly"
 _OF_SCALARS = "_seconds _microseconds"
+_OFFSET_BYTES = {"string": 4, "large_string": 8}
 
 
 def is_pandas(kind: type) -> bool:
@@ -82,5 +83,17 @@ def _column(array: Any) -> Any:
     if kind == "IntervalArray":
         return array.left, array.right, array.closed
     if kind.startswith("ArrowStringArray"):
-        return str(array.dtype), tuple(array)
+        return str(array.dtype), tuple(array), _behind(array)
     return None
+
+
+def _behind(texts: Any) -> Any:
+    """A slice in Arrow keeps the buffers of the whole, with the rows that it dropped."""
+    held = []
+    for chunk in texts.__arrow_array__().chunks:
+        _, ends, letters = chunk.buffers()
+        own = "".join(filter(None, chunk.to_pylist())).encode()
+        is_cut = chunk.offset or ends.size > (len(chunk) + 1) * _OFFSET_BYTES[str(chunk.type)]
+        if is_cut or bytes(letters or b"") != own:
+            held.append((chunk.offset, bytes(ends), bytes(letters or b"")))
+    return tuple(held)

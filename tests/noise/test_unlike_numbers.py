@@ -1,0 +1,178 @@
+"""Code that treats a stand-in apart from a number gets no exact verdict, and its twin does."""
+
+import math
+import operator
+
+import numpy as np
+import pandas as pd
+import pytest
+from branching_support import measured
+
+import auditor
+from auditor.model.errors import OutOfReach
+
+GEOMETRIC = 1 - math.exp(-1)
+
+
+def noisy_frame(x, rng):
+    return pd.DataFrame({"n": [x]}) + rng.laplace(0, 1, (1, 1))
+
+
+def capping(is_number, cap=10**9):
+    """The cap shows the input."""
+
+    def capped(x, rng):
+        frame = noisy_frame(x, rng)
+        return float(min(frame["n"][0], cap + x) if is_number(frame) else frame["n"][0])
+
+    return capped
+
+
+@pytest.mark.parametrize(
+    "is_number",
+    [
+        lambda frame: "n" in frame.select_dtypes("number"),
+        lambda frame: len(frame.max(numeric_only=True)),
+        lambda frame: pd.api.types.is_numeric_dtype(frame["n"]),
+        lambda frame: frame["n"].to_numpy().dtype.kind == "f",
+        lambda frame: frame.dtypes["n"].kind == "f",
+    ],
+)
+def test_a_noisy_column_is_not_picked_by_its_dtype(is_number):
+    with pytest.raises(OutOfReach, match="by its dtype"):
+        measured(capping(is_number))
+
+
+def test_a_plain_column_is_picked_by_its_dtype():
+    def clipped(x, rng):
+        plain = pd.DataFrame({"n": [x], "name": ["a"]}).select_dtypes("number")
+        assert pd.api.types.is_numeric_dtype(plain["n"])
+        return noisy_frame(plain["n"].astype(plain["n"].dtype)[0], rng).clip(0, 9)
+
+    assert measured(clipped).verdict == "verified"
+
+
+def is_float(frame):
+    """By a route that nothing intercepts."""
+    return operator.attrgetter("dtype.kind")(frame["n"]) == "f"
+
+
+@pytest.mark.parametrize("cap", [3, 10_000])
+def test_a_skipped_step_is_found_where_it_acts(cap):
+    with pytest.raises(OutOfReach, match="real float"):
+        measured(capping(is_float, cap))
+
+
+def test_a_skipped_step_ends_a_proof():
+    def floored(counts, rng):
+        frame = noisy_frame(counts[0], rng)
+        return float(max(frame["n"][0], counts[0] - 50) if is_float(frame) else frame["n"][0])
+
+    result = auditor.audit(floored, "vectors", epsilon=1, size=1, prove=True, samples=400)
+    assert result.verdict != "verified"
+    assert "real float" in result.proof.reason
+
+
+def winning(same):
+    def first_wins(x, rng):
+        a, b = rng.laplace(0, 0.1), x + 1 + rng.laplace(0, 0.1)
+        return bool(same(max(a, b), a))
+
+    return first_wins
+
+
+@pytest.mark.parametrize("same", [lambda a, b: a is b, lambda a, b: a is not b, operator.is_])
+def test_noisy_numbers_are_not_compared_by_identity(same):
+    with pytest.raises(OutOfReach, match="`is`"):
+        measured(winning(same))
+
+
+def test_other_uses_of_identity_are_followed():
+    nothing = object()
+    found = measured(winning(lambda a, b: a is not nothing and a is not np.nan and a == b))
+    assert found.lower.max() == pytest.approx(10 + math.log(12 / 22))
+
+
+@pytest.mark.parametrize(
+    "clip",
+    [lambda x: np.clip(x, 0, 1), lambda x: pd.Series([x]).clip(0, 1).tolist()[0]],
+    ids=["numpy", "pandas"],
+)
+def test_a_clip_keeps_the_sign_of_a_zero_as_a_real_one_does(clip):
+    found = measured(lambda x, rng: clip(np.round(x + rng.laplace())))
+    # Without −0, the outputs are those below and above 0.5.
+    loss = 1 if np.signbit(clip(np.float64(-0.0))) else math.log(2 * math.exp(0.5) - 1)
+    assert found.upper.max() == pytest.approx(loss)
+
+
+def test_a_sum_of_rounded_numbers_has_the_zero_that_a_real_one_has():
+    found = measured(lambda x, rng: np.round(x + rng.laplace(0, 1, 1)).sum())
+    assert found.verdict == "verified"
+
+
+def signing(last):
+    def signed(x, rng):
+        noisy = abs(x) + rng.geometric(GEOMETRIC) - rng.geometric(GEOMETRIC)
+        return last((-1.0 if x < 0 else 1.0) * noisy)
+
+    return signed
+
+
+@pytest.mark.parametrize("last", [float, lambda x: [x], lambda x: min(x, 3.0)])
+def test_a_negated_whole_number_shows_its_sign_at_zero(last):
+    result = auditor.audit(signing(last), [(0, -1)], epsilon=1, delta=1e-6, samples=2_000)
+    assert result.verdict != "verified"
+
+
+@pytest.mark.parametrize("last", [int, lambda x: x + 0.0])
+def test_a_whole_number_with_no_sign_at_zero_is_verified(last):
+    assert measured(signing(last), [(0, -1)]).verdict == "verified"
+
+
+def whole_noise(rng):
+    return 20 - int(rng.geometric(0.5))
+
+
+def raises_below_zero(rng):
+    try:
+        np.int64(2) ** whole_noise(rng)
+    except ValueError:
+        return True
+    return False
+
+
+def test_a_root_that_may_be_complex_is_not_taken_for_a_float():
+    with pytest.raises(OutOfReach, match="asked for its type"):
+        measured(lambda x, rng: x * isinstance((3e7 + rng.laplace()) ** 0.5, complex))
+
+
+@pytest.mark.parametrize(
+    "is_odd", [lambda rng: isinstance(1 ** whole_noise(rng), float), raises_below_zero]
+)
+def test_a_rare_exponent_below_zero_acts_as_a_real_one(is_odd):
+    assert measured(lambda x, rng: x * is_odd(rng)).verdict == "violated"
+
+
+@pytest.mark.parametrize(
+    "last",
+    [
+        lambda x: 1 + 2 * x**0.5,
+        lambda x: np.array([max(x, 0) ** 0.5]),
+        lambda x: round((x * x + abs(x)) ** 0.5),
+        lambda x: float(x**0.5) if x > 0 else 0.0,
+        lambda x: float(x**3),
+    ],
+)
+def test_a_power_is_post_processing(last):
+    assert measured(lambda x, rng: last(x + float(rng.laplace()))).verdict == "verified"
+
+
+@pytest.mark.parametrize("rows", [slice(0), slice(1), slice(2, None)])
+def test_a_slice_of_text_in_arrow_keeps_the_other_rows(rows):
+    pytest.importorskip("pyarrow")
+
+    def cut(x):
+        return pd.Series(["a", "bc"[x], "d"], dtype="string[pyarrow]").iloc[rows]
+
+    assert measured(cut).verdict == "not-refuted"
+    assert measured(lambda x: pd.Series(cut(x).tolist(), dtype=cut(x).dtype)).verdict == "verified"
