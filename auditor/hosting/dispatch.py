@@ -23,8 +23,12 @@ Submit = Callable[[Order], Any]  # gives a future of the packed reply
 
 # Tasks are run here as well, for this long at first and then for this share of the time.
 _CHECK_SECONDS, _CHECK_SHARE = 0.2, 0.04
-# Code with its own entropy passes for repeatable with a chance below 4 to the minus this.
+# Code with its own entropy ends an audit with a chance below 4 to the minus this.
 _REPEATS = 8
+_OTHER_OUTPUTS = (
+    "a worker gave other outputs from the same seed, as when a library's settings or a data file "
+    "differ there, or code follows the order of a set of strings and PYTHONHASHSEED is unset"
+)
 
 
 class NotPacked(AuditError):
@@ -35,7 +39,7 @@ class Dispatch:
     def __init__(self) -> None:
         self.just_imported = not users_files()
         self.roots: dict[Any, None] = {}
-        self.snapshot, self.has_users_code = b"", False
+        self.snapshot, self.is_built_in = b"", False
         self.read_here = cache(Reading.result)
         self.repeatable, self.unchecked = True, 0
         self.began, self.checking = 0.0, 0.0
@@ -79,7 +83,8 @@ class Dispatch:
             raise NotPacked(f"it cannot be pickled ({error})") from None
         if len(self.roots) > known or not self.snapshot:
             snapshot = Snapshot.take(self.roots, self.just_imported)
-            self.snapshot, self.has_users_code = pickle.dumps(snapshot), snapshot.has_users_code
+            self.snapshot = pickle.dumps(snapshot)
+            self.is_built_in = not snapshot.has_users_code and any(map(_is_a_mechanism, self.roots))
         return packed
 
     def _accepted(self, future: Any) -> Reply:
@@ -95,7 +100,7 @@ class Dispatch:
         self, reply: Reply, here: Callable[[], Reply], there: Callable[[], Reply]
     ) -> None:
         """Finds what a snapshot cannot: a hash seed, a library's version or its inner state."""
-        if not (self.has_users_code and self.repeatable):
+        if self.is_built_in or not self.repeatable:
             return
         now = time.perf_counter()
         self.began = self.began or now
@@ -106,17 +111,17 @@ class Dispatch:
         self.checking += time.perf_counter() - now
         if theirs == ours:
             return
-        again = (_gist(here()) == ours and _gist(there()) == theirs for _ in range(_REPEATS))
-        self.repeatable = all(again)
+        self.repeatable = all(_gist(here()) == ours for _ in range(_REPEATS))
         if not self.repeatable:
             return
-        cause = (
-            "a worker gave other outputs from the same seed, as when code follows the order of a "
-            "set of strings and PYTHONHASHSEED is unset"
-        )
-        if self.unchecked:
-            raise AuditError(f"{cause}; audit it in one process")
-        raise Unlike(cause)
+        # Workers may differ among themselves too, so their replies are held to ours alone.
+        if self.unchecked and all(_gist(there()) != ours for _ in range(_REPEATS)):
+            raise AuditError(f"{_OTHER_OUTPUTS}; audit it in one process")
+        raise Unlike(_OTHER_OUTPUTS)
+
+
+def _is_a_mechanism(code: Any) -> bool:
+    return str(getattr(code, "__module__", "")).startswith("mechanisms.")
 
 
 def _here(work: Any, shared: Any, task: Any) -> Reply:

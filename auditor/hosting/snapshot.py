@@ -45,19 +45,19 @@ class Snapshot:
 
     @classmethod
     def take(cls, roots: Iterable[Any], just_imported: bool) -> Snapshot:
-        """If the audit itself imported all the user's modules, nobody has set anything in them."""
+        """If the audit itself imported all the user's modules, nobody has set anything in them.
+
+        An import may still have read a file or drawn a number, so what can be is compared.
+        """
         reach = Reach(roots)
         if reach.opaque and not just_imported:
             raise Unlike(f"{reach.opaque[0]} holds state that cannot be compared with a worker's")
-        digests, values = {}, {}
-        for place, found in reach.digests.items():
-            if place.module not in reach.own:
-                digests[place] = found
-            elif not just_imported:
-                digests[place] = found
-                if place.name.isidentifier() and (value := place.value()) is not ...:
-                    with suppress(Exception):
-                        values[place] = shipping.pack(value)
+        digests = {at: each for at, each in reach.digests.items() if at not in reach.opaque}
+        values = {}
+        for place in (each for each in digests if each.module in reach.own):
+            if place.name.isidentifier() and (value := place.value()) is not ...:
+                with suppress(Exception):
+                    values[place] = shipping.pack(value)
         used = reach.has_users_code
         return cls(
             _own_code(),

@@ -3,6 +3,7 @@
 import decimal
 import importlib
 import math
+import operator
 import os
 import shutil
 import statistics
@@ -162,6 +163,31 @@ def test_a_worker_s_own_copy_of_a_data_file_is_not_trusted(library, cluster, cap
     write({"copy.txt": "2", cluster.folder / "copy.txt": "1"})
     assert mapped(mine.work, Hosts(scheduler=cluster.address)) == [2, 2, 2]
     assert "copy.txt differs" in capsys.readouterr().err
+
+
+def test_what_an_import_drew_or_read_reaches_the_workers(library, cluster, monkeypatch, capsys):
+    monkeypatch.setattr(dispatch, "users_files", dict)  # as if the audit had imported it
+    write({"level": "2"})
+    mine = library("DRAWN, FOUND\nDRAWN, FOUND = np.random.normal(), os.path.exists('level')")
+    assert mapped(mine.work, Hosts(scheduler=cluster.address)) == [(mine.DRAWN, True)] * 3
+    assert "warning" not in capsys.readouterr().err
+
+
+def test_an_installed_function_is_held_to_this_process_s_outputs(cluster, monkeypatch, capsys):
+    monkeypatch.setattr(dispatch, "_CHECK_SECONDS", math.inf)
+    with start_workers(Hosts(scheduler=cluster.address)) as workers:
+        found = list(workers.map(operator.call, os.path.abspath, ["a", "b"]))
+    assert found == [os.path.abspath("a"), os.path.abspath("b")]
+    assert "other outputs" in capsys.readouterr().err
+
+
+def test_workers_that_differ_among_themselves_are_not_trusted(
+    library, cluster, monkeypatch, capsys
+):
+    mine = library(f"os.getpid() == {os.getpid()} or os.urandom(8)")
+    monkeypatch.setattr(dispatch, "_CHECK_SECONDS", math.inf)
+    assert mapped(mine.work, Hosts(scheduler=cluster.address)) == [True] * 3
+    assert "other outputs" in capsys.readouterr().err
 
 
 def test_a_counter_is_not_split_among_workers(library, cluster, capsys):
