@@ -31,7 +31,7 @@ def name_of(value: Any) -> str:
     if library == "networkx" and name in _GRAPHS:
         return "Graph"
     if library == "polars" and name == "DataFrame":
-        return "PolarsFrame"
+        return "SortedPolarsFrame" if any(map(any, _sorted_flags(value))) else "PolarsFrame"
     if library in ("numpy", "pandas") and name in FORMS:
         return name
     if library == "pandas" and isinstance(value, _pandas().Index):
@@ -159,6 +159,19 @@ def _polars(types: bytes, *columns: list[Any]) -> Any:
     return polars.DataFrame(columns, polars.read_ipc(types).schema, orient="col")
 
 
+def _sorted_flags(frame: Any) -> list[tuple[bool, bool]]:
+    """polars takes a column's word for its order."""
+    return [(column.flags["SORTED_ASC"], column.flags["SORTED_DESC"]) for column in frame]
+
+
+def _sorted_polars(flags: list[tuple[bool, bool]], *parts: Any) -> Any:
+    frame = _polars(*parts)
+    return frame.with_columns(
+        column.set_sorted(descending=down) if up or down else column
+        for column, (up, down) in zip(frame, flags, strict=True)
+    )
+
+
 def _timestamp(moment: Any, zone: Any) -> Any:
     stamp = _pandas().Timestamp(moment)
     return stamp if zone is None else stamp.tz_localize("UTC").tz_convert(zone)
@@ -176,6 +189,9 @@ FORMS = {
     "Graph": Form(_of_graph, _graph),
     "DataFrame": Form(_of_frame, _frame),
     "PolarsFrame": Form(_of_polars, _polars),
+    "SortedPolarsFrame": Form(
+        lambda frame: [_sorted_flags(frame), *_of_polars(frame)], _sorted_polars
+    ),
     "Series": Form(
         lambda series: [_cells(series), series.index, series.name, *_trimmings(series)], _series
     ),

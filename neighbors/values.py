@@ -16,6 +16,8 @@ from .tables.forms import frame_kind
 
 def encode(value: Any) -> Any:
     match value:
+        case np.floating():  # a long double's item is itself
+            return encode(float(value))
         case np.generic() if value.dtype.kind in "biufU":
             return encode(value.item())
         case float() if not math.isfinite(value):
@@ -104,7 +106,7 @@ def _unreadable(text: str) -> Any:
 
 
 _DECODERS: dict[str, Callable[[Any], Any]] = {
-    "$float": float,
+    "$float": lambda text: math.nan if text == "nan" else float(text),
     "$tuple": tuple,
     "$set": set,
     "$bytes": bytes.fromhex,

@@ -13,10 +13,13 @@ from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
 from itertools import chain
+from numbers import Number
 from types import SimpleNamespace
 from typing import Any
 from uuid import UUID
 from zoneinfo import ZoneInfo
+
+import numpy as np
 
 from . import library_forms
 from .errors import InputError
@@ -26,12 +29,34 @@ _FACTORIES: dict[str, Callable[[], Any] | None] = {
     "None": None,
     **{kind.__name__: kind for kind in (bool, int, float, str, list, set, dict)},
 }
+# Code may know these by their identity.
+_NANS = {"math": math.nan, "numpy": np.nan}
 _CLOCK = ("hour", "minute", "second", "microsecond", "tzinfo", "fold")
 _DAY = ("year", "month", "day")
 
 
 def _of_members(kind: type) -> Form:
     return Form(list, lambda *members: kind(members))
+
+
+def _of_set(kind: type) -> Form:
+    def in_order(members: Any) -> list[Any]:
+        """One that builds a set which iterates alike. Text is ordered by the hash seed."""
+        orders = [sorted(members, key=repr), list(members)]
+        for order in orders:
+            again = kind(order)
+            is_alike = [*again, *again.copy()] == [*members, *members.copy()]
+            if is_alike or not all(map(_has_a_fixed_hash, members)):
+                return order
+        raise Unstorable("the order of a set")
+
+    return Form(in_order, lambda *members: kind(members))
+
+
+def _has_a_fixed_hash(value: Any) -> bool:
+    if isinstance(value, tuple | frozenset):
+        return all(map(_has_a_fixed_hash, value))
+    return isinstance(value, Number) and value == value
 
 
 def _of_fields(kind: type, *names: str) -> Form:
@@ -65,8 +90,8 @@ def _with_default(mapping: defaultdict[Any, Any]) -> list[Any]:
 _PYTHON: dict[type, Form] = {
     list: _of_members(list),
     tuple: _of_members(tuple),
-    set: Form(lambda members: sorted(members, key=repr), lambda *members: set(members)),
-    frozenset: Form(lambda members: sorted(members, key=repr), lambda *members: frozenset(members)),
+    set: _of_set(set),
+    frozenset: _of_set(frozenset),
     deque: Form(lambda queue: [queue.maxlen, *queue], lambda most, *members: deque(members, most)),
     dict: Form(_flat, _paired),
     OrderedDict: Form(_flat, lambda *flat: OrderedDict(_paired(*flat))),
@@ -117,6 +142,9 @@ class _Writer:
         kind = type(value)
         if kind in (type(None), bool, int, str) or (kind is float and math.isfinite(value)):
             return value
+        for library, nan in _NANS.items():
+            if value is nan:
+                return ["nan", library]
         if id(value) in self.written:
             _, first = self.written[id(value)]
             if first[0] != "shared":
@@ -138,6 +166,8 @@ def decode(document: Any) -> Any:
                 return shared.setdefault(number, read(first))
             case ["again", number]:
                 return shared[number]
+            case ["nan", library]:
+                return _NANS[library]
             case [name, *parts]:
                 return _FORMS[name].build(*map(read, parts))
         return part

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import io
 import pickle
 import random
 from collections.abc import Callable, Hashable, Iterable, Iterator
@@ -23,6 +24,7 @@ IMMUTABLE = frozenset(
 )
 _GENERATORS = (np.random.Generator, np.random.RandomState, random.Random)
 _DEEPEST = 3
+_PICKLED_NANS = b"G\x7f\xf8", b"G\xff\xf8"
 
 
 def _is_flat(values: Any) -> bool:
@@ -68,11 +70,12 @@ def copier(value: Any) -> Callable[[], Any]:
     kind = type(value)
     if kind in IMMUTABLE or (kind is tuple and _is_flat(value)):
         return lambda: value
-    if (kind in (list, set) and _is_flat(value)) or (kind is np.ndarray and value.dtype != object):
+    if kind in (list, set) and _is_flat(value):
         return value.copy
+    if kind is np.ndarray and value.dtype != object:
+        return partial(value.copy, "K")
     with suppress(Exception):
-        load = partial(pickle.loads, pickle.dumps(value))
-        if type(load()) is kind:
+        if type((load := _unpickler(value))()) is kind:
             return load
     try:
         copy.deepcopy(value)
@@ -82,6 +85,27 @@ def copier(value: Any) -> Callable[[], Any]:
             "and build that object inside the function"
         ) from None
     return partial(copy.deepcopy, value)
+
+
+def _unpickler(value: Any) -> Callable[[], Any]:
+    """Each NaN stays the object that it is, as `is np.nan`, `in` and `count` go by that."""
+    packed, nans = pickle.dumps(value), list[float]()
+    if not any(each in packed for each in _PICKLED_NANS):
+        return partial(pickle.loads, packed)
+
+    class Pickler(pickle.Pickler):
+        def persistent_id(self, each: Any) -> int | None:
+            if type(each) is not float or each == each:
+                return None
+            nans.append(each)
+            return len(nans) - 1
+
+    class Unpickler(pickle.Unpickler):
+        persistent_load = nans.__getitem__
+
+    Pickler(buffer := io.BytesIO()).dump(value)
+    packed = buffer.getvalue()
+    return lambda: Unpickler(io.BytesIO(packed)).load()
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 import datetime as dt
 import json
+import math
 from collections import Counter, OrderedDict, defaultdict, deque, namedtuple
 from decimal import Decimal
 from fractions import Fraction
@@ -98,6 +99,30 @@ def test_parts_that_were_one_object_still_are():
     assert (first is second, first is third) == (True, False)
 
 
+def test_a_set_of_numbers_keeps_its_order():
+    for members in [8, 0, 1], [0, 1, 8], [16, 8, 0]:
+        assert list(again(set(members))) == list(set(members))
+
+
+def test_a_nan_that_code_may_know_by_identity_is_that_one():
+    back = again([np.nan, math.nan, float("nan")])
+    assert [[x is np.nan, x is math.nan] for x in back] == [[1, 0], [0, 1], [0, 0]]
+
+
+def test_a_polars_frame_keeps_its_word_that_a_column_is_sorted():
+    frame = pytest.importorskip("polars").DataFrame({"x": [1, 3, 2], "y": [1, 2, 3]})
+    for each in frame, frame.sort("x"), frame.sort("y", descending=True):
+        assert again(each).flags == each.flags
+
+
+def emptied():
+    """Its table stays wide, so 9 goes after 2."""
+    members = set(range(40))
+    for each in set(range(40)) - {2, 9}:
+        members.remove(each)
+    return members
+
+
 def looped():
     value = []
     value.append(value)
@@ -113,6 +138,7 @@ def looped():
         type("Mine", (pd.DataFrame,), {})(),
         nx.path_graph(3).subgraph([0, 1]),
         looped(),
+        emptied(),
     ],
     ids=lambda value: type(value).__name__,
 )

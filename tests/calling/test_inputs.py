@@ -1,0 +1,23 @@
+"""Each call gets a copy of the input that acts as the input does."""
+
+import numpy as np
+import pytest
+
+import auditor
+
+
+def corner(cell):
+    return np.asfortranarray([[0.0, 0.0], [cell, 0.0]])
+
+
+@pytest.mark.parametrize(
+    ("count", "pair"),
+    [
+        (lambda rows: sum(x["n"] is np.nan for x in rows), ([], [{"n": np.nan}])),
+        (lambda cells: cells.ravel("K")[1], (corner(0), corner(1))),
+        (lambda cells: float(cells[0]), (np.longdouble([0]), np.longdouble([1]))),
+    ],
+)
+def test_a_copy_hides_no_difference(count, pair):
+    result = auditor.audit(lambda x, rng: count(x) + rng.laplace(0, 0.5), [pair], epsilon=1)
+    assert (result.verdict, result.epsilon.lower) == ("violated", pytest.approx(2))
