@@ -120,7 +120,9 @@ class _Audits:
 
     def _left_out(self) -> Iterator[str]:
         folders = dict.fromkeys(each.resolve() for each in (self.start, self.config.rootpath))
-        for file in filter(may_be_config, (folder / name for folder in folders for name in NAMES)):
+        files = [folder / name for folder in folders for name in NAMES]
+        files += map(Path.resolve, self._configs_under(self.start) if self.asked else ())
+        for file in filter(may_be_config, dict.fromkeys(files)):
             shown = os.path.relpath(file, self.start)
             if is_another_tools(file):
                 yield f"{shown} lists no audit, so it is taken for another tool's"

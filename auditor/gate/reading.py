@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import configparser
 import difflib
+import os
 import shlex
 from pathlib import Path
 from typing import Any, TypeVar, get_args
@@ -37,6 +38,17 @@ _SYNONYMS = {
     "audit": "claims entries mechanisms",
 }
 _MEANT = {word: key for key, words in _SYNONYMS.items() for word in words.split()}
+
+_PYTEST_FILES = [
+    ("pytest.toml", "pytest"),
+    (".pytest.toml", "pytest"),
+    ("pytest.ini", "pytest"),
+    (".pytest.ini", "pytest"),
+    (PROJECT_FILE, "pytest", "ini_options"),
+    (PROJECT_FILE, "pytest"),
+    ("tox.ini", "pytest"),
+    ("setup.cfg", "tool:pytest"),
+]
 
 
 def find_config(folder: Path) -> Path:
@@ -166,20 +178,26 @@ def _tool(document: Any, *keys: str) -> Any:
 
 
 def pytest_path(folder: Path) -> list[str]:
-    """pytest's `pythonpath` in this folder, so that imports mean the same with pytest or not."""
-    for name, *section in [
-        ("pytest.toml", "pytest"),
-        ("pytest.ini", "pytest"),
-        (PROJECT_FILE, "pytest", "ini_options"),
-        (PROJECT_FILE, "pytest"),
-        ("tox.ini", "pytest"),
-        ("setup.cfg", "tool:pytest"),
-    ]:
+    """pytest's `pythonpath` for this folder, so that imports mean the same with pytest or not."""
+    start = folder.resolve()
+    for above in (start, *start.parents):
+        if (found := _pytest_path_in(above)) is not None:
+            steps = Path(os.path.relpath(above, start))
+            return found if above == start else [(steps / each).as_posix() for each in found]
+    return []
+
+
+def _pytest_path_in(folder: Path) -> list[str] | None:
+    """None if no file there sets pytest up, which then looks in the folder above."""
+    is_set_up = False
+    for name, *section in _PYTEST_FILES:
         if (folder / name).is_file():
-            found = _tool(_settings(folder / name), *section, "pythonpath")
+            table = _tool(_settings(folder / name), *section)
+            found = table.get("pythonpath") if isinstance(table, dict) else None
             if isinstance(found, str | list):
                 return shlex.split(found) if isinstance(found, str) else list(map(str, found))
-    return []
+            is_set_up |= table is not None or "pytest" in name
+    return [] if is_set_up else None
 
 
 def _settings(file: Path) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from gate_projects import entry, write
 from auditor.gate.commands import select
 from auditor.gate.config import Config
 from auditor.gate.plan import Overrides, plan_for
-from auditor.gate.reading import find_config
+from auditor.gate.reading import find_config, pytest_path
 from auditor.subjects.catalogue import BUILTINS
 
 STAR = '[[audit]]\nmechanism = "vertex-cover"\npairs = "star"\n'
@@ -159,3 +159,11 @@ def test_no_output_replaces_an_input(audit, line):
 
 def test_a_name_typed_in_an_ascii_locale_is_found():
     assert select(["é 漢".encode().decode("ascii", "surrogateescape")], ["é 漢", "b"]) == {"é 漢"}
+
+
+def test_the_import_path_is_that_of_the_nearest_folder_that_sets_pytest_up(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    write({"pyproject.toml": '[tool.pytest.ini_options]\npythonpath = ["src"]'})
+    write({"tests/deep/pyproject.toml": "[project]", "other/pytest.ini": ""})
+    found = [pytest_path(Path(each)) for each in (".", "tests/deep", "other")]
+    assert found == [["src"], ["../../src"], []]

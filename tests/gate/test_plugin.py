@@ -76,8 +76,10 @@ def test_a_run_that_wants_no_audit_loads_nothing_and_a_bad_config_stops_one_that
     assert "loaded: []" in run_pytest().stdout
 
     write({"audit.toml": '[[audit]]\npairs = "star"\nepsilom = 1'})
+    write({"privacy/audit.toml": '[[audit]]\npairs = "star"'})
     ran = run_pytest("tests")
     assert (ran.returncode, "loaded: []" in ran.stdout) == (0, True)
+    assert f"audits in {Path('privacy/audit.toml')} were not run" in ran.stdout
     assert "audits in audit.toml were not run" in ran.stdout
     assert run_pytest("-p", "no:dp-audit").returncode == 0
     ran = run_pytest()
