@@ -23,9 +23,10 @@ from ...subjects.outputs.state import State, Unreadable
 from ...subjects.outputs.view import View
 from ..noise.terms import Term, may_be_minus_zero
 from .arrays import StandInArray
+from .kinds import Kinds
 from .operations import force, settle
 from .path import Path, Stop
-from .reals import Kinds, StandInNumber, is_table, number
+from .reals import StandInNumber, is_table, number
 
 _LONGEST_TEXT = 120
 # The share of a float that rounding may have moved, by its size in bytes.

@@ -20,19 +20,15 @@ import numpy as np
 
 from ..noise.terms import MEANING, OTHER, REAL, Term
 from . import sources
+from .kinds import COMPLEX_KINDS, REAL_KINDS, Kinds, members, of_power, of_result
 from .operations import apply, decide, is_at_least_zero, is_finite, may_signal, truth
 from .path import Path
 from .warning_state import warning_sink, warnings_raise
 
 # How numpy's protocols are answered. `functions` fills this in.
 PROTOCOLS: dict[str, Callable[..., Any]] = {}
-# The types that a number may have in a real run. After max(0, x) there are two.
-Kinds = type | frozenset[type]
 
-_KINDS = frozenset({bool, int, float, np.bool_, np.int64, np.float64})
-_WHOLE = frozenset({bool, int, np.bool_, np.int64})
-_COMPLEX = frozenset({complex, np.complex128})
-_PLAIN = _KINDS | {Fraction}
+_PLAIN = REAL_KINDS | {Fraction}
 _WORK_PER_OPERATION = 8
 NO_ROOM = "keep it in a list or a new array, as from a = a + noise, and use numpy's functions on it"
 _LATER = "do that outside the function, after the noisy value is returned"
@@ -106,26 +102,6 @@ def number(path: Path, value: Any, kinds: Kinds) -> Any:
     return kinds(value) if isinstance(kinds, type) else value
 
 
-def either(*kinds: Kinds) -> Kinds:
-    members = frozenset().union(*map(_members, kinds))
-    return members if len(members) > 1 else next(iter(members))
-
-
-def _members(kinds: Kinds) -> frozenset[type]:
-    return frozenset([kinds]) if isinstance(kinds, type) else kinds
-
-
-@functools.cache
-def _result(op: Any, *operands: Kinds) -> Kinds:
-    """The type of a result, by trying the operation on each type that its operands may have."""
-    for place, kinds in enumerate(operands):
-        if not isinstance(kinds, type):
-            before, after = operands[:place], operands[place + 1 :]
-            return either(*[_result(op, *before, each, *after) for each in kinds])
-    with np.errstate(all="ignore"):
-        return type(op(*[kind(1) for kind in operands]))  # type: ignore[operator]
-
-
 def operate(op: Any, *operands: Any, kinds: Kinds | None = None) -> Any:
     """An operation on plain numbers and stand-ins for them, of which there is at least one."""
     draw = next(each for each in operands if type(each) is StandInNumber)
@@ -144,12 +120,12 @@ def _operate(draw: StandInNumber, op: Any, operands: Any, kinds: Kinds | None) -
             path.refuse("the function kept a draw from an earlier call; make each call stand alone")
         values.append(each._term if is_term else each)
         types.append(each._kinds if is_term else kind)
-    if op not in _ARITHMETIC and any(not _COMPLEX.isdisjoint(_members(each)) for each in types):
+    if op not in _ARITHMETIC and any(COMPLEX_KINDS & members(each) for each in types):
         draw.refuse("a root that may be complex", "use np.sqrt, or take it of max(x, 0)")
-    kinds = kinds or _result(op, *types)
     if op is operator.pow:
-        kinds = _of_power(path, kinds, values[0], values[1], _members(types[1]) <= _WHOLE)
-    if not _members(kinds) <= _KINDS | _COMPLEX:
+        kinds = of_power(path, values, types)
+    kinds = kinds or of_result(op, *types)
+    if not members(kinds) <= REAL_KINDS | COMPLEX_KINDS:
         draw.refuse("combined with a narrow number type", "use int64 or float64")
     if op in _DIVISIONS and kinds in (int, float) and values[1] == 0:
         op(kinds(1), values[1])
@@ -166,17 +142,6 @@ def _operate(draw: StandInNumber, op: Any, operands: Any, kinds: Kinds | None) -
             )
         path.conditions[value, False] = None
     return number(path, value, kinds)
-
-
-def _of_power(path: Path, kinds: Kinds, base: Any, exponent: Any, is_whole: bool) -> Kinds:
-    """The type of Python's own power depends on the signs of its operands."""
-    members = _members(kinds)
-    if int in members and not is_at_least_zero(path, exponent):
-        members = members | {float} if type(exponent) is Term else members - {int} | {float}
-    is_whole = is_whole or (type(exponent) is not Term and exponent % 1 == 0)
-    if float in members and not (is_whole or is_at_least_zero(path, base)):
-        members |= {complex}
-    return either(members)
 
 
 def check_quiet(path: Path, results: Iterable[Any]) -> None:
@@ -202,7 +167,7 @@ def _is_in_a_block() -> bool:
 
 def _may_raise(path: Path, op: Any, values: list[Any], kinds: Kinds) -> bool:
     if op in _DIVISIONS or op is operator.pow:
-        if op is operator.pow and np.int64 in _members(kinds):
+        if op is operator.pow and np.int64 in members(kinds):
             return not is_at_least_zero(path, values[1]) or kinds is not np.int64
         is_numpy = isinstance(kinds, type) and issubclass(kinds, np.generic)
         return not is_numpy and (op is operator.pow or _may_be_zero(path, values[1]))

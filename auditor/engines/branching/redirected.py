@@ -18,9 +18,10 @@ import numpy as np
 from . import columns, functions, scipy_draws
 from .arrays import StandInArray, first_stand_in, holds_stand_ins
 from .generator import StandInGenerator
+from .kinds import either
 from .legacy import StandInRandomState
 from .python_random import StandInRandom
-from .reals import StandIn, StandInNumber, either, is_table, operate
+from .reals import StandIn, StandInNumber, is_table, operate
 from .rewriting import asked_its_dtype, compared
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import random
+from collections.abc import Iterator
 from numbers import Real
 from typing import Any
 
@@ -12,6 +13,7 @@ from ...subjects.outputs.shapes import Shape
 from ..noise.forms import Draw
 from ..noise.points import Point
 from ..noise.terms import evaluate
+from ..noise.work import Work
 from .outputs import Leaf
 from .path import Path
 
@@ -22,6 +24,8 @@ _TURNS = (1e6, 1), (1e6, -1), (2, 0), (1e3, 0), (2, -1), (30, 0), (2, 1), (6, 0)
 # Further out, whole numbers may overflow, and a float cannot hold the draw behind a derived one.
 _OF_LATTICE, _OF_DERIVED = 12, 4
 _MOST_ALONE = 8
+# The n-th path gets 1/n of so many points, until this much work is spent.
+_POINTS, _WORK, _WORK_PER_DRAW = 16, 80_000, 200
 
 
 class Scatter:
@@ -30,11 +34,24 @@ class Scatter:
     A clip that a stand-in skips shows far out, and the sign of a zero close by.
     """
 
-    def __init__(self) -> None:
+    def __init__(self, work: Work) -> None:
+        self._work, self._work_left, self._paths = work, _WORK, 0
         self._random = random.Random(0)
         self._turns = itertools.cycle(_TURNS)
 
-    def moved(self, path: Path, point: Point) -> Point:
+    def around(self, path: Path, point: Point) -> Iterator[Point]:
+        """What is done with them is not charged, as a walk judges its tree's size by its work."""
+        self._paths += bool(path.variables)
+        for _ in range(math.ceil(_POINTS / self._paths) if path.variables else 0):
+            if self._work_left <= 0:
+                return
+            before = self._work.done
+            if (moved := self._moved(path, point)) != point:
+                yield moved
+            self._work_left -= self._work.done - before + _WORK_PER_DRAW * len(point)
+            self._work.done = before
+
+    def _moved(self, path: Path, point: Point) -> Point:
         """All the draws together, or else a few that can move alone."""
         draws, turn = [*filter(path.is_noise, point)], next(self._turns)
 

@@ -39,8 +39,6 @@ _WATCHED_VALUES_PER_WORK = 10
 _WORK_PER_LEAF = 6
 # Of an input's paths, so many are run twice, and then each that answers a comparison in a new way.
 _REPLAYS, _REPLAYS_OF_SYMBOLS = 4, 32
-# The n-th of those is run again at 1/n of so many other points, until this much work is spent.
-_SCATTERED, _WORK_TO_SCATTER, _WORK_PER_DRAW = 16, 80_000, 200
 
 
 class Runner:
@@ -60,7 +58,7 @@ class Runner:
             )
         self.subject, self._context, self.outputs = subject, context, context.outputs
         self._longest_call, self._replays, self._unchecked_work = longest_call, replays, 0
-        self._scatter, self._scattered, self._work_to_scatter = Scatter(), 0, _WORK_TO_SCATTER
+        self._scatter = Scatter(context.work)
         self.real_runs = 0  # with real draws, as opposed to stand-ins
         self.returned = False  # some run did not raise
         self._calling = Calling(subject, roomy)
@@ -122,24 +120,10 @@ class Runner:
             return
         self._turns |= path.turns
         self._hold_to(path, point, ending, shape, expected)
-        if path.variables:
-            self._scattered += 1
-            self._replay_elsewhere(path, point, ending, shape, values)
-
-    def _replay_elsewhere(
-        self, path: Path, point: Point, ending: Ending, shape: Shape, values: list[Any]
-    ) -> None:
-        """This has its own allowance, as a walk judges the size of its tree by its work."""
-        work = self._context.work
-        for _ in range(-(-_SCATTERED // self._scattered)):
-            if self._work_to_scatter <= 0:
-                return
-            before, moved = work.done, self._scatter.moved(path, point)
-            if moved != point and (expected := expectation(path, moved, values)) is not None:
+        for moved in self._scatter.around(path, point):
+            if (expected := expectation(path, moved, values)) is not None:
                 with np.errstate(all="ignore"):
                     self._hold_to(path, moved, ending, shape, expected)
-            self._work_to_scatter -= work.done - before + _WORK_PER_DRAW * len(point)
-            work.done = before
 
     def _hold_to(
         self, path: Path, point: Point, ending: Ending, shape: Shape, expected: list[Any]

@@ -69,6 +69,10 @@ class Region:
         own, *others = measures_of(claim)
         return all(self.least(x) > x.tied_limit for x in [own, *(x for x in others if x.limit > 0)])
 
+    def is_shown_by_its_box(self, claim: Claim) -> bool:
+        """Separate bounds that fall short of a joint violation would only seem to deny it."""
+        return self.box().refutes(claim) == self.refutes(claim)
+
     def box(self) -> Region:
         """The weaker statement that bounds each probability alone."""
         return Region(self.p.min(keepdims=True), self.q.max(keepdims=True))

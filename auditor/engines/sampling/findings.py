@@ -53,8 +53,7 @@ class Finding:
     def _witness(self, certificate: Certificate) -> Witness:
         (p, q), event = certificate.rates, certificate.finalist.event
         words, box = self.words(event), certificate.region.box()
-        # Separate bounds that fall short of a joint violation would only seem to deny it.
-        separate = box.refutes(self.claim) == certificate.region.refutes(self.claim)
+        separate = certificate.region.is_shown_by_its_box(self.claim)
         return Witness(
             event=words,
             p_a=p,

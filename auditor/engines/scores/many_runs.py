@@ -67,8 +67,7 @@ def _witness(event: Threshold, claim: Claim) -> Witness:
     else:
         witness = opposite_of(event.words, event.hits[::-1], event.runs[::-1])
         low, high = 1 - high, 1 - low
-    # Separate bounds that fall short of a joint violation would only seem to deny it.
-    separate = box.refutes(claim) == event.region.refutes(claim)
+    separate = event.region.is_shown_by_its_box(claim)
     certified = {"p_a_lower": low, "p_b_upper": high} if separate else {}
     return witness.model_copy(update={"order": box.order(measure_of(claim)), **certified})
 
