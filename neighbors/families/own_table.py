@@ -13,6 +13,7 @@ from ..pairs import Pairs, of_changes
 from ..tables.columns import Column
 from ..tables.edited import AS_IT_IS, Around, Change, Edit, Edited, differs, fitted, instead, put
 from ..tables.extremes import Cells, Corner, corners
+from ..tables.forms import merges_in_an_array
 from ..tables.groups import groups_at_ends
 from ..tables.levels import LABELS, covering, in_step, levels_of
 from ..tables.table import Row, Table, in_turn, with_cells
@@ -58,7 +59,7 @@ def records_from_table(
     for each in ranked:
         if differs(table, *each):
             distinct.setdefault(frozenset(map(repr, each)), each)
-    notes += rows.labels_left_out()
+    notes += rows.labels_left_out() + rows.columns_left_empty()
     most = affordable(len(table)) if capped else len(distinct)
     waiting = iter(distinct.values())
     changes: list[Change] = []
@@ -131,6 +132,14 @@ class _Rows:
         named = ", ".join(cut[:_MOST_NAMED]) + ", ..." * (len(cut) > _MOST_NAMED)
         note = f"Made-up rows leave out some values: {named}. A larger --size tries more."
         return [note] if cut else []
+
+    def columns_left_empty(self) -> list[str]:
+        return [
+            f"The column {name!r} has no value and no type, so made-up rows leave it empty too. "
+            "If the function reads it, give it a value in one row."
+            for name, each in zip(self.table.names, self.columns, strict=True)
+            if each.is_empty and not each.ends
+        ][:_MOST_NAMED]
 
     def through_levels(self, replacing: bool) -> list[Change]:
         if not replacing:
@@ -235,6 +244,11 @@ class _People:
         name = rows.table.names[unit]
         if people.missing or not people.counts or "" in people.counts:
             raise InputError(f"some rows have no {name!r}; give each its person, or remove it")
+        if people.form == "numpy" and merges_in_an_array(rows.table, unit):
+            raise InputError(
+                f"some values of {name!r} are one number in an array of floats; give the people "
+                "smaller ids, or give --as pandas"
+            )
         heaviest = max(people.counts, key=people.counts.__getitem__)
         self.many = max(_MANY, 2 * people.counts[heaviest])
         places = [people.cells.index(heaviest), *rows.places]

@@ -24,6 +24,8 @@ _STEP = 1e-6  # of a float's size, which single precision still shows
 _YEARS = range(1900, 2101)
 _FIELDS = "year", "month", "day", "hour", "minute", "second", "microsecond"
 _PARTS = re.compile(r"""'([^']*)'|"([^"]*)"|`([^`]*)`|(-?\d+\.?\d*(?:e[-+]?\d+)?)|([^\W\d]\w*)""")
+_DATE = re.compile(r"\d{4}-\d\d-\d\d")
+_MARKED = re.compile(r"([^\d{}-]*)-?\d[\d,]*\.?\d*([^\d{}]*)")
 COMPARISON = "<"  # the word for any of them, and for a slice
 _COMPARING = {COMPARISON, "between", "query", "lt", "le", "gt", "ge", "less", "greater", "cut"}
 _COMPARING |= {"head", "tail", "nlargest", "nsmallest", "islice", "histogram", "digitize"}
@@ -93,7 +95,7 @@ def rows_near(passages: list[list[Any]], examples: list[Any]) -> Iterator[Any]:
     columns = [Column(table, at, "list") for at in range(len(table.cells))]
     rows = product(
         *(
-            cells_near([*clues.constants, *clues.derived()], x) + (x.ends or x.labels)
+            x.missing + cells_near([*clues.constants, *clues.derived()], x) + (x.ends or x.labels)
             for x in columns
         )
     )
@@ -110,8 +112,10 @@ def cells_near(constants: list[Any], column: Column) -> list[Any]:
     if column.is_numeric:
         return distinct(column.fitting(around(numbers, whole=column.kind is int)))
     if column.kind is str:
-        ends = spelt_ends(column)
-        return [*texts, *ends, *(map(str, around(numbers)) if ends else _long(column))]
+        form = _form_of_numbers(column)
+        spelt = map(form.format, around(numbers)) if form else _long(column)
+        # Among numbers or dates, an empty text would be a missing value.
+        return [*texts, *(spelt_ends(column) or [""] * column.may_be_blank), *spelt]
     if (column.is_dated or column.kind is time) and column.counts:
         return distinct(_moments(constants, next(iter(column.counts))))
     if column.kind in (list, tuple, set, frozenset) and column.ends:
@@ -124,9 +128,24 @@ def cells_near(constants: list[Any], column: Column) -> list[Any]:
 
 
 def spelt_ends(column: Column) -> list[str]:
-    """Of text that spells numbers."""
-    spells = column.kind is str and not column.is_closed and all(map(_is_number, column.counts))
-    return [str(FAR_WHOLE), str(-FAR_WHOLE)] * spells
+    """Of text that spells numbers or dates."""
+    if form := _form_of_numbers(column):
+        return [form.format(FAR_WHOLE), form.format(-FAR_WHOLE)]
+    own = [*filter(None, column.counts)] if column.kind is str and not column.is_closed else []
+    if own and all(map(_DATE.match, own)):
+        return [f"{year}-06-15{own[0][10:]}" for year in (_YEARS[-1], _YEARS[0])]
+    return []
+
+
+def _form_of_numbers(column: Column) -> str | None:
+    """As a format, if each text is a number with the same marks around it, as in $12.50."""
+    if column.kind is not str or column.is_closed:
+        return None
+    if all(map(_is_number, column.counts)):
+        return "{}"
+    found = [_MARKED.fullmatch(text) for text in islice(column.counts, _MOST_COUNTED) if text]
+    marks = {each and each.groups() for each in found}
+    return "{}".join(only) if len(marks) == 1 and (only := marks.pop()) else None
 
 
 def around(numbers: Iterable[float], whole: bool = False) -> list[float]:
@@ -232,3 +251,4 @@ def _moments(constants: list[Any], one: Any) -> Iterator[Any]:
                 yield new.astimezone(UTC).astimezone(new.tzinfo) if has_zone else new
     if isinstance(one, date) and one.year in _YEARS:
         yield from (one + timedelta(days=n) for n in range(1, 7))
+        yield one.replace(2000, 2, 29)

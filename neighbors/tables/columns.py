@@ -7,7 +7,7 @@ import re
 from collections import Counter
 from collections.abc import Hashable, Iterable
 from contextlib import suppress
-from datetime import date, time, timedelta
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import cached_property
 from itertools import count, cycle, islice
@@ -29,6 +29,15 @@ _MOST_CODES = 12  # a column with so few values may hold labels
 _FEWEST_ITEMS, _MOST_ITEMS = 100, 1000  # of a long collection
 _MOST_READ = 4096  # collections, for their items
 _OUTLYING = 20  # times the range of the column: past any clip, and short of a filter for junk
+# For a column of a frame that has no value to go by.
+_ENDS_OF_TYPES: list[tuple[str, list[Any]]] = [
+    ("(?i)float(32|64)|double", [FAR, -FAR]),
+    ("(?i)int64", [FAR_WHOLE, -FAR_WHOLE]),
+    ("(?i)u?int", [127, 0]),
+    ("(?i)bool", [True, False]),
+    ("(?i)str", ["unseen 1", "unseen 2"]),
+    (r"datetime64\[\w+\]$|Datetime.*=None", [datetime(year, 6, 15) for year in _FAR_YEARS]),
+]
 
 
 class Column:
@@ -48,11 +57,14 @@ class Column:
         self.missing = [cell for cell in counts if cell is None or cell != cell][:1]
         self.counts = {cell: n for cell, n in counts.items() if cell is not None and cell == cell}
         self.has_blanks = table.blank_is_missing and "" in self.counts
+        # In a frame, a file's blank would be a missing value.
+        self.may_be_blank = form in ("list", "numpy") or not table.blank_is_missing
         self.dtype = None if table.frame is None else list(table.frame.dtypes)[at]
         # The categories of a frame are part of its type, and no row can add to them.
         self.is_closed = bool(re.match("category|Enum|dictionary", str(self.dtype)))
         numbers = self.kind in (int, float, Decimal)
         self.is_numeric = numbers and bool(self.counts) and not self.is_closed
+        self.is_empty = not self.counts and all(x is None or type(x) is float for x in cells)
         self.is_few = len(self.counts) <= _MOST_CODES
         # Codes are floats in a frame once one is missing, and decimals in a database's export.
         whole = self.is_few and self.is_numeric and all(map(_is_whole, self.counts))
@@ -74,6 +86,8 @@ class Column:
         if self.is_numeric:
             far = FAR if self.kind is float else FAR_WHOLE
             return self.fitting([far, -far])
+        if self.is_empty:
+            return next((x for name, x in _ENDS_OF_TYPES if re.match(name, str(self.dtype))), [])
         if self.kind is time:
             return [time(23, 59, 59), time(0)]
         if not (self.is_dated and self.counts):

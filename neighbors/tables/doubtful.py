@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from itertools import islice
+from itertools import cycle, islice, product
 
 from ..doubt import Doubt
 from ..instances import Plain
@@ -18,7 +19,8 @@ from .nearby import Nearby, rewritten
 from .other_tables import OtherTables
 from .table import Table, in_turn
 
-_MOST_LABELS, _MOST_UNFIT = 64, 160
+_MOST_LABELS, _MOST_UNFIT, _MOST_INFINITE, _MOST_APART = 64, 160, 8, 256
+_ADD_IT = "Add such a row to the table for a witness."
 _UNLIKE = "if an id repeats, or the index is not unique, sorted and like its column as it is now"
 _OF_INDEX = (
     "If the index is data, make it a column with reset_index, and audit again. If it is public, "
@@ -36,7 +38,8 @@ def doubts(nearby: Nearby, excerpt: Excerpt, worst: Change | None) -> Iterator[D
         # A new label or a gap may take either side further, or part two rows that are alike.
         a, b = worst
         for change in [(a, b), (b, a), (b, b), (a, a)] if a.added else [worst]:
-            kinds += [each(nearby, table, form, change) for each in (_labels, _missing)]
+            kinds += [each(nearby, table, form, change) for each in _OF_A_ROW]
+        kinds.append(_apart(nearby, table, form, worst))
     others = OtherTables(nearby, table, worst) if worst else ()
     return in_turn([others, in_turn(kinds)])
 
@@ -72,7 +75,29 @@ def _missing(nearby: Nearby, table: Table, form: str, worst: Change) -> Iterator
             a, b = (Edited(table, x, form) for x in (worst[0], rewritten(worst[1], {at: None})))
             with suppress(TypeError, ValueError):  # its type has no missing value
                 where = f"if a row lacks its {table.names[at]!r}"
-                yield Doubt(a, Plain(b.value), where, "Add such a row to the table for a witness.")
+                yield Doubt(a, Plain(b.value), where, _ADD_IT)
+
+
+def _infinite(nearby: Nearby, table: Table, form: str, worst: Change) -> Iterator[Doubt]:
+    columns = {at: nearby.columns[at] for at in nearby.named}
+    floats = [at for at, each in columns.items() if each.is_numeric and each.kind is float]
+    for at, value in product(floats[:_MOST_INFINITE], (math.inf, -math.inf)):
+        a, b = (Edited(table, x, form) for x in (worst[0], rewritten(worst[1], {at: value})))
+        if b.is_fit:
+            yield Doubt(a, b, f"if a row's {table.names[at]!r} is infinite", _ADD_IT)
+
+
+def _apart(nearby: Nearby, table: Table, form: str, worst: Change) -> Iterator[Doubt]:
+    """Code may take each run of a person's rows for a person."""
+    if nearby.around.unit is not None and not nearby.around.replacing:
+        rows = islice(cycle(worst[1].added), min(len(table) + 1, _MOST_APART))
+        edit = worst[1]._replace(added=tuple((row, 1) for row, _ in rows), at=None, apart=True)
+        if (b := Edited(table, edit, form)).is_fit:
+            where = "if a person's rows lie among those of others"
+            yield Doubt(Edited(table, worst[0], form), b, where, "Sort the rows by person first.")
+
+
+_OF_A_ROW = _labels, _missing, _infinite
 
 
 def _unfit(table: Table, form: str, changes: Iterable[Change]) -> Iterator[Doubt]:

@@ -13,7 +13,7 @@ from ..instances import Plain
 from .forms import indexing, taken
 from .keys import has_spare_keys, keys_of
 from .lent_rows import restore
-from .table import Row, Table
+from .table import Row, Table, with_cells
 
 _MOST_CELLS_STORED = 5000
 _IMMUTABLE = {"NoneType", "bool", "int", "float", "str", "bytes", "Decimal", "Period", "Interval"}
@@ -28,6 +28,7 @@ class Edit(NamedTuple):
     # If `at` is `removed`, they take the places and the index labels of the rows that go.
     sorted_by: int | None = None  # a column
     backwards: bool = False
+    apart: bool = False  # the added rows lie evenly among the others, and not at `at`
 
     @property
     def is_ordered(self) -> bool:
@@ -83,11 +84,14 @@ class Edited(Plain):
         added = [each for row, times in edit.added for each in _copies(row, times)]
         new = len(table) + np.arange(len(added))
         gone = np.flatnonzero(np.isin(own, self.removed))
-        at, replaced = len(own) - len(gone) if edit.at is None else edit.at, []
+        at: Any = len(own) - len(gone) if edit.at is None else edit.at
+        replaced = []
         if added and edit.removed is not None and edit.at == edit.removed:
             places, gone = gone[: len(added)], gone[len(added) :]
             at, replaced, own = places[-1] + 1, own[places].tolist(), own.copy()
             own[places], new = new[: len(places)], new[len(places) :]
+        if edit.apart:
+            at = np.linspace(0, len(own) - len(gone), len(new)).astype(int)
         positions = np.insert(np.delete(own, gone), at, new)
         ordered &= edit.is_ordered
         return taken(table, added, positions, self.handed_as, replaced, edit.unit, ordered, loose)
@@ -137,9 +141,19 @@ def instead(at: int, row: Row) -> Edit:
 
 def differs(table: Table, a: Edit, b: Edit) -> bool:
     """False where a row is replaced by its like."""
+    a, b = _with_its_ids(table, a), _with_its_ids(table, b)
     if a == AS_IT_IS and b.removed is not None and len(b.added) == 1:
         return repr(b.added) != repr(((table.row(b.removed), 1),))
     return repr(a) != repr(b)
+
+
+def _with_its_ids(table: Table, edit: Edit) -> Edit:
+    """A row that replaces another takes its id, if its own is someone else's."""
+    if edit.removed is None or edit.unit is not None or len(edit.added) != 1:
+        return edit
+    ((row, times),), keys = edit.added, keys_of(table, None)
+    own = {at: table.cells[at][edit.removed] for at, rows in keys.items() if row[at] in rows}
+    return edit._replace(added=((with_cells(row, own), times),))
 
 
 def fitted(table: Table, change: Change, form: str) -> Change | None:

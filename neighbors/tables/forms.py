@@ -140,6 +140,12 @@ def _common_type(columns: list[list[Any]]) -> Any:
     return np.dtype(float if kinds <= {bool, int, float, type(None)} else object)
 
 
+def merges_in_an_array(table: Table, at: int) -> bool:
+    """Whether two values of a column are one float there."""
+    own = set(table.cells[at])
+    return _common_type(table.cells).kind == "f" and len(set(map(float, own))) < len(own)
+
+
 def _array(columns: list[list[Any]], dtype: Any) -> Any:
     stacked = np.stack([_objects(cells).astype(dtype) for cells in columns], axis=1)
     return stacked[:, 0] if len(columns) == 1 else stacked

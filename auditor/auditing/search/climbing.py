@@ -230,7 +230,8 @@ class _Climb:
         subject: Any = self.subject
         if not isinstance(moves := self.moves, RowMoves):
             return []
-        rows = rows_near(passages_of(subject.function, subject.parameters), moves.usual)
+        passages = passages_of(subject.function, subject.parameters)
+        rows = rows_near(passages, [*moves.usual, *moves.odd])
         return list(islice(moves.with_rows(*worst, rows), (self.most or _MOST_PAIRS) // 2))
 
     def _add(self, worse: Pairs) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import islice
 
@@ -12,9 +12,11 @@ from neighbors.families.own_table import affordable
 from neighbors.pairs import Pairs, of_changes
 from neighbors.tables.clues import Clues
 from neighbors.tables.doubtful import doubts
-from neighbors.tables.edited import Change, Edited
+from neighbors.tables.edited import Change, Edit, Edited
 from neighbors.tables.excerpt import Excerpt
+from neighbors.tables.identities import Identities
 from neighbors.tables.nearby import Nearby
+from neighbors.tables.table import in_turn
 
 from ...engines.measurement import Budget, Floats, Measurement
 from ...model.claim import Claim, tied_bound
@@ -25,6 +27,7 @@ from .estimates import Estimator
 _IN_ROUND, _MOST_PAIRS, _MOST_DOUBTS = 48, 768, 640
 _ROWS_AT_ONCE = 500_000  # in the doubts of one round
 _MOST_CARRIED = 3  # from an excerpt to the whole table
+_HARDEST = 4  # changes, to try under each id in the code
 _GAIN = 1 + 1e-6  # by which a pair counts as worse
 
 
@@ -40,6 +43,7 @@ class TableSearch:
         self._table, self._form, self._most = first.table, first.handed_as, most
         clues = Clues(passages_of(subject.function, subject.parameters), self._table.names)
         self._nearby = Nearby(self._table, self._form, around, clues)
+        self._identities = Identities(self._nearby)
         self._own: list[Change] = [(a.edit, b.edit) for a, b in pairs]  # type: ignore[union-attr]
         self._excerpt = Excerpt(self._table)
         self._enough = np.inf
@@ -58,6 +62,8 @@ class TableSearch:
         top, most = self.highest, self._affordable(_MOST_PAIRS, self._excerpt)
         self._score(nearby.around.untried, most)
         share = -(-most // 4)
+        if self._identities.exist:
+            self._score(self._as_others(), share)
         if several := self._worst(several=True):
             self._score(nearby.resized(several), share)
         if start := self._worst():
@@ -89,6 +95,7 @@ class TableSearch:
         around, columns = self._nearby.around, self._nearby.columns
         least = max(self._nearby.clues.compared, default=0) * around.replacing
         changes = [*self._own, *around.untried, *around.unfit]
+        changes += [(Edit(at), Edit(at)) for at in self._identities.named_rows]
         self._excerpt = Excerpt.of(self._table, changes, columns.values(), least)
         if not self._excerpt.is_whole:
             self._score(self._own, len(self._own))
@@ -99,6 +106,23 @@ class TableSearch:
         self._seen = set(map(repr, self._own))
         self._tried = list(zip(measured.tolist(), self._own, strict=True))
         self._enough = np.inf if self._budget.tighten else tied_bound(self._claim.bound)
+
+    def _as_others(self) -> Iterator[Change]:
+        """The hardest changes, as the real person who counts most and as those in the code."""
+        made = [each for change in self._own if (each := self._nearby.made_up(change))]
+        made = [each for each in (self._worst(), *made) if each]
+        # A pair that only removes or replaces someone shows whether they count.
+        real = [
+            (x, b.removed) for x, (a, b) in self._tried if a == Edit() and b.removed is not None
+        ]
+        named = (new for each in made[:_HARDEST] for new in self._identities.named(each))
+        if not real:
+            return named
+        loss, at = max(real, key=lambda each: each[0])
+        strangers = (x for x, (a, b) in self._tried if a.added or b.removed is None)
+        is_unseen = max(strangers, default=0) * _GAIN < loss
+        some = made if is_unseen else made[: _IN_ROUND // 2]
+        return in_turn([(self._identities.taken_over(each, at) for each in some), named])
 
     def _affordable(self, most: int, excerpt: Excerpt) -> int:
         return self._most or min(most, affordable(len(excerpt.table)))

@@ -1,0 +1,48 @@
+"""Made-up rows under the id of someone real, as code may count only the people that it knows."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import Any
+
+from .clues import cells_near
+from .columns import Column
+from .edited import Change, Edit
+from .forms import indexing
+from .keys import keys_of
+from .nearby import Nearby, rewritten
+
+_MOST_NAMED = 8  # ids
+
+
+class Identities:
+    """An id is that of the unit, or else a row's own: in a column of ids, or in the index."""
+
+    def __init__(self, nearby: Nearby) -> None:
+        self._table, self._around = table, around = nearby.table, nearby.around
+        unit, clues = around.unit, nearby.clues
+        self._columns = list(keys_of(table, None)) if unit is None else [unit]
+        self.exist = bool(self._columns or indexing(table, nearby.form, unit))
+        self.named_rows: list[int] = []  # of the ids that the code names
+        self._new: list[Any] = []  # ids that it names, and that nobody has
+        for at in self._columns:
+            column = Column.of(table, at, nearby.form)
+            near = [*clues.about(at, column), *cells_near(clues.constants, column)]
+            named = list(islice(dict.fromkeys(x for x in near if x != ""), _MOST_NAMED))
+            self.named_rows += [column.cells.index(x) for x in named if x in column.counts]
+            self._new += [x for x in named if x not in column.counts and at == unit]
+
+    def taken_over(self, change: Change, at: int) -> Change:
+        """With the made-up rows in place of the row at `at`, or of its person."""
+        gone = Edit(at, self._around.unit)
+        ids = {column: self._table.cells[column][at] for column in self._columns}
+        a, b = (gone._replace(added=rewritten(each, ids).added, at=at) for each in change)
+        return a if a.added else change[0] if self._around.replacing else gone, b
+
+    def named(self, change: Change) -> Iterator[Change]:
+        """Under each id that the code names."""
+        yield from (self.taken_over(change, at) for at in self.named_rows)
+        a, b = change
+        for each in self._new if a.removed is None and not self._around.replacing else ():
+            yield a, rewritten(b, {self._columns[0]: each})

@@ -1,0 +1,120 @@
+"""Made-up rows reach code that knows its people, and columns that show little of their type."""
+
+from datetime import date
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+import auditor
+from neighbors.errors import InputError
+from neighbors.families.family import Recipe
+from neighbors.families.own_table import records_from_table
+from neighbors.tables.forms import table_of_frame
+
+pd = pytest.importorskip("pandas")
+
+ORDERS = pd.DataFrame({"user": [11, 11, 12, 13, 14], "paid": [1.5, 2.5, 3.5, 4.5, 5.5]})
+
+
+def audited(release, frame, scale=10, **options):
+    def noisy(rows, rng):
+        return release(rows) + rng.laplace(0, scale)
+
+    return auditor.audit(noisy, frame, **{"epsilon": 1, "as_": "list", "size": 1} | options)
+
+
+def paid_by(is_counted, most):
+    def total(rows):
+        totals = {}
+        for row in rows:
+            if is_counted(row["user"]) and row["paid"] > 0:
+                totals[row["user"]] = totals.get(row["user"], 0) + min(row["paid"], 10)
+        return sum(min(each, most) for each in totals.values())
+
+    return total
+
+
+@pytest.mark.parametrize("relation", ["add-remove", "replace"])
+@pytest.mark.parametrize("is_counted", [lambda user: user % 2 == 0, lambda user: user in (13, 99)])
+def test_a_person_whom_the_code_knows_is_made_extreme(is_counted, relation):
+    options = {"unit": "user", "relation": relation}
+    assert audited(paid_by(is_counted, 20), ORDERS, **options).verdict == "violated"
+    assert audited(paid_by(is_counted, 10), ORDERS, evaluations=24, **options).verdict == "verified"
+
+
+def test_an_id_that_only_the_code_has_is_tried():
+    found = audited(paid_by(lambda user: user == 0, 20), ORDERS, unit="user")
+    assert found.verdict == "violated"
+
+
+def test_a_row_whose_label_the_code_knows_is_made_extreme():
+    def known(frame):
+        return frame["paid"][frame.index < 13].clip(0, 20).sum()
+
+    assert audited(known, ORDERS.groupby("user").sum(), as_="pandas").verdict == "violated"
+
+
+def test_rows_of_a_person_that_lie_apart_are_a_doubt():
+    def runs(rows):
+        return sum(a["user"] != b["user"] for a, b in pairwise(rows))
+
+    found = audited(runs, ORDERS, 2, unit="user", evaluations=24)
+    assert (found.verdict, "lie among" in found.sensitivity) == ("not-refuted", True)
+
+
+def test_an_infinite_cell_is_a_doubt():
+    def shares(paid):
+        return sum(x / max(1, abs(x)) for x in paid if x == x)
+
+    found = audited(shares, ORDERS[["paid"]], 1, evaluations=24)
+    assert (found.verdict, "infinite" in found.sensitivity) == ("not-refuted", True)
+
+
+@pytest.mark.parametrize(
+    ("cells", "of_cell"),
+    [
+        (["Ann", "Bob"], lambda name: name[0] == "A"),
+        ([date(1990, 3, 4), date(2010, 7, 9)], lambda day: day.replace(day.year + 18).year > 2025),
+        (["$2.50", "$8.00"], lambda text: float(text[1:]) if text[:1] == "$" else 0),
+        (["2020-03-04", "2021-07-09"], lambda text: int(text[:4]) - 2020 if "-" in text else 0),
+    ],
+)
+def test_the_awkward_cells_of_a_type_are_tried(cells, of_cell):
+    found = audited(lambda cells: sum(map(of_cell, cells)), pd.DataFrame({"cell": cells}))
+    assert found.verdict == "violated"
+
+
+@pytest.mark.parametrize("dtype", ["float64", "Int8", "Int64", "boolean", "string", "M8[ns]"])
+def test_a_column_with_no_value_gets_some_of_its_dtype(dtype):
+    frame = ORDERS.assign(refund=pd.Series([None] * 5, dtype=dtype))
+    found = audited(lambda rows: len(rows) + sum(bool(x["refund"]) for x in rows), frame, 1)
+    assert found.verdict == "violated"
+
+
+def pairs_of(frame, form="pandas", unit=None, **recipe):
+    return records_from_table(table_of_frame(frame), Recipe(size=2, **recipe), form, unit)
+
+
+def test_a_column_with_no_value_and_no_type_gets_a_note():
+    assert "'refund' has no value" in pairs_of(ORDERS.assign(refund=None)).notes[0]
+
+
+def test_people_whom_an_array_would_merge_are_refused():
+    pairs_of(ORDERS, "numpy", "user")
+    with pytest.raises(InputError, match="one number in an array"):
+        pairs_of(ORDERS.assign(user=ORDERS["user"] + 10**18), "numpy", "user")
+
+
+def test_a_row_that_takes_back_its_id_is_not_replaced_by_itself():
+    frame = pd.DataFrame({"order_id": [1, 2, 3], "paid": [1.5, 2.5, 3.5]})
+    assert not any(a.value.equals(b.value) for a, b in pairs_of(frame, relation="replace"))
+
+
+@pytest.mark.parametrize("label", ["a", "b", "treated"])
+def test_the_family_of_tables_has_a_nan_under_any_label(label):
+    def total(rows, rng):
+        own = [row["value"] for row in rows if row["label"] == label]
+        return np.clip(own, 0, 1).sum() + rng.laplace()
+
+    assert auditor.audit(total, "tables", epsilon=1, size=1).verdict == "violated"
