@@ -24,6 +24,7 @@ import numpy as np
 from . import library_forms
 from .errors import InputError
 from .library_forms import Form, Unstorable
+from .sets import insertion_order
 
 _FACTORIES: dict[str, Callable[[], Any] | None] = {
     "None": None,
@@ -41,14 +42,12 @@ def _of_members(kind: type) -> Form:
 
 def _of_set(kind: type) -> Form:
     def in_order(members: Any) -> list[Any]:
-        """One that builds a set which iterates alike. Text is ordered by the hash seed."""
-        orders = [sorted(members, key=repr), list(members)]
-        for order in orders:
-            again = kind(order)
-            is_alike = [*again, *again.copy()] == [*members, *members.copy()]
-            if is_alike or not all(map(_has_a_fixed_hash, members)):
-                return order
-        raise Unstorable("the order of a set")
+        """The order of text is left to the hash seed."""
+        if not all(map(_has_a_fixed_hash, members)):
+            return sorted(members, key=repr)
+        if (order := insertion_order(members)) is None:
+            raise Unstorable("the order of a set")
+        return order
 
     return Form(in_order, lambda *members: kind(members))
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import copy
-import io
 import pickle
 import random
 from collections.abc import Callable, Hashable, Iterable, Iterator
@@ -14,8 +13,6 @@ from typing import Any
 
 import numpy as np
 
-from neighbors.errors import InputError
-
 from .outputs.lazy import Raised, read_to_end, refuse_async
 
 IMMUTABLE = frozenset(
@@ -24,10 +21,9 @@ IMMUTABLE = frozenset(
 )
 _GENERATORS = (np.random.Generator, np.random.RandomState, random.Random)
 _DEEPEST = 3
-_PICKLED_NANS = b"G\x7f\xf8", b"G\xff\xf8"
 
 
-def _is_flat(values: Any) -> bool:
+def is_flat(values: Any) -> bool:
     return IMMUTABLE.issuperset(map(type, values))
 
 
@@ -43,7 +39,7 @@ def snapshot(output: Any, raised: Callable[[BaseException], Raised] | None = Non
             return output.copy()
     if kind in IMMUTABLE:
         return output
-    if kind in (list, tuple, set) and _is_flat(output):
+    if kind in (list, tuple, set) and is_flat(output):
         return kind(output)
     if kind is np.ndarray and output.dtype != object:
         return output.copy()
@@ -63,49 +59,6 @@ def _with_attributes(copied: Any, original: Any) -> Any:
         if not name.startswith("_") and name not in vars(copied):
             vars(copied)[name] = copy.deepcopy(value)
     return copied
-
-
-def copier(value: Any) -> Callable[[], Any]:
-    """The quickest way to make copies of an input that share nothing mutable."""
-    kind = type(value)
-    if kind in IMMUTABLE or (kind is tuple and _is_flat(value)):
-        return lambda: value
-    if kind in (list, set) and _is_flat(value):
-        return value.copy
-    if kind is np.ndarray and value.dtype != object:
-        return partial(value.copy, "K")
-    with suppress(Exception):
-        if type((load := _unpickler(value))()) is kind:
-            return load
-    try:
-        copy.deepcopy(value)
-    except Exception as error:
-        raise InputError(
-            f"an input of type {kind.__name__} cannot be copied ({error}); give plain data, "
-            "and build that object inside the function"
-        ) from None
-    return partial(copy.deepcopy, value)
-
-
-def _unpickler(value: Any) -> Callable[[], Any]:
-    """Each NaN stays the object that it is, as `is np.nan`, `in` and `count` go by that."""
-    packed, nans = pickle.dumps(value), list[float]()
-    if not any(each in packed for each in _PICKLED_NANS):
-        return partial(pickle.loads, packed)
-
-    class Pickler(pickle.Pickler):
-        def persistent_id(self, each: Any) -> int | None:
-            if type(each) is not float or each == each:
-                return None
-            nans.append(each)
-            return len(nans) - 1
-
-    class Unpickler(pickle.Unpickler):
-        persistent_load = nans.__getitem__
-
-    Pickler(buffer := io.BytesIO()).dump(value)
-    packed = buffer.getvalue()
-    return lambda: Unpickler(io.BytesIO(packed)).load()
 
 
 @contextmanager

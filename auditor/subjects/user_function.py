@@ -15,8 +15,9 @@ from neighbors.tables.edited import Edited
 from ..model.errors import AuditError, on_one_line
 from ..model.progress import ON_RUNS
 from .breakage import refuse_if_broken, users_traceback
+from .copies import copier
 from .handing import Handing, advice
-from .isolation import IMMUTABLE, copier, seeded, snapshot
+from .isolation import IMMUTABLE, seeded, snapshot
 from .outputs.lazy import NoValue, Raised, Yielded
 from .seeds import fresh_seed
 from .signatures import read_signature

@@ -10,11 +10,19 @@ def corner(cell):
     return np.asfortranarray([[0.0, 0.0], [cell, 0.0]])
 
 
+def set_of(*members):
+    return set(members)
+
+
 @pytest.mark.parametrize(
     ("count", "pair"),
     [
         (lambda rows: sum(x["n"] is np.nan for x in rows), ([], [{"n": np.nan}])),
         (lambda cells: cells.ravel("K")[1], (corner(0), corner(1))),
+        (
+            lambda held: next(iter(held["ids"])) > 9,
+            ({"ids": set_of(3, 4)}, {"ids": set_of(3, 4, 11)}),
+        ),
         (lambda cells: float(cells[0]), (np.longdouble([0]), np.longdouble([1]))),
     ],
 )
