@@ -52,6 +52,45 @@ def test_a_plain_column_is_picked_by_its_dtype():
     assert measured(clipped).verdict == "verified"
 
 
+def test_a_native_test_of_a_type_ends_the_audit():
+    with pytest.raises(OutOfReach, match="pandas' is_float"):
+        measured(capping(lambda frame: pd.api.types.is_float(frame["n"][0])))
+
+
+def beside_the_truth(x, rng):
+    counts = np.array([x, 7.0])
+    return pd.DataFrame({"true": counts, "noisy": counts + rng.laplace(0, 1, 2)})
+
+
+def test_a_dropped_column_stays_behind_the_others():
+    with pytest.raises(OutOfReach, match="its own copy"):
+        measured(lambda x, rng: beside_the_truth(x, rng)["noisy"])
+    assert measured(lambda x, rng: beside_the_truth(x, rng)["noisy"].copy()).verdict == "verified"
+
+
+@pytest.mark.parametrize(("beside", "verdict"), [((2, 2.5), "violated"), ((2.0, 2.5), "verified")])
+def test_a_whole_number_takes_the_type_of_its_neighbours(beside, verdict):
+    def first(x, rng):
+        return pd.Series([int(rng.geometric(0.5)), beside[x]]).tolist()[0]
+
+    assert measured(first).verdict == verdict
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_an_error_that_only_a_real_number_raises_is_not_passed_over(monkeypatch):
+    def share(x, rng):
+        try:
+            return max(0, x + rng.laplace()) // 0
+        except ZeroDivisionError:
+            return x
+
+    assert measured(share).verdict == "violated"
+    # The replay finds it too, where no rule says that the step may raise.
+    monkeypatch.setattr("auditor.engines.branching.reals._DIVISIONS", ())
+    with pytest.raises(OutOfReach, match="a real one raises"):
+        measured(share)
+
+
 def is_float(frame):
     """By a route that nothing intercepts."""
     return operator.attrgetter("dtype.kind")(frame["n"]) == "f"
@@ -127,6 +166,14 @@ def test_a_negated_whole_number_shows_its_sign_at_zero(last):
 @pytest.mark.parametrize("last", [int, lambda x: x + 0.0])
 def test_a_whole_number_with_no_sign_at_zero_is_verified(last):
     assert measured(signing(last), [(0, -1)]).verdict == "verified"
+
+
+def test_a_float_that_is_negated_differs_from_an_integer_that_is():
+    def negated(x, rng):
+        count = 30 - int(rng.geometric(0.5))
+        return -float(count) if x else float(-count)
+
+    assert auditor.audit(negated, [(0, 1)], epsilon=1, samples=400).verdict != "verified"
 
 
 def whole_noise(rng):

@@ -12,7 +12,7 @@ from numpy.lib.mixins import NDArrayOperatorsMixin
 
 from ..noise.terms import Term
 from . import ordering
-from .operations import apply, decide, force
+from .operations import apply, as_integer, decide, force
 from .path import Path
 from .reals import StandIn, StandInNumber, check_quiet, is_for_pandas, is_pandas, number
 
@@ -138,6 +138,8 @@ _PLACES = (*ordering.PLACES, ordering.first_greatest, ordering.first_least)
 def array_of(path: Path, cells: Any, dtype: Any) -> Any:
     """A new array, which is a plain one if no term is left."""
     if Term in map(type, cells.flat):
+        if np.dtype(dtype).kind == "i":
+            cells = boxed(np.frompyfunc(partial(as_integer, path), 1, 1)(cells))
         return StandInArray(path, cells, np.dtype(dtype))
     return cells.astype(dtype)
 

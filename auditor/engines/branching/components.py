@@ -16,7 +16,7 @@ from ...model.errors import OutOfReach
 from ..noise.integrals import connected
 from ..noise.losses import Loss, Losses
 from ..noise.products import Factor, Product
-from ..noise.terms import Term, constant_key, in_order
+from ..noise.terms import Term, constant_key, in_order, may_be_minus_zero
 from .comparing import Comparer
 from .context import Context
 from .law import Law
@@ -40,7 +40,7 @@ def can_split(laws: Mapping[int, Law]) -> bool:
 
 
 def _value(path: Path, leaf: Leaf) -> Any:
-    if type(term := force(path, leaf.term)) is Term and Leaf(term, leaf.kinds).hides_a_sign:
+    if type(term := force(path, leaf.term)) is Term and may_be_minus_zero(term):
         path.refuse("a whole number in a float may be −0.0; add 0.0 to it")
     return decide(path, term)
 

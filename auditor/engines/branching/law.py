@@ -78,8 +78,7 @@ class Law:
         context, region = self._context, tuple(path.region.values())
         number, picks = ending.state.number, None
         terms = tuple([each.term for each in ending.state.leaves])
-        is_open = any(x.term.sort is OTHER or x.hides_a_sign for x in ending.state.leaves)
-        if path.conditions or is_open:
+        if path.conditions or any(map(_is_a_step, terms)):
             self.post_processed = True
             expression, terms = expression_of(
                 path, [*(term for term, _ in path.conditions), *terms]

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from ..noise.forms import Affine, inside
-from ..noise.terms import MEANING, OTHER, REAL, WHOLE, Term, in_order
+from ..noise.terms import MEANING, OTHER, REAL, WHOLE, Term, in_order, may_be_minus_zero
 from . import counting, derivation, ordering
 from .path import Path
 
@@ -79,6 +79,12 @@ def _into_rounding(path: Path, term: Term) -> Term:
         return term
     args[place], args[1 - place] = type(count)(0), moved(args[1 - place], by)
     return term if args[1 - place] is None else path.terms.make(term.op, *args)
+
+
+def as_integer(path: Path, value: Any) -> Any:
+    """Terms have no types, so one that an integer holds is marked as never −0."""
+    is_signed = type(value) is Term and may_be_minus_zero(value)
+    return path.terms.make(np.add, value, 0) if is_signed else value
 
 
 def is_affine(value: Any) -> bool:

@@ -21,7 +21,7 @@ from ...subjects.outputs.lazy import Raised, Yielded
 from ...subjects.outputs.shapes import BOOL, FLOAT, INT, Shape, cell_paths
 from ...subjects.outputs.state import State, Unreadable
 from ...subjects.outputs.view import View
-from ..noise.terms import Term, may_be_minus_zero
+from ..noise.terms import Term
 from .arrays import StandInArray
 from .kinds import Kinds
 from .operations import force, settle
@@ -38,11 +38,6 @@ _NUMBERS = frozenset({bool, int, float, np.bool_, np.int64, np.float64, StandInN
 class Leaf(NamedTuple):
     term: Term
     kinds: Kinds
-
-    @property
-    def hides_a_sign(self) -> bool:
-        """Whether it may be −0.0 where its form says 0."""
-        return self.kinds not in (int, np.int64) and may_be_minus_zero(self.term)
 
 
 class Reading(NamedTuple):
@@ -78,9 +73,10 @@ class Outputs:
         try:
             return _ExactState(self.is_fresh, self._leaves).of(output)
         except Unreadable as error:
+            a_or_an = "an" if error.name[0] in "aeioAEIO" else "a"
             raise OutOfReach(
-                f"the output holds a {error.name}, not all of whose state can be read; return "
-                "plain data or a dataclass"
+                f"the output holds {a_or_an} {error.name}, not all of whose state can be read; "
+                "return plain data or a dataclass"
             ) from None
 
     def ending(self, output: Any, whole: Any) -> Ending:

@@ -87,6 +87,7 @@ class Path:
         self.stopped = self.impossible = self.deferred = self.over = False
         self.log_chance = 0.0  # of the discrete choices
         self.doubt = 0.0  # as an `Interval` has, for the discrete choices
+        self.errors = 0  # of arithmetic or of a value, that reached a `try` or `with` of the user's
         self.work = 0  # of the stand-ins, which the hooks do not count
         self.warning_sink = warning_sink()  # before the function runs
 
@@ -152,10 +153,6 @@ class Path:
     def fitted(self, point: Point) -> Point | None:
         """None unless these values take this path."""
         return fitted(point, tuple(self.region.values()), list(self.derived.values()))
-
-    def is_noise(self, draw: Draw) -> bool:
-        """As opposed to a proof's data."""
-        return True
 
     def is_bare(self, value: Any) -> bool:
         """Whether this is a proof's data with no noise on it, which can tie as no draw does."""

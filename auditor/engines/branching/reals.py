@@ -21,7 +21,7 @@ import numpy as np
 from ..noise.terms import MEANING, OTHER, REAL, Term
 from . import sources
 from .kinds import COMPLEX_KINDS, REAL_KINDS, Kinds, members, of_power, of_result
-from .operations import apply, decide, is_at_least_zero, is_finite, may_signal, truth
+from .operations import apply, as_integer, decide, is_at_least_zero, is_finite, may_signal, truth
 from .path import Path
 from .warning_state import warning_sink, warnings_raise
 
@@ -98,7 +98,8 @@ class StandIn:
 def number(path: Path, value: Any, kinds: Kinds) -> Any:
     """A term as its stand-in, or a constant with the type that it has in a real run."""
     if type(value) is Term:
-        return StandInNumber(path, value, kinds)
+        is_whole = kinds is int or kinds is np.int64
+        return StandInNumber(path, as_integer(path, value) if is_whole else value, kinds)
     return kinds(value) if isinstance(kinds, type) else value
 
 
@@ -127,8 +128,8 @@ def _operate(draw: StandInNumber, op: Any, operands: Any, kinds: Kinds | None) -
     kinds = kinds or of_result(op, *types)
     if not members(kinds) <= REAL_KINDS | COMPLEX_KINDS:
         draw.refuse("combined with a narrow number type", "use int64 or float64")
-    if op in _DIVISIONS and kinds in (int, float) and values[1] == 0:
-        op(kinds(1), values[1])
+    if op in _DIVISIONS and members(kinds) <= {int, float} and values[1] == 0:
+        op(1 if kinds is int else 1.0, values[1])
     value = apply(path, op, *values)
     check_quiet(path, [value])
     if op in _COMPARISONS:
@@ -171,13 +172,15 @@ def _may_raise(path: Path, op: Any, values: list[Any], kinds: Kinds) -> bool:
             return not is_at_least_zero(path, values[1]) or kinds is not np.int64
         is_numpy = isinstance(kinds, type) and issubclass(kinds, np.generic)
         return not is_numpy and (op is operator.pow or _may_be_zero(path, values[1]))
-    if op in (int, round, math.floor, math.ceil):
+    if op in (int, np.int64, round, math.floor, math.ceil):
         return not is_finite(values[0])
     return getattr(op, "__module__", None) == "math" and op not in (math.fabs, math.copysign)
 
 
 def _may_be_zero(path: Path, value: Any) -> bool:
-    return type(value) is Term and (value.sort is not REAL or path.terms.form(value) == 0)
+    if type(value) is not Term:
+        return bool(value == 0)
+    return value.sort is not REAL or path.terms.form(value) == 0
 
 
 def _users_frames() -> Any:

@@ -22,6 +22,7 @@ from .kinds import either
 from .legacy import StandInRandomState
 from .python_random import StandInRandom
 from .reals import StandIn, StandInNumber, is_table, operate
+from .redirection import COMPILED
 from .rewriting import asked_its_dtype, compared
 
 
@@ -119,6 +120,19 @@ def _asked_its_dtype(value: Any) -> Any:
     return value
 
 
+def _compiled(function: Any) -> Any:
+    """pandas' own tests of a type, such as `is_float`, ask a stand-in nothing."""
+
+    def called(*args: Any, **kwargs: Any) -> Any:
+        for each in args:
+            draw = first_stand_in(each) if holds_stand_ins(each) else columns.noise_in(each)
+            if draw is not None:
+                draw.refuse(f"passed to pandas' {function.__name__}", "use isinstance")
+        return function(*args, **kwargs)
+
+    return called if str(function.__module__).startswith("pandas.") else function
+
+
 def _ppf(method: Any, /, *args: Any, **kwargs: Any) -> Any:
     is_noisy = args and issubclass(type(args[0]), StandIn)
     return scipy_draws.ppf(method, *args, **kwargs) if is_noisy else method(*args, **kwargs)
@@ -149,6 +163,7 @@ _CELL_BY_CELL = {np.round, np.around, *[getattr(np, name) for name in _UFUNCS.sp
 
 REDIRECTED: dict[Any, Callable[..., Any]] = {
     type: real_type,
+    COMPILED: _compiled,
     compared: _compared,
     operator.is_: lambda *both: operator.is_(*_compared(both)),
     operator.is_not: lambda *both: operator.is_not(*_compared(both)),

@@ -16,6 +16,8 @@ from .rewriting import CURRENT, SUPPORTED, rewritten
 
 # Two audits at once would otherwise restore each other's copies.
 _SWAPPING = threading.RLock()
+# The entry of a table that is given each function of Cython's which has no entry of its own.
+COMPILED = object()
 
 
 class Targets(dict[type, Callable[[Any, Any], Any]]):
@@ -28,6 +30,9 @@ class Targets(dict[type, Callable[[Any, Any], Any]]):
         self[MethodType], self[partial] = self._method, self._partial
 
     def __missing__(self, kind: Any) -> Callable[[Any, Any], Any]:
+        if kind.__name__ == "cython_function_or_method":
+            self[kind] = self._compiled
+            return self[kind]
         by_identity = _hashed_by_identity(kind)
         # A partial hides the call from the profiler.
         self[kind] = partial(self.table.get) if by_identity else lambda called, default: default
@@ -42,6 +47,9 @@ class Targets(dict[type, Callable[[Any, Any], Any]]):
         if (target := self.of(method.__func__)) is not method.__func__:
             return MethodType(target, method.__self__)
         return self._of_method(method)
+
+    def _compiled(self, function: Any, default: Any) -> Any:
+        return self.table.get(function) or self.table.get(COMPILED, lambda same: same)(function)
 
     def _partial(self, call: Any, default: Any) -> Any:
         target = self.of(call.func)

@@ -2,95 +2,98 @@
 
 from __future__ import annotations
 
-import itertools
 import math
-import random
-from collections.abc import Iterator
+from collections.abc import Callable, Hashable
 from numbers import Real
 from typing import Any
 
+import numpy as np
+
+from ...subjects.outputs.lazy import Raised
 from ...subjects.outputs.shapes import Shape
-from ..noise.forms import Draw
 from ..noise.points import Point
 from ..noise.terms import evaluate
-from ..noise.work import Work
-from .outputs import Leaf
-from .path import Path
+from .context import Context
+from .distrust import UNLIKE_A_FLOAT, UNSTEADY
+from .outline import outline_of
+from .outputs import Ending, Leaf
+from .path import Path, Replay
+from .reals import unfollowed
+from .scatter import Scatter
 
 _TRUTHS = {"True": True, "False": False}
 _RELATIVE, _OF_THE_LARGEST = 1e-7, 1e-9
-# How far the draws move, in their widths, and which way. With 0 each takes its own.
-_TURNS = (1e6, 1), (1e6, -1), (2, 0), (1e3, 0), (2, -1), (30, 0), (2, 1), (6, 0)
-# Further out, whole numbers may overflow, and a float cannot hold the draw behind a derived one.
-_OF_LATTICE, _OF_DERIVED = 12, 4
-_MOST_ALONE = 8
-# The n-th path gets 1/n of so many points, until this much work is spent.
-_POINTS, _WORK, _WORK_PER_DRAW = 16, 80_000, 200
+_ERRORS = ArithmeticError, ValueError, TypeError
+_OTHER_VALUES = unfollowed(
+    UNLIKE_A_FLOAT, "look for a test of its type, or for an array that is changed in place"
+)
+_OTHER_OUTLINE = unfollowed(
+    UNLIKE_A_FLOAT, "give the output one type with astype, and return its own copy()"
+)
+_CAUGHT = unfollowed(UNLIKE_A_FLOAT, "a real one raises there, so test it before that step")
 
 
-class Scatter:
-    """Moves a point about within its path, as code may treat a stand-in apart only in places.
+class Replayer:
+    def __init__(
+        self, context: Context, follow: Callable[[Path], Any], row_of: Callable[[Any], Any]
+    ) -> None:
+        """`follow` runs the function along a path, and `row_of` takes one output from that."""
+        self._outputs, self._follow, self._row_of = context.outputs, follow, row_of
+        self._scatter = Scatter(context.work)
+        self._outlines: dict[Hashable, Hashable] = {}
 
-    A clip that a stand-in skips shows far out, and the sign of a zero close by.
-    """
+    def objection(self, path: Path, point: Point, result: Any, ending: Ending) -> str | None:
+        """How a real run differs from the path, at this point or around it."""
+        listed = self._outputs.listed(self._row_of(result))
+        if found := self._at(path, point, listed, ending):
+            return found
+        with np.errstate(all="ignore"):
+            others = (self._at(path, x, listed, ending) for x in self._scatter.around(path, point))
+            return next(filter(None, others), None)
 
-    def __init__(self, work: Work) -> None:
-        self._work, self._work_left, self._paths = work, _WORK, 0
-        self._random = random.Random(0)
-        self._turns = itertools.cycle(_TURNS)
-
-    def around(self, path: Path, point: Point) -> Iterator[Point]:
-        """What is done with them is not charged, as a walk judges its tree's size by its work."""
-        self._paths += bool(path.variables)
-        for _ in range(math.ceil(_POINTS / self._paths) if path.variables else 0):
-            if self._work_left <= 0:
-                return
-            before = self._work.done
-            if (moved := self._moved(path, point)) != point:
-                yield moved
-            self._work_left -= self._work.done - before + _WORK_PER_DRAW * len(point)
-            self._work.done = before
-
-    def _moved(self, path: Path, point: Point) -> Point:
-        """All the draws together, or else a few that can move alone."""
-        draws, turn = [*filter(path.is_noise, point)], next(self._turns)
-
-        def with_moved(some: list[Draw]) -> Point | None:
-            return path.fitted(Point(point | {x: self._step(x, point[x], *turn) for x in some}))
-
-        if together := with_moved(draws):
-            return together
-        for draw in self._random.sample(draws, min(len(draws), _MOST_ALONE)):
-            point = with_moved([draw]) or point
-        return point
-
-    def _step(self, draw: Draw, value: Any, reach: float, sign: int) -> Any:
-        law = draw.distribution
-        if law.lattice or draw.source:
-            reach = min(reach, _OF_DERIVED if draw.source else _OF_LATTICE)
-        step = (sign or self._random.choice((-1, 1))) * reach * law.width * self._random.random()
-        if law.lattice:
-            return value + round(step) if value + round(step) > law.low else value
-        end = law.high if step > 0 else law.low
-        if math.isinf(end):
-            return value + step
-        return value + (end - value) * abs(step) / (abs(step) + law.width)
+    def _at(
+        self, path: Path, point: Point, listed: tuple[Shape, list[Any]], ending: Ending
+    ) -> str | None:
+        (shape, values), replay = listed, Replay(path, point)
+        try:
+            if (numbers := _numbers(path, point, ending)) is None:
+                return None
+        except _ERRORS:
+            is_raised = type(self._follow(replay)) is Raised
+            return _CAUGHT if replay.errors > path.errors and not is_raised else None
+        real = self._follow(replay)
+        if replay.stopped or not replay.finished():
+            return _OTHER_VALUES if path.variables else UNSTEADY
+        row = self._row_of(real)
+        if not path.variables:
+            return None if self._outputs.ending(row, real) == ending else UNSTEADY
+        expected = [numbers[each] if type(each) is Leaf else each for each in values]
+        if not agree(None if path.deferred else shape, expected, seen := self._outputs.listed(row)):
+            return _OTHER_VALUES
+        # Outputs that the walk takes for one kind must be of one kind, on every path and input.
+        open_kinds = [
+            isinstance(cell, float)
+            for leaf, cell in zip(values, seen[1], strict=True)
+            if type(leaf) is Leaf and not isinstance(leaf.kinds, type)
+        ]
+        shown = set(ending.view.leaves)  # A whole number among these may be a constant's equal.
+        outline = outline_of(real, [x for leaf, x in numbers.items() if leaf not in shown or x % 1])
+        first = self._outlines.setdefault((ending.state.number, *open_kinds), outline)
+        return None if first == outline else _OTHER_OUTLINE
 
 
-def expectation(path: Path, point: Point, values: list[Any]) -> list[Any] | None:
-    """The values of the path's output at a point. None if it would not get there."""
-    leaves = [each.term for each in values if type(each) is Leaf]
-    try:
-        found = evaluate([*(term for term, _ in path.conditions), *leaves], point.__getitem__)
-    except (ArithmeticError, ValueError, TypeError):
-        return None
-    if any(isinstance(each, complex) for each in found):  # a view lists those in another way
-        return None
-    answers = zip(path.conditions.values(), found, strict=False)
-    if any(supposed is not None and supposed != bool(value) for supposed, value in answers):
-        return None
-    numbers = iter(found[len(path.conditions) :])
-    return [next(numbers) if type(each) is Leaf else each for each in values]
+def _numbers(path: Path, point: Point, ending: Ending) -> dict[Leaf, Any] | None:
+    """Each leaf at a point. None if that is off the path. Raises what a step on the path would."""
+    leaves = [*dict.fromkeys([*ending.state.leaves, *ending.view.leaves])]
+    tops = [*(term for term, _ in path.conditions), *(each.term for each in leaves)]
+    found = evaluate(tops, point.__getitem__)
+    for supposed in path.conditions.values():
+        answer = next(found)
+        if supposed is not None and supposed != bool(answer):
+            return None
+    numbers = dict(zip(leaves, found, strict=True))
+    # A view lists a complex number in another way.
+    return None if any(isinstance(each, complex) for each in numbers.values()) else numbers
 
 
 def agree(shape: Shape | None, expected: list[Any], real: tuple[Shape, list[Any]]) -> bool:

@@ -19,17 +19,15 @@ from ...model.errors import OutOfReach
 from ...subjects.isolation import snapshot
 from ...subjects.outputs.attributes import is_native, own_attributes
 from ...subjects.outputs.lazy import Endless, Raised, Yielded, read_to_end
-from ...subjects.outputs.shapes import Shape
 from ...subjects.user_function import UserFunction
-from ..noise.points import Point
 from .arrays import StandInArray
 from .calling import Calling
 from .context import Context
-from .distrust import UNLIKE_A_FLOAT, UNSTEADY
+from .distrust import UNSTEADY
 from .outputs import Ending
-from .path import Path, Replay, Stop, Unfollowed
-from .reals import StandIn, unfollowed
-from .replaying import Scatter, agree, expectation
+from .path import Path, Stop, Unfollowed
+from .reals import StandIn
+from .replaying import Replayer
 from .watch import blame, hooks_work
 
 # Work is counted in calls, of Python or native functions. These are the charges for the rest.
@@ -58,7 +56,7 @@ class Runner:
             )
         self.subject, self._context, self.outputs = subject, context, context.outputs
         self._longest_call, self._replays, self._unchecked_work = longest_call, replays, 0
-        self._scatter = Scatter(context.work)
+        self._replayer = Replayer(context, self._follow, lambda result: self._rows(result, 1)[0])
         self.real_runs = 0  # with real draws, as opposed to stand-ins
         self.returned = False  # some run did not raise
         self._calling = Calling(subject, roomy)
@@ -114,35 +112,12 @@ class Runner:
 
     def _replay(self, path: Path, result: Any, ending: Ending) -> None:
         """Checks that plain numbers in place of the path's draws give the same output."""
-        shape, values = self.outputs.listed(self._rows(result, 1)[0])
-        point = path.point()
-        if point is None or (expected := expectation(path, point, values)) is None:
+        if (point := path.point()) is None:
             return
         self._turns |= path.turns
-        self._hold_to(path, point, ending, shape, expected)
-        for moved in self._scatter.around(path, point):
-            if (expected := expectation(path, moved, values)) is not None:
-                with np.errstate(all="ignore"):
-                    self._hold_to(path, moved, ending, shape, expected)
-
-    def _hold_to(
-        self, path: Path, point: Point, ending: Ending, shape: Shape, expected: list[Any]
-    ) -> None:
-        replay = Replay(path, point)
-        real = self._follow(replay)
-        if same := not replay.stopped and replay.finished():
-            row = self._rows(real, 1)[0]
-            if path.variables:
-                same = agree(None if path.deferred else shape, expected, self.outputs.listed(row))
-            else:
-                same = self.outputs.ending(row, real) == ending
-        if not same:
+        if reason := self._replayer.objection(path, point, result, ending):
             self.check_state()
-            used = unfollowed(
-                UNLIKE_A_FLOAT,
-                "look for a test of its type, or for an array that is changed in place",
-            )
-            raise OutOfReach(used if path.variables else UNSTEADY)
+            raise OutOfReach(reason)
 
     def first_ending(self, instance: Instance) -> tuple[Any, ...]:
         self.use(instance)

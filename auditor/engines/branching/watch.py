@@ -156,6 +156,7 @@ class Watch:
                 return None
             frame.f_trace_lines = False
         elif event == "exception" and self._roles.get(id(frame.f_code)) is _Role.USERS:
+            self._path.errors += isinstance(raised[1], ArithmeticError | ValueError)
             blame(self._path, raised[1])
         return self._trace
 

@@ -7,7 +7,7 @@ import heapq
 import math
 import operator
 import sys
-from collections.abc import Callable, Hashable, Iterable, Mapping
+from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping
 from fractions import Fraction
 from typing import Any
 
@@ -244,10 +244,13 @@ def in_order(tops: Iterable[Term], opens: Callable[[Term], bool]) -> list[Term]:
     return list(done)
 
 
-def evaluate(tops: list[Term], point: Callable[[Draw], Any]) -> list[Any]:
+def evaluate(tops: list[Term], point: Callable[[Draw], Any]) -> Iterator[Any]:
+    """Each in turn, so that one which raises does so only after those before it."""
     values: dict[Term, Any] = {}
-    with np.errstate(all="ignore"):
-        for term in in_order(tops, lambda each: True):
-            args = [values[each] if type(each) is Term else each for each in term.args]
-            values[term] = (term.op or point)(*args)
-    return [values[each] for each in tops]
+    for top in tops:
+        with np.errstate(all="ignore"):
+            for term in in_order([top], lambda each: each not in values):
+                if term not in values:
+                    args = [values[each] if type(each) is Term else each for each in term.args]
+                    values[term] = (term.op or point)(*args)
+        yield values[top]

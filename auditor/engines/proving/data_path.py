@@ -37,6 +37,7 @@ _RIGHT_AT_TIES = {
     *(float, np.float64, np.positive, ordering.gathered),
 }
 _MOST_BINS = 64
+_CLEARANCE = 1e-6  # from a tie, which floats may break either way
 _WORK_PER_POINT = 3_000
 # A point on the line: just below a number with -1, and just above it with 1.
 _Mark = tuple[Any, int]
@@ -211,7 +212,7 @@ class DataPath(Path):
 
     def point(self) -> Point | None:
         """Clear of every tie if it can be, and with rows that their clipping leaves as they are."""
-        taken, unclipped = [*self.facts, *[(minus(*order), True) for order in self.orders]], []
+        taken, unclipped = self._taken(), []
         for term, both in self.maxima.items():
             low, high = sorted(both, key=lambda form: any(name for name, _ in form))
             gap = minus(self.symbols.form(term), high)
@@ -230,15 +231,15 @@ class DataPath(Path):
 
     def fitted(self, point: Point) -> Point | None:
         values = {self.symbols.name(draw): value for draw, value in point.items()}
-        return self._point(values, [(minus(*order), True) for order in self.orders])
+        return self._point(values, self._taken(), _CLEARANCE)
 
     def never_negative(self, form: Affine) -> bool:
         return False
 
-    def is_noise(self, draw: Draw) -> bool:
-        return draw.distribution is not DATA
+    def _taken(self) -> list[Fact]:
+        return [*self.facts, *[(minus(*order), True) for order in self.orders]]
 
-    def _point(self, values: dict[str, float], facts: list[Fact]) -> Point | None:
+    def _point(self, values: dict[str, float], facts: list[Fact], near: float = 0) -> Point | None:
         """None if the facts fail once the values are floats, and each maximum is what it is."""
         point, exact, symbols = Point(), dict[str, Form](), self.symbols
         for term in self.variables:
@@ -251,6 +252,8 @@ class DataPath(Path):
             point[term.args[0]] = float(greater)
             exact[symbols.name(term.args[0])] = symbols.form(greater)
         left = [(dict(substituted(form, exact)).get("", 0), strict) for form, strict in facts]
+        if any(0 < abs(each) < near for each, _ in left):
+            return None
         return point if all(each < 0 if strict else each <= 0 for each, strict in left) else None
 
     def _unfollowed(self, what: str) -> NoReturn:

@@ -89,8 +89,9 @@ def _column(array: Any) -> Any:
 
 def _behind(texts: Any) -> Any:
     """A slice in Arrow keeps the buffers of the whole, with the rows that it dropped."""
-    held = []
-    for chunk in texts.__arrow_array__().chunks:
+    chunks = texts.__arrow_array__().chunks
+    held: list[Any] = [*map(len, chunks)][:-1]
+    for chunk in chunks:
         _, ends, letters = chunk.buffers()
         own = "".join(filter(None, chunk.to_pylist())).encode()
         is_cut = chunk.offset or ends.size > (len(chunk) + 1) * _OFFSET_BYTES[str(chunk.type)]
