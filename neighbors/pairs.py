@@ -23,8 +23,7 @@ from .moves import Moves
 from .networks import is_network, network_pair
 from .tables.difference import rows_apart
 from .tables.edited import Around, Change, Edited
-from .tables.forms import frame_kind
-from .tables.table import Table
+from .tables.table import Table, frame_kind
 
 
 @dataclass(frozen=True)

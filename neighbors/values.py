@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .errors import InputError
-from .tables.forms import frame_kind
+from .tables.table import frame_kind
 
 
 def encode(value: Any) -> Any:

@@ -18,8 +18,8 @@ from neighbors.files import read_pairs
 from neighbors.pairs import Pairs, listed
 from neighbors.read_options import TABLE_FORMS, ReadOptions
 from neighbors.tables.edited import Edited
-from neighbors.tables.forms import frame_kind, table_of_frame
-from neighbors.tables.table import Table
+from neighbors.tables.forms import table_of_frame
+from neighbors.tables.table import Table, frame_kind
 
 from ..model.options import Pairing, Settings
 from ..subjects.builtin import Builtin

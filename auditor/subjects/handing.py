@@ -17,7 +17,8 @@ from neighbors.documents import to_argument
 from neighbors.instances import Instance, Plain
 from neighbors.networks import is_network
 from neighbors.tables.edited import Edited
-from neighbors.tables.forms import frame_kind, library, table_of_frame, table_of_list, taken
+from neighbors.tables.forms import library, table_of_frame, table_of_list, taken
+from neighbors.tables.table import frame_kind
 
 # A function that takes several of these gets the first.
 _ANNOTATIONS = {

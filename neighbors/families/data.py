@@ -101,7 +101,7 @@ def tables(recipe: Recipe) -> Pairs:
     extremes = [row(value, label) for value in (high, low, FAR, -FAR) for label in "ba"]
     extremes += [row(FAR, "c"), row(-FAR, "c")]
     odd = [row(high, "c"), row(high + 10 * (high - low), "a")]
-    odd += [row(math.nan, label) for label in "ab"]
+    odd += [row(math.nan, label) for label in "ab"] + [row(math.inf, "a")]
     scope = f"tables of about {recipe.size} rows, each with a value and a label"
     ends, far = (row(low, "a"), row(high, "a")), (row(-FAR, "b"), row(FAR, "a"))
     extra = _piles(recipe.size, ends, far, recipe)

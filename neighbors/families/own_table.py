@@ -135,10 +135,10 @@ class _Rows:
 
     def columns_left_empty(self) -> list[str]:
         return [
-            f"The column {name!r} has no value and no type, so made-up rows leave it empty too. "
+            f"The column {name!r} has no value to go by, so made-up rows leave it empty too. "
             "If the function reads it, give it a value in one row."
             for name, each in zip(self.table.names, self.columns, strict=True)
-            if each.is_empty and not each.ends
+            if each.is_empty and not each.counts and not each.is_closed
         ][:_MOST_NAMED]
 
     def through_levels(self, replacing: bool) -> list[Change]:

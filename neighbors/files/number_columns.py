@@ -13,7 +13,8 @@ import numpy as np
 from .. import limits
 from ..errors import InputError
 from ..read_options import DEFAULTS, ReadOptions
-from ..tables.forms import frame_kind, library
+from ..tables.forms import library
+from ..tables.table import frame_kind
 from .faults import in_file
 from .long_text import read_long_text
 from .number_cells import Floats, as_numbers, numbers_of, positions

@@ -2,30 +2,26 @@
 
 from __future__ import annotations
 
-import math
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from datetime import UTC, date, datetime, time, timedelta
 from decimal import Decimal
-from itertools import chain, cycle, islice, pairwise, product, takewhile
+from itertools import chain, pairwise, product, takewhile
 from typing import Any
 
-from .columns import FAR, FAR_DURATION, FAR_WHOLE, Column, distinct
+from .columns import FAR, FAR_DURATION, Column, distinct
 from .forms import table_of_list
+from .spelling import form_of_numbers, long_lists, spelt_ends
 
 _BEFORE, _AFTER = 2, 14  # tokens around a column's name that are taken to be about it
 _MOST_COUNTED = 5000  # rows, or items
 _MOST_DERIVED = 6  # numbers
-_SEPARATORS = ",;| "
 _MOST_EDGES = 4  # of a range
-_LONG = 100  # items
 _STEP = 1e-6  # of a float's size, which single precision still shows
 _YEARS = range(1900, 2101)
 _FIELDS = "year", "month", "day", "hour", "minute", "second", "microsecond"
 _PARTS = re.compile(r"""'([^']*)'|"([^"]*)"|`([^`]*)`|(-?\d+\.?\d*(?:e[-+]?\d+)?)|([^\W\d]\w*)""")
-_DATE = re.compile(r"\d{4}-\d\d-\d\d")
-_MARKED = re.compile(r"([^\d{}-]*)-?\d[\d,]*\.?\d*([^\d{}]*)")
 COMPARISON = "<"  # the word for any of them, and for a slice
 _COMPARING = {COMPARISON, "between", "query", "lt", "le", "gt", "ge", "less", "greater", "cut"}
 _COMPARING |= {"head", "tail", "nlargest", "nsmallest", "islice", "histogram", "digitize"}
@@ -112,10 +108,11 @@ def cells_near(constants: list[Any], column: Column) -> list[Any]:
     if column.is_numeric:
         return distinct(column.fitting(around(numbers, whole=column.kind is int)))
     if column.kind is str:
-        form = _form_of_numbers(column)
-        spelt = map(form.format, around(numbers)) if form else _long(column)
-        # Among numbers or dates, an empty text would be a missing value.
-        return [*texts, *(spelt_ends(column) or [""] * column.may_be_blank), *spelt]
+        form = form_of_numbers(column)
+        spelt = map(form.format, around(numbers)) if form else ()
+        # Among plain numbers, an empty text would be a missing value.
+        blank = [""] * (column.may_be_blank and form != "{}")
+        return [*texts, *spelt_ends(column), *long_lists(column), *blank, *spelt]
     if (column.is_dated or column.kind is time) and column.counts:
         return distinct(_moments(constants, next(iter(column.counts))))
     if column.kind in (list, tuple, set, frozenset) and column.ends:
@@ -125,27 +122,6 @@ def cells_near(constants: list[Any], column: Column) -> list[Any]:
         more = [texts, *([each] for each in texts), *([each] * len(items) for each in texts)]
         return distinct(own + [*map(column.kind, more)] * are_texts)
     return texts if any(isinstance(each, str) for each in column.counts) else []
-
-
-def spelt_ends(column: Column) -> list[str]:
-    """Of text that spells numbers or dates."""
-    if form := _form_of_numbers(column):
-        return [form.format(FAR_WHOLE), form.format(-FAR_WHOLE)]
-    own = [*filter(None, column.counts)] if column.kind is str and not column.is_closed else []
-    if own and all(map(_DATE.match, own)):
-        return [f"{year}-06-15{own[0][10:]}" for year in (_YEARS[-1], _YEARS[0])]
-    return []
-
-
-def _form_of_numbers(column: Column) -> str | None:
-    """As a format, if each text is a number with the same marks around it, as in $12.50."""
-    if column.kind is not str or column.is_closed:
-        return None
-    if all(map(_is_number, column.counts)):
-        return "{}"
-    found = [_MARKED.fullmatch(text) for text in islice(column.counts, _MOST_COUNTED) if text]
-    marks = {each and each.groups() for each in found}
-    return "{}".join(only) if len(marks) == 1 and (only := marks.pop()) else None
 
 
 def around(numbers: Iterable[float], whole: bool = False) -> list[float]:
@@ -198,20 +174,6 @@ def _whole(constants: list[Any]) -> list[int]:
 
 def counts_near(constants: list[Any]) -> list[int]:
     return [int(each) for each in dict.fromkeys(around(_whole(constants), whole=True)) if each]
-
-
-def _long(column: Column) -> Iterator[str]:
-    """Text that lists items, with every item of the column many times over."""
-    own = list(islice(column.counts, _MOST_COUNTED))
-    for mark in (each for each in _SEPARATORS if any(each in text for text in own)):
-        items = list(dict.fromkeys(item for text in own for item in text.split(mark)))
-        yield mark.join(islice(cycle(items), max(len(items), _LONG)))
-
-
-def _is_number(text: str) -> bool:
-    with suppress(ValueError):
-        return not text or math.isfinite(float(text))
-    return False
 
 
 def _moments(constants: list[Any], one: Any) -> Iterator[Any]:

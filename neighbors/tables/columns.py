@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+import sys
 from collections import Counter
 from collections.abc import Hashable, Iterable
 from contextlib import suppress
@@ -17,33 +18,36 @@ from uuid import UUID
 
 import numpy as np
 
-from .table import Table
+from .table import Table, frame_kind
 
 FAR = 1e30
 FAR_WHOLE = 10**18  # still fits a 64-bit integer
 _EXACT = 2**24 - 1  # in single precision
 _MOST_DIGITS = 38  # of a decimal in a frame
 # Further apart, and their difference in nanoseconds would overflow.
-_FAR_YEARS, FAR_DURATION = (2100, 1900), timedelta(days=36_525)
+FAR_YEARS, FAR_DURATION = (2100, 1900), timedelta(days=36_525)
 _MOST_CODES = 12  # a column with so few values may hold labels
 _FEWEST_ITEMS, _MOST_ITEMS = 100, 1000  # of a long collection
 _MOST_READ = 4096  # collections, for their items
 _OUTLYING = 20  # times the range of the column: past any clip, and short of a filter for junk
 # For a column of a frame that has no value to go by.
-_ENDS_OF_TYPES: list[tuple[str, list[Any]]] = [
-    ("(?i)float(32|64)|double", [FAR, -FAR]),
-    ("(?i)int64", [FAR_WHOLE, -FAR_WHOLE]),
-    ("(?i)u?int", [127, 0]),
-    ("(?i)bool", [True, False]),
-    ("(?i)str", ["unseen 1", "unseen 2"]),
-    (r"datetime64\[\w+\]$|Datetime.*=None", [datetime(year, 6, 15) for year in _FAR_YEARS]),
+_EXAMPLES: list[tuple[str, Any]] = [
+    (r"float\d+|double", 1.0),
+    (r"u?int\d+", 1),
+    (r"bool(ean)?", True),
+    (r"(large_)?str(ing)?", "unseen"),
+    (r"date(32\[day])?", date(2020, 6, 15)),
+    (r"datetime\(.*=None\)", datetime(2020, 6, 15)),
 ]
 
 
 class Column:
     def __init__(self, table: Table, at: int, form: str) -> None:
         self.cells = cells = table.cells[at]
-        kinds = set(map(type, cells)) - {type(None)}
+        self.dtype = None if table.frame is None else list(table.frame.dtypes)[at]
+        self.is_empty = all(x is None or (type(x) is float and x != x) for x in cells)
+        example = _example(table.frame, self.dtype, form) if self.is_empty else []
+        kinds = set(map(type, example or cells)) - {type(None)}
         kinds -= {int} if kinds & {float, Decimal} else set()
         self.form = form
         self.kind: Any = kinds.pop() if len(kinds) == 1 else object
@@ -56,15 +60,14 @@ class Column:
             )
         self.missing = [cell for cell in counts if cell is None or cell != cell][:1]
         self.counts = {cell: n for cell, n in counts.items() if cell is not None and cell == cell}
+        self.counts |= dict.fromkeys(example, 0)
         self.has_blanks = table.blank_is_missing and "" in self.counts
         # In a frame, a file's blank would be a missing value.
         self.may_be_blank = form in ("list", "numpy") or not table.blank_is_missing
-        self.dtype = None if table.frame is None else list(table.frame.dtypes)[at]
         # The categories of a frame are part of its type, and no row can add to them.
         self.is_closed = bool(re.match("category|Enum|dictionary", str(self.dtype)))
         numbers = self.kind in (int, float, Decimal)
         self.is_numeric = numbers and bool(self.counts) and not self.is_closed
-        self.is_empty = not self.counts and all(x is None or type(x) is float for x in cells)
         self.is_few = len(self.counts) <= _MOST_CODES
         # Codes are floats in a frame once one is missing, and decimals in a database's export.
         whole = self.is_few and self.is_numeric and all(map(_is_whole, self.counts))
@@ -86,8 +89,6 @@ class Column:
         if self.is_numeric:
             far = FAR if self.kind is float else FAR_WHOLE
             return self.fitting([far, -far])
-        if self.is_empty:
-            return next((x for name, x in _ENDS_OF_TYPES if re.match(name, str(self.dtype))), [])
         if self.kind is time:
             return [time(23, 59, 59), time(0)]
         if not (self.is_dated and self.counts):
@@ -96,9 +97,9 @@ class Column:
         if isinstance(one := own[0], timedelta):
             own += [FAR_DURATION, -FAR_DURATION]
         elif isinstance(one, date):
-            own += [one.replace(year, 6, 15) for year in _FAR_YEARS]
+            own += [one.replace(year, 6, 15) for year in FAR_YEARS]
         else:
-            own += [self.kind(str(year), one.freq) for year in _FAR_YEARS]
+            own += [self.kind(str(year), one.freq) for year in FAR_YEARS]
         with suppress(TypeError):  # times with and without a zone have no order
             return [max(own), min(own)]
         return []
@@ -137,7 +138,7 @@ class Column:
                 waiting.remove(key)
             if not waiting:
                 break
-        return [rows[id(each)] for each in values]
+        return [rows[id(each)] for each in values if id(each) in rows]
 
     def unseen(self, most: int = 1) -> list[Any]:
         """Values that no row has, if the column's type has any to offer."""
@@ -207,6 +208,17 @@ class Column:
             most = min(most, Decimal(f"{'9' * digits}e-{places}"))
         fitted = (min(max(Decimal(each), most.copy_negate()), most) for each in numbers)
         return [Decimal(f"{each:.{places}f}") for each in fitted]
+
+
+def _example(frame: Any, dtype: Any, form: str) -> list[Any]:
+    """A value of the dtype, unless the function gets the table in a form that has lost it."""
+    name = str(dtype).removesuffix("[pyarrow]")
+    found = [value for pattern, value in _EXAMPLES if re.fullmatch(pattern, name, re.IGNORECASE)]
+    if name.startswith("datetime64"):
+        found = [sys.modules["pandas"].Timestamp("2020-06-15", tz=getattr(dtype, "tz", None))]
+    if form == "numpy":
+        return [each for each in found if isinstance(each, Number)]
+    return found if form in ("list", frame_kind(frame)) else []
 
 
 def _is_decimal(number: Any) -> bool:

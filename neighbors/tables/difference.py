@@ -7,8 +7,8 @@ from typing import Any
 
 from ..instances import Plain
 from .edited import Edited
-from .forms import frame_kind, table_of_frame, table_of_list
-from .table import Row
+from .forms import table_of_frame, table_of_list
+from .table import Row, frame_kind
 
 _FEW = 5  # rows of a list that is better shown whole
 _MOST_SHOWN, _LONGEST = 3, 200

@@ -11,8 +11,7 @@ import numpy as np
 
 from .columns import Column
 from .edited import Change, Edit
-from .forms import frame_kind
-from .table import Table
+from .table import Table, frame_kind
 
 _MOST_ROWS, _SPREAD, _MOST_LABELS = 2000, 500, 256
 

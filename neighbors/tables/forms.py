@@ -14,7 +14,7 @@ import numpy as np
 from ..errors import InputError
 from .keys import with_own_keys
 from .lent_rows import LentRow
-from .table import Row, Table, plain_cells
+from .table import Row, Table, frame_kind, plain_cells
 
 if TYPE_CHECKING:
     from .indexes import Indexing
@@ -26,13 +26,6 @@ def library(module: str, needed_for: str = "a data frame", extra: str = "") -> A
     except ImportError:
         name = module.partition(".")[0]
         raise InputError(f"{needed_for} needs {name}; install dp-audit[{extra or name}]") from None
-
-
-def frame_kind(value: Any) -> str | None:
-    """pandas or polars, if it is a data frame."""
-    makers = [kind.__module__.partition(".")[0] for kind in type(value).__mro__]
-    maker = next((each for each in makers if each in ("pandas", "polars")), None)
-    return maker if any(kind.__name__ == "DataFrame" for kind in type(value).__mro__) else None
 
 
 def table_of_frame(frame: Any) -> Table:

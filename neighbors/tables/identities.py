@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from itertools import islice
 from typing import Any
 
 from .clues import cells_near
@@ -29,9 +28,12 @@ class Identities:
         for at in self._columns:
             column = Column.of(table, at, nearby.form)
             near = [*clues.about(at, column), *cells_near(clues.constants, column)]
-            named = list(islice(dict.fromkeys(x for x in near if x != ""), _MOST_NAMED))
-            self.named_rows += [column.cells.index(x) for x in named if x in column.counts]
-            self._new += [x for x in named if x not in column.counts and at == unit]
+            # Those that the code spells out go before those beside them.
+            named = sorted(dict.fromkeys(near), key=lambda x: x not in clues.constants)
+            real = [x for x in named if column.counts.get(x)][:_MOST_NAMED]
+            self.named_rows += map(column.cells.index, real)
+            if at == unit:
+                self._new = [x for x in named if x != "" and _is_new(x, column)][:_MOST_NAMED]
 
     def taken_over(self, change: Change, at: int) -> Change:
         """With the made-up rows in place of the row at `at`, or of its person."""
@@ -46,3 +48,9 @@ class Identities:
         a, b = change
         for each in self._new if a.removed is None and not self._around.replacing else ():
             yield a, rewritten(b, {self._columns[0]: each})
+
+
+def _is_new(person: Any, people: Column) -> bool:
+    """An array may hold the ids as floats, which cannot tell large ones apart."""
+    is_exact = people.form != "numpy" or not people.is_numeric or abs(person) < 2**53
+    return is_exact and person not in people.counts

@@ -12,13 +12,13 @@ import numpy as np
 
 from ..doubt import Doubt
 from ..instances import Plain
-from .clues import spelt_ends
 from .columns import Column, distinct
 from .edited import Change
 from .extremes import Cells
 from .forms import indexing, taken
 from .keys import keys_of
 from .nearby import Nearby
+from .spelling import spelt_ends
 from .table import Row, Table, in_turn, with_cells
 
 Kinds = tuple[Row, Row]  # the row of which there is one more, and the rest

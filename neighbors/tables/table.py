@@ -72,6 +72,13 @@ class Table:
         return names.index(name)
 
 
+def frame_kind(value: Any) -> str | None:
+    """pandas or polars, if it is a data frame."""
+    makers = [kind.__module__.partition(".")[0] for kind in type(value).__mro__]
+    maker = next((each for each in makers if each in ("pandas", "polars")), None)
+    return maker if any(kind.__name__ == "DataFrame" for kind in type(value).__mro__) else None
+
+
 def with_cells(row: Row, cells: dict[int, Any]) -> Row:
     return tuple(cells.get(at, cell) for at, cell in enumerate(row))
 

@@ -15,8 +15,9 @@ from neighbors.tables.clues import Clues, Word
 from neighbors.tables.doubtful import doubts
 from neighbors.tables.edited import Edited
 from neighbors.tables.excerpt import Excerpt
-from neighbors.tables.forms import frame_kind, table_of_frame
+from neighbors.tables.forms import table_of_frame
 from neighbors.tables.nearby import Nearby
+from neighbors.tables.table import frame_kind
 
 pd = pytest.importorskip("pandas")
 pl = pytest.importorskip("polars")

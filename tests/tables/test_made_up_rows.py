@@ -9,7 +9,8 @@ import pytest
 import auditor
 from neighbors.families.family import Recipe
 from neighbors.families.own_table import records_from_table
-from neighbors.tables.forms import frame_kind, table_of_frame
+from neighbors.tables.forms import table_of_frame
+from neighbors.tables.table import frame_kind
 
 pd = pytest.importorskip("pandas")
 pl = pytest.importorskip("polars")

@@ -44,7 +44,9 @@ def test_a_person_whom_the_code_knows_is_made_extreme(is_counted, relation):
 
 
 def test_an_id_that_only_the_code_has_is_tried():
-    found = audited(paid_by(lambda user: user == 0, 20), ORDERS, unit="user")
+    found = audited(
+        paid_by(lambda user: user not in (150, 250, 350) and user == 430, 20), ORDERS, unit="user"
+    )
     assert found.verdict == "violated"
 
 
@@ -78,6 +80,10 @@ def test_an_infinite_cell_is_a_doubt():
         ([date(1990, 3, 4), date(2010, 7, 9)], lambda day: day.replace(day.year + 18).year > 2025),
         (["$2.50", "$8.00"], lambda text: float(text[1:]) if text[:1] == "$" else 0),
         (["2020-03-04", "2021-07-09"], lambda text: int(text[:4]) - 2020 if "-" in text else 0),
+        (["3/4/2019", "7/9/2021"], lambda text: int(text[-4:]) - 2020 if "/" in text else 0),
+        (["2.5", "8", "?"], lambda text: float(text) if text[:1].isdigit() else 0),
+        (["3,12,40", "7,8"], lambda text: text.count(",")),
+        (["B1", "B2"], lambda code: code[0] == "B"),
     ],
 )
 def test_the_awkward_cells_of_a_type_are_tried(cells, of_cell):
@@ -90,6 +96,31 @@ def test_a_column_with_no_value_gets_some_of_its_dtype(dtype):
     frame = ORDERS.assign(refund=pd.Series([None] * 5, dtype=dtype))
     found = audited(lambda rows: len(rows) + sum(bool(x["refund"]) for x in rows), frame, 1)
     assert found.verdict == "violated"
+
+
+def test_a_column_with_no_value_gets_the_constants_of_the_code():
+    frame = ORDERS.assign(status=pd.Series([None] * 5, dtype="string"))
+    found = audited(lambda rows: sum(5 * (x["status"] == "gone") for x in rows), frame, 1)
+    assert found.verdict == "violated"
+
+
+@pytest.mark.parametrize("form", ["list", "numpy", "pandas"])
+def test_a_column_with_no_value_keeps_its_type(form):
+    kinds = ["string", "M8[ns]", "datetime64[s, UTC]", "interval[float64]", "category", "float32"]
+    frame = pd.DataFrame({each: pd.Series([None] * 2, dtype=each) for each in kinds})
+    values = [each.value for each in pairs_of(frame, form).instances]
+    assert {len(each) for each in values} == {1, 2, 3}
+    if form == "list":
+        assert {type(row["M8[ns]"]) for x in values for row in x} == {pd.Timestamp, type(None)}
+
+
+def test_an_id_beside_a_large_one_is_nobody_new_in_an_array():
+    def first_of_each(cells):
+        kept = cells[np.unique(cells[:, 0], return_index=True)[1]]
+        return np.nan_to_num(kept[kept[:, 0] != 2**62 + 1, 1]).clip(0, 1).sum()
+
+    frame = pd.DataFrame({"user": [2**62, 2**61], "paid": [0.5, 1.0]})
+    assert audited(first_of_each, frame, 1, as_="numpy", unit="user").verdict == "verified"
 
 
 def pairs_of(frame, form="pandas", unit=None, **recipe):

@@ -252,7 +252,7 @@ class DataPath(Path):
             point[term.args[0]] = float(greater)
             exact[symbols.name(term.args[0])] = symbols.form(greater)
         left = [(dict(substituted(form, exact)).get("", 0), strict) for form, strict in facts]
-        if any(0 < abs(each) < near for each, _ in left):
+        if any(each and -near < each < near for each, _ in left):
             return None
         return point if all(each < 0 if strict else each <= 0 for each, strict in left) else None
 

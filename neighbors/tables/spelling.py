@@ -1,0 +1,54 @@
+"""Text that spells numbers or dates, and more of it in the same form."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import Counter
+from collections.abc import Iterator
+from contextlib import suppress
+from itertools import cycle, islice
+
+from .columns import FAR_WHOLE, FAR_YEARS, Column
+
+_MOST_READ = 5000  # texts
+_SEPARATORS = ",;| "
+_LONG = 100  # items
+_MARKED = re.compile(r"-?([^\d{}-]*)-?(?:\d{1,3}(?:,\d{3})+|\d+)\.?\d*([^\d{}]*)")
+_YEAR = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
+
+
+def form_of_numbers(column: Column) -> str | None:
+    """As a format, if half of its texts are numbers with the same marks, as $12.50 has."""
+    own = _texts(column)
+    forms = Counter(filter(None, map(_form_of, own)))
+    return next((form for form, count in forms.most_common(1) if 2 * count >= len(own)), None)
+
+
+def spelt_ends(column: Column) -> list[str]:
+    if form := form_of_numbers(column):
+        return [form.format(FAR_WHOLE), form.format(-FAR_WHOLE)]
+    own = _texts(column)
+    if not (dated := list(filter(_YEAR.search, own))) or 2 * len(dated) < len(own):
+        return []
+    one = min(dated, key=lambda text: "29" in text)  # The far years are no leap years.
+    return [_YEAR.sub(str(year), one, 1) for year in FAR_YEARS]
+
+
+def long_lists(column: Column) -> Iterator[str]:
+    """Text that lists items, with every item of the column many times over."""
+    own = _texts(column)
+    for mark in (each for each in _SEPARATORS if any(each in text for text in own)):
+        items = list(dict.fromkeys(item for text in own for item in text.split(mark)))
+        yield mark.join(islice(cycle(items), max(len(items), _LONG)))
+
+
+def _texts(column: Column) -> list[str]:
+    is_text = column.kind is str and not column.is_closed
+    return list(islice(filter(None, column.counts), _MOST_READ)) if is_text else []
+
+
+def _form_of(text: str) -> str | None:
+    with suppress(ValueError):
+        return "{}" if math.isfinite(float(text)) else None
+    return "{}".join(found.groups()) if (found := _MARKED.fullmatch(text)) else None
