@@ -277,3 +277,37 @@ def test_a_rough_bound_on_what_is_left_is_above_the_thorough_one(monkeypatch):
     measured(first_above, delta=1e-6)
     assert bounds
     assert all(thorough <= rough < -7 for thorough, rough in bounds)
+
+
+def median(values, rng):
+    """By the exponential mechanism, at ε = 1."""
+    ends = np.array([0, *sorted(values), 1.0])
+    weights = np.diff(ends) * np.exp(-abs(np.arange(len(ends) - 1) - len(values) / 2) / 2)
+    at = rng.choice(len(weights), p=weights / weights.sum())
+    return rng.uniform(ends[at], ends[at + 1])
+
+
+def piecewise(value, rng):
+    """Wang et al. (2019), at ε = 1."""
+    odds = math.exp(0.5)
+    reach = (odds + 1) / (odds - 1)
+    low = (reach + 1) / 2 * value - (reach - 1) / 2
+    if rng.random() < odds / (odds + 1):
+        return rng.uniform(low, low + reach - 1)
+    is_below = rng.random() < (low + reach) / (reach + 1)
+    return rng.uniform(-reach, low) if is_below else rng.uniform(low + reach - 1, reach)
+
+
+def test_a_gap_of_rounding_between_pieces_is_no_violation():
+    values = np.random.default_rng(0).uniform(0, 1, (12, 4)).round(2).tolist()
+    for function, pairs in [
+        (median, [([0.34, 0.43, 0.97], [0.34, 0.43, 0.97, 0.56]), *((x[:3], x) for x in values)]),
+        (piecewise, [(x[0], -x[1]) for x in values]),
+        (lambda x, rng: sum(x) + rng.exponential(), [([0.1, 0.2, 0.3], [0.3, 0.2, 0.1])]),
+    ]:
+        assert np.nanmax(measured(function, pairs).lower) <= 1 + 1e-9
+        assert measured(function, pairs, delta=1e-12).verdict == "verified"
+
+
+def test_a_gap_past_rounding_is_one():
+    assert measured(lambda x, rng: rng.uniform(0, 1 + x * 1e-12)).verdict == "violated"

@@ -20,6 +20,7 @@ from ..measurement import Floats
 from ..moments import Moments
 from .closed_forms import ClosedForms
 from .distributions import GUMBEL
+from .forms import ROUNDING
 from .grids import graded
 from .integrals import Integrals, between, density, landmarks
 from .losses import LEAST_A, Event, Loss, Upper, less, losses_of, near_best
@@ -34,6 +35,7 @@ _MOST_FINE_CENTRES, _MOST_CONVOLVED = 40, 100
 _MOST_CELLS = 1_000_000  # over all pieces
 # For moments: the parts of each cell, and the deviations that a high order reaches into a tail.
 _PARTS, _MOST_PARTS, _DEEP = 6, 200_000, np.arange(12, 140, 1 / 24)
+_SLIVER = 4  # times what rounding may move an end by
 _SPLIT, _MOST_SPLIT, _NARROW_ENOUGH = 16, 12, 1e-6
 
 
@@ -277,8 +279,15 @@ class Line(Loss):
             outermost = ~(np.roll(side.present, 1, axis=1) & np.roll(side.present, -1, axis=1))
             moved.append(np.where(outermost, most, less(most, least)))
         lower = self._chances([(s.masses, s.error) for s in (self._a, self._b)], moved)
-        lower[LEAST_A, self._a.rough] = -np.inf
+        lower[LEAST_A, self._a.rough | self._slivers] = -np.inf
         return lower
+
+    @property
+    def _slivers(self) -> Any:
+        """Cells that rounding alone may have opened, as between two pieces that should meet."""
+        reach = _SLIVER * (self._blur + ROUNDING * np.abs(self._edges))
+        is_thin = (np.diff(self._edges) <= reach[1:]) & (not self._lattice)
+        return np.concatenate([[False], is_thin, [False]])
 
     def _chances(self, masses: Any, moved: Any) -> Floats:
         (mass_a, error_a), (mass_b, error_b) = masses
