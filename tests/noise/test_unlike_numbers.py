@@ -35,6 +35,7 @@ def capping(is_number, cap=10**9):
         lambda frame: len(frame.max(numeric_only=True)),
         lambda frame: pd.api.types.is_numeric_dtype(frame["n"]),
         lambda frame: frame["n"].to_numpy().dtype.kind == "f",
+        lambda frame: frame.equals(pd.DataFrame({"n": [0.0]})),
         lambda frame: frame.dtypes["n"].kind == "f",
     ],
 )
@@ -74,6 +75,30 @@ def test_a_whole_number_takes_the_type_of_its_neighbours(beside, verdict):
         return pd.Series([int(rng.geometric(0.5)), beside[x]]).tolist()[0]
 
     assert measured(first).verdict == verdict
+
+
+def test_pandas_gives_floats_where_numpy_gives_its_own():
+    def listed(x, rng):
+        noise = rng.laplace(0, 1, 1)
+        return (pd.Series([1]) + noise).tolist() if x else list(noise)
+
+    with pytest.raises(OutOfReach, match="one type"):
+        measured(listed)
+
+
+def test_a_rare_outcome_of_a_discrete_draw_is_replayed_too():
+    def mostly_copied(x, rng):
+        is_rare, noisy = rng.integers(40) == 39, beside_the_truth(x, rng)["noisy"]
+        return noisy if is_rare else noisy.copy()
+
+    with pytest.raises(OutOfReach, match="its own copy"):
+        measured(mostly_copied)
+
+
+@pytest.mark.parametrize("last", [lambda y: max(y, 0), lambda y: [min(max(y, 0), 1), 2]])
+def test_a_ratio_may_be_clamped_by_whole_numbers(last):
+    found = measured(lambda x, rng: last((x + rng.laplace()) / (9 + rng.laplace())))
+    assert found.verdict == "verified"
 
 
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")

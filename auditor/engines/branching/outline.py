@@ -14,8 +14,7 @@ import numpy as np
 
 from ...subjects.outputs.lazy import Yielded
 from ...subjects.outputs.state import State, Unreadable
-
-_SORTS = {bool: "b", np.bool_: "b", int: "i", np.int64: "i", float: "f", np.float64: "f"}
+from .kinds import REAL_KINDS
 
 
 def outline_of(output: Any, noisy: list[Any]) -> Hashable:
@@ -31,7 +30,8 @@ def outline_of(output: Any, noisy: list[Any]) -> Hashable:
 
 class _Outline(State):
     def __call__(self, value: Any) -> Hashable:
-        return _SORTS.get(type(value)) or super().__call__(value)
+        kind: Any = type(value)
+        return kind if kind in REAL_KINDS else super().__call__(value)
 
     def unread(self) -> list[Any]:
         found = []

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Hashable
+from itertools import compress
 from numbers import Real
 from typing import Any
 
@@ -68,14 +69,12 @@ class Replayer:
         if not path.variables:
             return None if self._outputs.ending(row, real) == ending else UNSTEADY
         expected = [numbers[each] if type(each) is Leaf else each for each in values]
-        if not agree(None if path.deferred else shape, expected, seen := self._outputs.listed(row)):
+        is_open = [type(each) is Leaf and not isinstance(each.kinds, type) for each in values]
+        seen = self._outputs.listed(row)
+        if not agree(None if path.deferred or any(is_open) else shape, expected, seen):
             return _OTHER_VALUES
         # Outputs that the walk takes for one kind must be of one kind, on every path and input.
-        open_kinds = [
-            isinstance(cell, float)
-            for leaf, cell in zip(values, seen[1], strict=True)
-            if type(leaf) is Leaf and not isinstance(leaf.kinds, type)
-        ]
+        open_kinds = map(type, compress(seen[1], is_open))
         shown = set(ending.view.leaves)  # A whole number among these may be a constant's equal.
         outline = outline_of(real, [x for leaf, x in numbers.items() if leaf not in shown or x % 1])
         first = self._outlines.setdefault((ending.state.number, *open_kinds), outline)

@@ -20,6 +20,7 @@ from ...subjects.isolation import snapshot
 from ...subjects.outputs.attributes import is_native, own_attributes
 from ...subjects.outputs.lazy import Endless, Raised, Yielded, read_to_end
 from ...subjects.user_function import UserFunction
+from ..noise.terms import Term
 from .arrays import StandInArray
 from .calling import Calling
 from .context import Context
@@ -35,7 +36,7 @@ _WORK_PER_RUN = 60
 _BYTES_COPIED_PER_WORK = 100
 _WATCHED_VALUES_PER_WORK = 10
 _WORK_PER_LEAF = 6
-# Of an input's paths, so many are run twice, and then each that answers a comparison in a new way.
+# Of an input's paths, so many are run twice, and then each with a new answer or a new outcome.
 _REPLAYS, _REPLAYS_OF_SYMBOLS = 4, 32
 
 
@@ -95,6 +96,8 @@ class Runner:
         early = self._runs <= (_REPLAYS_OF_SYMBOLS if path.variables else _REPLAYS)
         if self._runs == 1:
             self.check_state()
+        if path.variables:
+            path.turns.update(each for each in path.draws if type(each[1]) is not Term)
         if replay and self._replays and (early or not path.turns <= self._turns):
             self._replay(path, result, ending)
         path.over = True

@@ -45,6 +45,7 @@ _CHECKED: dict[tuple[str, str], Callable[[FrameType], str | None]] = {
     ("pandas.core.dtypes.missing", "_isna"): lambda frame: nan_objection(frame.f_locals["obj"]),
     ("pyarrow.compute", "random"): lambda frame: sources.native("pyarrow.compute.random"),
     ("pandas.core.frame", "select_dtypes"): lambda frame: dtype_objection(frame.f_locals["self"]),
+    ("pandas.core.generic", "equals"): lambda frame: dtype_objection(*frame.f_locals.values()),
     ("pandas.core.internals.managers", "get_numeric_data"): lambda frame: dtype_objection(
         *[block.values for block in frame.f_locals["self"].blocks]
     ),
