@@ -106,7 +106,7 @@ def _unreadable(text: str) -> Any:
 
 
 _DECODERS: dict[str, Callable[[Any], Any]] = {
-    "$float": lambda text: math.nan if text == "nan" else float(text),
+    "$float": float,
     "$tuple": tuple,
     "$set": set,
     "$bytes": bytes.fromhex,

@@ -12,6 +12,7 @@ from collections import Counter, OrderedDict, defaultdict, deque
 from collections.abc import Callable
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from itertools import chain
 from numbers import Number
 from types import SimpleNamespace
@@ -24,13 +25,13 @@ import numpy as np
 from . import library_forms
 from .errors import InputError
 from .library_forms import Form, Unstorable
-from .sets import insertion_order
+from .sets import Recipe, recipe_of
 
 _FACTORIES: dict[str, Callable[[], Any] | None] = {
     "None": None,
     **{kind.__name__: kind for kind in (bool, int, float, str, list, set, dict)},
 }
-# Code may know these by their identity.
+# Code may know a NaN by its identity, as `in` and a set do.
 _NANS = {"math": math.nan, "numpy": np.nan}
 _CLOCK = ("hour", "minute", "second", "microsecond", "tzinfo", "fold")
 _DAY = ("year", "month", "day")
@@ -40,22 +41,20 @@ def _of_members(kind: type) -> Form:
     return Form(list, lambda *members: kind(members))
 
 
-def _of_set(kind: type) -> Form:
-    def in_order(members: Any) -> list[Any]:
-        """The order of text is left to the hash seed."""
-        if not all(map(_has_a_fixed_hash, members)):
-            return sorted(members, key=repr)
-        if (order := insertion_order(members)) is None:
-            raise Unstorable("the order of a set")
-        return order
-
-    return Form(in_order, lambda *members: kind(members))
+def _recipe(members: Any) -> Recipe:
+    """That of the copies which the function got. The order of text is left to the hash seed."""
+    is_fixed = all(map(_has_a_fixed_hash, members))
+    return recipe_of(members) if is_fixed else Recipe(sorted(members, key=repr))
 
 
 def _has_a_fixed_hash(value: Any) -> bool:
     if isinstance(value, tuple | frozenset):
         return all(map(_has_a_fixed_hash, value))
     return isinstance(value, Number) and value == value
+
+
+def _set(kind: type, at_once: bool, *members: Any) -> Any:
+    return Recipe(list(members), at_once).built(kind)
 
 
 def _of_fields(kind: type, *names: str) -> Form:
@@ -89,8 +88,6 @@ def _with_default(mapping: defaultdict[Any, Any]) -> list[Any]:
 _PYTHON: dict[type, Form] = {
     list: _of_members(list),
     tuple: _of_members(tuple),
-    set: _of_set(set),
-    frozenset: _of_set(frozenset),
     deque: Form(lambda queue: [queue.maxlen, *queue], lambda most, *members: deque(members, most)),
     dict: Form(_flat, _paired),
     OrderedDict: Form(_flat, lambda *flat: OrderedDict(_paired(*flat))),
@@ -115,9 +112,18 @@ _PYTHON: dict[type, Form] = {
     ZoneInfo: _of_fields(ZoneInfo, "key"),
 }
 _FORMS = {kind.__name__: form for kind, form in _PYTHON.items()} | library_forms.FORMS
+_SETS = {
+    (kind, at_once): f"presized {kind.__name__}" if at_once else kind.__name__
+    for kind in (set, frozenset)
+    for at_once in (False, True)
+}
+_FORMS |= {
+    name: Form(lambda members: _recipe(members).order, partial(_set, *key))
+    for key, name in _SETS.items()
+}
 # A function that changes one of these sees the change wherever else the input holds it.
 _CHANGEABLE = {"list", "set", "deque", "dict", "OrderedDict", "Counter", "defaultdict", "ndarray"}
-_CHANGEABLE |= {"SimpleNamespace", "bytearray"}
+_CHANGEABLE |= {"SimpleNamespace", "bytearray", "presized set"}
 
 
 def encode(value: Any) -> Any:
@@ -149,9 +155,12 @@ class _Writer:
             if first[0] != "shared":
                 first[:], self.shared = ["shared", self.shared, list(first)], self.shared + 1
             return ["again", first[1]]
-        name = kind.__name__ if kind in _PYTHON else library_forms.name_of(value)
+        if kind in (set, frozenset):
+            name = _SETS[kind, _recipe(value).at_once]
+        else:
+            name = kind.__name__ if kind in _PYTHON else library_forms.name_of(value)
         document = [name, *map(self.write, _FORMS[name].parts(value))]
-        if name in _CHANGEABLE:
+        if name in _CHANGEABLE or (kind is float and math.isnan(value)):
             self.written[id(value)] = value, document
         return document
 

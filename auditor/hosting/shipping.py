@@ -4,12 +4,17 @@ from __future__ import annotations
 
 import importlib
 import io
+import pickle
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import reduce
 from types import FunctionType, ModuleType
 from typing import Any
 
 from . import siblings
+
+PICKLED_NANS = b"G\x7f\xf8", b"G\xff\xf8"
+_NANS = "math", "numpy"  # the modules that have one
 
 
 @dataclass(frozen=True)
@@ -42,9 +47,36 @@ def pack(value: Any, code: dict[Any, None] | None = None) -> bytes:
                     return siblings.member, name
             return super().reducer_override(each)
 
-    buffer = io.BytesIO()
-    Pickler(buffer).dump(value)
-    return buffer.getvalue()
+    class KeepingNans(Pickler):
+        """Code may know one by its identity, as `in` does."""
+
+        def persistent_id(self, each: Any) -> Any:
+            if type(each) is not float or each == each:
+                return None
+            return next((name for name in _NANS if each is _found(name, "nan")), id(each))
+
+    Pickler(buffer := io.BytesIO()).dump(value)
+    if not any(each in buffer.getvalue() for each in PICKLED_NANS):
+        return buffer.getvalue()
+    KeepingNans(buffer := io.BytesIO()).dump(value)
+    return pickle.dumps(_WithNans(buffer.getvalue()))
+
+
+@dataclass(frozen=True)
+class _WithNans:
+    packed: bytes
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _with_nans, (self.packed,)
+
+
+def _with_nans(packed: bytes) -> Any:
+    nans = defaultdict(lambda: float("nan"), {name: _found(name, "nan") for name in _NANS})
+
+    class Unpickler(pickle.Unpickler):
+        persistent_load = nans.__getitem__
+
+    return Unpickler(io.BytesIO(packed)).load()
 
 
 def _is_audited_code(value: Any) -> bool:

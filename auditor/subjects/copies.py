@@ -13,14 +13,15 @@ from typing import Any
 import numpy as np
 
 from neighbors.errors import InputError
-from neighbors.sets import insertion_order
+from neighbors.sets import recipe_of
 
+from ..hosting.shipping import PICKLED_NANS
 from .isolation import IMMUTABLE, is_flat
 
 Copier = Callable[[], Any]
 
 # How a NaN or a set starts in a pickle.
-_MARKS = b"G\x7f\xf8", b"G\xff\xf8", pickle.EMPTY_SET, pickle.FROZENSET
+_MARKS = *PICKLED_NANS, pickle.EMPTY_SET, pickle.FROZENSET
 
 
 def copier(value: Any) -> Copier:
@@ -32,7 +33,7 @@ def copier(value: Any) -> Copier:
         return value.copy
     if kind is np.ndarray and value.dtype != object:
         return partial(value.copy, "K")
-    if kind is set and (own := _past_a_pickle(value)):
+    if kind in (set, frozenset) and (own := _past_a_pickle(value)):
         return own
     with suppress(Exception):
         if type((load := _unpickler(value))()) is kind:
@@ -50,10 +51,10 @@ def copier(value: Any) -> Copier:
 def _past_a_pickle(value: Any) -> Copier | None:
     """For what a pickle changes: a set's order, and a NaN's identity, which `in` goes by."""
     kind = type(value)
-    if (kind is float and value != value) or (kind is frozenset and _is_fixed(value)):
+    if kind is float and value != value:
         return lambda: value
-    if kind is set and _is_fixed(value):
-        return partial(set, insertion_order(value) or list(value))
+    if kind in (set, frozenset) and _is_fixed(value):
+        return partial(recipe_of(value).built, kind)
     return None
 
 

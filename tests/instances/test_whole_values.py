@@ -11,11 +11,13 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from auditor.subjects.copies import copier
 from neighbors import whole_values
 from neighbors.errors import InputError
 from neighbors.library_forms import Unstorable
 
 DAYS = pd.date_range("2020-01-01", periods=2, name="day")
+FIVE = [1, 2, 3, 4, 16]
 ZONE = dt.timezone(dt.timedelta(hours=1), "one")
 
 
@@ -100,8 +102,19 @@ def test_parts_that_were_one_object_still_are():
 
 
 def test_a_set_of_numbers_keeps_its_order():
-    for members in [8, 0, 1], [0, 1, 8], [16, 8, 0]:
-        assert list(again(set(members))) == list(set(members))
+    for members in *map(set, ([8, 0, 1], [0, 1, 8], [16, 8, 0])), set(FIVE) | {5}:
+        assert list(again(members)) == list(members)
+
+
+def test_a_large_set_comes_back_as_its_copies_were():
+    rng = np.random.default_rng(0)
+    for members in (set(each) | {7} for each in rng.integers(10**5, size=(20, 100)).tolist()):
+        assert list(copier(again(members))()) == list(copier(members)())
+
+
+def test_nans_that_were_one_object_still_are():
+    one, other = float("nan"), float("nan")
+    assert len(set(again([one, one, other]))) == 2
 
 
 def test_a_nan_that_code_may_know_by_identity_is_that_one():
@@ -113,14 +126,6 @@ def test_a_polars_frame_keeps_its_word_that_a_column_is_sorted():
     frame = pytest.importorskip("polars").DataFrame({"x": [1, 3, 2], "y": [1, 2, 3]})
     for each in frame, frame.sort("x"), frame.sort("y", descending=True):
         assert again(each).flags == each.flags
-
-
-def emptied():
-    """Its table stays wide, so 9 goes after 2."""
-    members = set(range(40))
-    for each in set(range(40)) - {2, 9}:
-        members.remove(each)
-    return members
 
 
 def looped():
@@ -138,7 +143,6 @@ def looped():
         type("Mine", (pd.DataFrame,), {})(),
         nx.path_graph(3).subgraph([0, 1]),
         looped(),
-        emptied(),
     ],
     ids=lambda value: type(value).__name__,
 )
