@@ -5,14 +5,17 @@ from __future__ import annotations
 import copy
 import pickle
 import random
+import sys
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
+from itertools import islice
 from types import CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
 
+from ..hosting.origins import is_users, namespace_of
 from .outputs.lazy import Raised, read_to_end, refuse_async
 
 IMMUTABLE = frozenset(
@@ -20,7 +23,7 @@ IMMUTABLE = frozenset(
     | {np.bool_, np.int32, np.int64, np.float32, np.float64, np.str_}
 )
 _GENERATORS = (np.random.Generator, np.random.RandomState, random.Random)
-_DEEPEST = 3
+_DEEPEST, _MOST_HELD = 3, 64
 
 
 def is_flat(values: Any) -> bool:
@@ -127,14 +130,15 @@ def _codes(function: FunctionType) -> list[CodeType]:
 
 
 def _reached(value: Any, depth: int, visited: set[int]) -> Iterator[Any]:
-    """What a callable reaches through globals, closures, defaults and attributes."""
+    """What a callable reaches through globals, closures, defaults, attributes and containers."""
     if isinstance(value, _GENERATORS):
         yield value
     elif depth >= 0 and type(value) not in IMMUTABLE and id(value) not in visited:
         visited.add(id(value))
         yield value
+        is_own = type(value) is FunctionType and is_users(value.__globals__)
         for each in _parts(value):
-            yield from _reached(each, depth - 1, visited)
+            yield from _reached(each, _DEEPEST - 1 if is_own else depth - 1, visited)
 
 
 def _parts(value: Any) -> list[Any]:
@@ -143,12 +147,26 @@ def _parts(value: Any) -> list[Any]:
     if isinstance(value, MethodType):
         return [value.__func__, value.__self__]
     if isinstance(value, FunctionType):
-        parts = [value.__globals__.get(name) for code in _codes(value) for name in code.co_names]
+        names = [name for code in _codes(value) for name in code.co_names]
+        scopes = [value.__globals__]
+        for scope in scopes:  # and the user's modules that it names, however deep
+            inner = (namespace_of(scope.get(name)) for name in names)
+            scopes += [x for x in inner if is_users(x) and not any(x is own for own in scopes)]
+        parts = [scope.get(name) for scope in scopes for name in names]
         for cell in value.__closure__ or ():
             with suppress(ValueError):  # an empty cell
                 parts.append(cell.cell_contents)
         return [*parts, *(value.__defaults__ or ()), *(value.__kwdefaults__ or {}).values()]
-    if isinstance(value, ModuleType | type):
+    if type(value) in (dict, list, tuple):
+        return [*islice(value.values() if type(value) is dict else value, _MOST_HELD)]
+    if isinstance(value, ModuleType):
         return []
-    method = vars(type(value)).get("__call__")
-    return [method, getattr(value, "__self__", None), *getattr(value, "__dict__", {}).values()]
+    if isinstance(value, type):
+        own = (x for x in value.__mro__ if is_users(namespace_of(sys.modules.get(x.__module__))))
+        return [_unwrapped(x) for base in own for x in vars(base).values()]
+    held = getattr(value, "__dict__", {}).values()
+    return [type(value), vars(type(value)).get("__call__"), getattr(value, "__self__", None), *held]
+
+
+def _unwrapped(member: Any) -> Any:
+    return member.__func__ if type(member) in (staticmethod, classmethod) else member

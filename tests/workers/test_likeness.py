@@ -5,6 +5,7 @@ import importlib
 import math
 import operator
 import os
+import pickle
 import shutil
 import statistics
 import subprocess
@@ -15,11 +16,12 @@ import numpy as np
 import pytest
 from gate_projects import write
 
-from auditor.hosting import dispatch, snapshot
+from auditor.hosting import dispatch, shipping, snapshot
 from auditor.hosting.digests import digest
 from auditor.hosting.workers import start_workers
 from auditor.model.errors import AuditError
 from auditor.model.options import Hosts
+from auditor.subjects.isolation import seeded
 
 LIBRARY = """
 import dataclasses, decimal, enum, functools, logging, math, os, sqlite3, statistics, threading
@@ -188,6 +190,27 @@ def test_workers_that_differ_among_themselves_are_not_trusted(
     monkeypatch.setattr(dispatch, "_CHECK_SECONDS", math.inf)
     assert mapped(mine.work, Hosts(scheduler=cluster.address)) == [True] * 3
     assert "other outputs" in capsys.readouterr().err
+
+
+def test_a_nan_reaches_a_worker_as_the_one_that_it_is():
+    own = float("nan")
+    back = pickle.loads(shipping.pack([math.nan, np.nan, own, own, float("nan")]))
+    assert (back[0] is math.nan, back[1] is np.nan, len(set(back))) == (True, True, 4)
+
+
+@pytest.mark.parametrize(
+    "held", ["helper.RNG", "TABLE['rng']", "Noise.rng", "SETTINGS.rngs[0]", "helper.deep()"]
+)
+def test_a_generator_is_seeded_wherever_the_code_holds_it(library, held):
+    mine = library(f"{held}.random()")
+    mine.helper.RNG = mine.TABLE["rng"] = mine.Noise.rng = own = np.random.default_rng()
+    mine.SETTINGS.rngs = [own]
+    exec("deep = lambda: a()\na = lambda: b()\nb = lambda: c()\nc = lambda: RNG", vars(mine.helper))
+    drawn = []
+    for seed in 1, 1, 2:
+        with seeded(mine.work, np.random.default_rng(seed)):
+            drawn.append(mine.work(None, 0))
+    assert drawn[0] == drawn[1] != drawn[2]
 
 
 def test_a_counter_is_not_split_among_workers(library, cluster, capsys):
