@@ -6,6 +6,7 @@ import configparser
 import difflib
 import os
 import shlex
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar, get_args
 
@@ -99,6 +100,9 @@ def read_config(path: Path, notes: list[str]) -> Config:
         if "audit" in document:
             raise InputError(f"{path} has [[audit]] outside [tool]; write [[tool.audit]]")
         _refuse_misplaced(document, path)
+        for key in document.keys() - {"tool"} if path.name != PROJECT_FILE else ():
+            if key.replace("-", "_") in Config.model_fields:
+                raise InputError(f"{path} has {key} outside [tool]; put it under [tool.audit]")
         document, heading = _tool(document, "audit") or {}, "[[tool.audit]]"
     if path.name == OWN_FILE and has_section(path.with_name(PROJECT_FILE)):
         raise InputError(
@@ -180,10 +184,13 @@ def _tool(document: Any, *keys: str) -> Any:
 def pytest_path(folder: Path) -> list[str]:
     """pytest's `pythonpath` for this folder, so that imports mean the same with pytest or not."""
     start = folder.resolve()
-    for above in (start, *start.parents):
-        if (found := _pytest_path_in(above)) is not None:
-            steps = Path(os.path.relpath(above, start))
-            return found if above == start else [(steps / each).as_posix() for each in found]
+    if (found := _pytest_path_in(start)) is not None:
+        return found
+    for above in start.parents:
+        with suppress(InputError):  # a file up there may be a template, or another project's
+            if (found := _pytest_path_in(above)) is not None:
+                steps = Path(os.path.relpath(above, start))
+                return [(steps / each).as_posix() for each in found]
     return []
 
 

@@ -18,6 +18,7 @@ from ..subjects.catalogue import BUILTINS
 from .commands import command, select
 from .job import Job
 from .project import file_of, is_own
+from .reading import pytest_path
 from .run import budget_note, unfinished
 from .sandbox import Sandbox
 from .witnesses import holds_inputs
@@ -178,7 +179,9 @@ def _of_function(stored: Audit, job: Job, trust: bool) -> Step:
     folder = folder if Path(folder).is_dir() else "."
     target, project = Target.parse(stored.mechanism, Path(folder)), Path.cwd()
     file = file_of(target, pythonpath)
-    places = [Path(folder, each) for each in [".", *pythonpath]]
+    # What pytest's own settings give here is not the document's word.
+    local = pytest_path(Path(folder)) if is_own(Path(folder), project) else []
+    places = [Path(folder, each) for each in [".", *pythonpath] if each not in local or each == "."]
     if not trust and not (file and all(is_own(each, project) for each in [file, *places])):
         raise InputError(
             f"the result names {target}, which is not code under the current folder, so nothing "

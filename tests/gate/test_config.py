@@ -9,6 +9,7 @@ from auditor.gate.config import Config
 from auditor.gate.plan import Overrides, plan_for
 from auditor.gate.reading import find_config, pytest_path
 from auditor.subjects.catalogue import BUILTINS
+from neighbors.errors import InputError
 
 STAR = '[[audit]]\nmechanism = "vertex-cover"\npairs = "star"\n'
 
@@ -165,5 +166,11 @@ def test_the_import_path_is_that_of_the_nearest_folder_that_sets_pytest_up(tmp_p
     monkeypatch.chdir(tmp_path)
     write({"pyproject.toml": '[tool.pytest.ini_options]\npythonpath = ["src"]'})
     write({"tests/deep/pyproject.toml": "[project]", "other/pytest.ini": ""})
+    write({"tests/pyproject.toml": "{{ a template }}"})
     found = [pytest_path(Path(each)) for each in (".", "tests/deep", "other")]
     assert found == [["src"], ["../../src"], []]
+
+
+def test_a_setting_outside_the_table_of_audits_is_refused(plan):
+    with pytest.raises(InputError, match="redact outside"):
+        plan("redact = true\n" + STAR.replace("[[audit]]", "[[tool.audit]]"))

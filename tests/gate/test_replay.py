@@ -17,6 +17,7 @@ from auditor.gate.replay import Replay, Terms
 from auditor.gate.tasks import perform
 from auditor.model.errors import AuditError, OutOfReach
 from auditor.model.options import Chance, Effort, Hosts
+from neighbors.errors import InputError
 
 pytestmark = pytest.mark.usefixtures("audit")
 
@@ -155,3 +156,16 @@ def test_an_earlier_release_s_witness_whose_sides_look_alike_cannot_be_checked()
 def test_redaction_leaves_out_what_the_inputs_carry():
     store("x['smoker']", (frame(("Al", "Bo")), frame(("Al", "Zora")))).save(json="r", redact=True)
     assert ["Zora" in Path(name).read_text("utf-8") for name in ("old.json", "r")] == [True, False]
+
+
+def test_an_import_path_above_the_folder_is_followed_only_if_pytest_gives_it(monkeypatch):
+    write({"inner/README": ""})
+    monkeypatch.chdir("inner")
+    store("x", (0, 1))
+    document = json.loads(Path("old.json").read_text())
+    document["audits"][0]["pythonpath"] = [".."]
+    write({"old.json": json.dumps(document)})
+    with pytest.raises(InputError, match="not code under the current folder"):
+        replayed()
+    write({"../pytest.ini": "[pytest]\npythonpath = ."})
+    assert replayed() == "violated"
