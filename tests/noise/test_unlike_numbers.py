@@ -127,6 +127,15 @@ def test_a_skipped_step_is_found_where_it_acts(cap):
         measured(capping(is_float, cap))
 
 
+def test_a_second_walk_does_not_forget_what_the_first_found(monkeypatch):
+    def capped(x, rng):
+        return capping(is_float, 10_000)(x, rng), abs(rng.laplace())
+
+    monkeypatch.setattr("auditor.engines.branching.scatter._WORK", 1)  # one point in all
+    with pytest.raises(OutOfReach, match="real float"):
+        measured(capped)
+
+
 def test_a_skipped_step_ends_a_proof():
     def floored(counts, rng):
         frame = noisy_frame(counts[0], rng)

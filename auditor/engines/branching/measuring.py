@@ -117,6 +117,10 @@ class _Audit:
                 raise
             work.limit = work.done + self._allowed
             laws = self._walk_all(lazy=False)
+            # Its replays may miss what the last walk's found, and real runs test only a table.
+            is_noisy = any(law.post_processed or law.state.noisy for law in laws.values())
+            if is_noisy and is_distrust(str(reason)):
+                raise
             return self._measured(laws, compare), laws
         if not context.deferred or _is_tight(found):
             return found, laws
