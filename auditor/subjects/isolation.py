@@ -6,16 +6,18 @@ import copy
 import pickle
 import random
 import sys
+from collections import deque
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from itertools import islice
-from types import CodeType, FunctionType, MethodType, ModuleType
+from types import BuiltinMethodType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
 
 from ..hosting.origins import is_users, namespace_of
+from .outputs.attributes import own_attributes
 from .outputs.lazy import Raised, read_to_end, refuse_async
 
 IMMUTABLE = frozenset(
@@ -70,7 +72,7 @@ def seeded(function: Any, rng: np.random.Generator, others: Iterable[Any] = ()) 
 
     Otherwise a result would not repeat, and each worker's copy would give the same draws.
     """
-    found = [each for each in _reached(function, _DEEPEST, set()) if isinstance(each, _GENERATORS)]
+    found = [each for each in reached(function) if issubclass(type(each), _GENERATORS)]
     held = {id(each): each for each in [*found, *others]}
     twins: dict[Hashable, Any] = {}  # Generators in one state give the same draws, and must still.
     with ExitStack() as restore:
@@ -114,12 +116,13 @@ def _seed(generator: Any, words: Any, restore: ExitStack) -> None:
 
 def mentions(function: Any, names: frozenset[str]) -> bool:
     """Whether the code of a callable, or of those that it holds, uses one of these names."""
-    reached = list(_reached(function, _DEEPEST, set()))
+    found = list(reached(function))
     # Methods are reached by name, from an object or a class.
-    kinds = {each if isinstance(each, type) else type(each) for each in reached}
-    reached += [each for kind in kinds for base in kind.__mro__ for each in vars(base).values()]
-    codes = (code for each in reached if type(each) is FunctionType for code in _codes(each))
-    return any(not names.isdisjoint(code.co_names) for code in codes)
+    kinds = {each if isinstance(each, type) else type(each) for each in found}
+    found += [each for kind in kinds for base in kind.__mro__ for each in vars(base).values()]
+    codes = (code for each in found if type(each) is FunctionType for code in _codes(each))
+    texts = (each for code in codes for each in (*code.co_names, *code.co_consts))
+    return any(type(each) is str and each in names for each in texts)
 
 
 def _codes(function: FunctionType) -> list[CodeType]:
@@ -129,16 +132,20 @@ def _codes(function: FunctionType) -> list[CodeType]:
     return codes
 
 
-def _reached(value: Any, depth: int, visited: set[int]) -> Iterator[Any]:
+def reached(value: Any, depth: int = _DEEPEST, visited: set[int] | None = None) -> Iterator[Any]:
     """What a callable reaches through globals, closures, defaults, attributes and containers."""
-    if isinstance(value, _GENERATORS):
+    visited = set() if visited is None else visited
+    if issubclass(type(value), (*_GENERATORS, np.generic)):
         yield value
     elif depth >= 0 and type(value) not in IMMUTABLE and id(value) not in visited:
         visited.add(id(value))
         yield value
+        parts = []
+        with suppress(Exception):  # An object may answer any question with an error of its own.
+            parts = _parts(value)
         is_own = type(value) is FunctionType and is_users(value.__globals__)
-        for each in _parts(value):
-            yield from _reached(each, _DEEPEST - 1 if is_own else depth - 1, visited)
+        for each in parts:
+            yield from reached(each, _DEEPEST - 1 if is_own else depth - 1, visited)
 
 
 def _parts(value: Any) -> list[Any]:
@@ -157,15 +164,18 @@ def _parts(value: Any) -> list[Any]:
             with suppress(ValueError):  # an empty cell
                 parts.append(cell.cell_contents)
         return [*parts, *(value.__defaults__ or ()), *(value.__kwdefaults__ or {}).values()]
-    if type(value) in (dict, list, tuple):
-        return [*islice(value.values() if type(value) is dict else value, _MOST_HELD)]
+    if isinstance(value, list | tuple | dict | deque):
+        items = dict.values(value) if isinstance(value, dict) else value
+        # Generators from one seed must all be found, or seeding some would part them.
+        holds_one = any(issubclass(type(x), _GENERATORS) for x in islice(items, _MOST_HELD))
+        return [*islice(items, None if holds_one else _MOST_HELD), *own_attributes(value).values()]
     if isinstance(value, ModuleType):
         return []
     if isinstance(value, type):
         own = (x for x in value.__mro__ if is_users(namespace_of(sys.modules.get(x.__module__))))
         return [_unwrapped(x) for base in own for x in vars(base).values()]
-    held = getattr(value, "__dict__", {}).values()
-    return [type(value), vars(type(value)).get("__call__"), getattr(value, "__self__", None), *held]
+    owner = value.__self__ if type(value) is BuiltinMethodType else None
+    return [type(value), vars(type(value)).get("__call__"), owner, *own_attributes(value).values()]
 
 
 def _unwrapped(member: Any) -> Any:

@@ -74,7 +74,7 @@ class Table:
 
 def frame_kind(value: Any) -> str | None:
     """pandas or polars, if it is a data frame."""
-    makers = [kind.__module__.partition(".")[0] for kind in type(value).__mro__]
+    makers = [str(kind.__module__).partition(".")[0] for kind in type(value).__mro__]
     maker = next((each for each in makers if each in ("pandas", "polars")), None)
     return maker if any(kind.__name__ == "DataFrame" for kind in type(value).__mro__) else None
 

@@ -29,3 +29,12 @@ def set_of(*members):
 def test_a_copy_hides_no_difference(count, pair):
     result = auditor.audit(lambda x, rng: count(x) + rng.laplace(0, 0.5), [pair], epsilon=1)
     assert (result.verdict, result.epsilon.lower) == ("violated", pytest.approx(2))
+
+
+def test_an_object_may_answer_any_attribute_with_an_error():
+    class Settings(dict):
+        __getattr__ = dict.__getitem__
+
+    held = {"noise": Settings(scale=1)}
+    result = auditor.audit(lambda x, rng: rng.laplace(x, held["noise"].scale), [(0, 1)], epsilon=1)
+    assert result.verdict == "verified"

@@ -310,4 +310,33 @@ def test_a_gap_of_rounding_between_pieces_is_no_violation():
 
 
 def test_a_gap_past_rounding_is_one():
-    assert measured(lambda x, rng: rng.uniform(0, 1 + x * 1e-12)).verdict == "violated"
+    def apart(x, rng):
+        return u + 5 * x if (u := rng.random()) < 1e-12 else u
+
+    assert measured(lambda x, rng: rng.uniform(0, 1 + x * 1e-8)).verdict == "violated"
+    assert measured(apart).verdict == "violated"
+
+
+def from_its_start(kind, start):
+    def shifted(values, rng):
+        ends = np.array([0, *sorted(values), 1], kind) + kind(start)
+        gaps = np.diff(ends).astype(float)
+        at = rng.choice(len(gaps), p=gaps / gaps.sum())
+        return float((ends[at] + ends[at + 1]) / 2 - start) + rng.uniform(-1, 1) * gaps[at] / 2
+
+    return shifted
+
+
+@pytest.mark.parametrize("function", [from_its_start(float, 3770.1), from_its_start(np.float32, 1)])
+def test_digits_that_were_lost_before_the_noise_open_no_gap(function):
+    values = np.random.default_rng(0).uniform(0, 1, (12, 4)).round(2).tolist()
+    assert measured(function, [(x[:3], x) for x in values]).verdict == "not-refuted"
+
+
+@pytest.mark.parametrize(("scale", "verdict"), [(0.1, "not-refuted"), (0.09999, "violated")])
+def test_the_last_digit_in_single_precision_is_no_violation(scale, verdict):
+    def total(values, rng):
+        return float(np.clip(values, 0, 0.1).sum()) + rng.laplace(0, scale)
+
+    found = measured(total, [(np.float32([]), np.float32([1]))])
+    assert (found.verdict, "single precision" in " ".join(found.notes)) == (verdict, scale == 0.1)

@@ -1,5 +1,6 @@
 """A worker gives what this process would, or else its reply is not used."""
 
+import dataclasses
 import decimal
 import importlib
 import math
@@ -10,6 +11,7 @@ import shutil
 import statistics
 import subprocess
 import sys
+from collections import namedtuple
 from pathlib import Path
 
 import numpy as np
@@ -211,6 +213,24 @@ def test_a_generator_is_seeded_wherever_the_code_holds_it(library, held):
         with seeded(mine.work, np.random.default_rng(seed)):
             drawn.append(mine.work(None, 0))
     assert drawn[0] == drawn[1] != drawn[2]
+
+
+def test_generators_from_one_seed_stay_alike_wherever_they_are_held():
+    @dataclasses.dataclass(slots=True)
+    class Party:
+        rng: object
+
+    party, named = (
+        Party(np.random.default_rng(1)),
+        namedtuple("Named", "rng")(np.random.default_rng(1)),
+    )
+    many = [np.random.default_rng(1) for _ in range(70)]
+
+    def masks():
+        return {each.random() for each in (party.rng, named.rng, many[0], many[-1])}
+
+    with seeded(masks, np.random.default_rng(0)):
+        assert len(masks()) == 1
 
 
 def test_a_counter_is_not_split_among_workers(library, cluster, capsys):

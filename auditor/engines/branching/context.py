@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Hashable
 from typing import Any
 
+from ...model.claim import RELATIVE_TOLERANCE
 from ..noise.cases import Basis
 from ..noise.classes import Classes
 from ..noise.integrals import Integrals
@@ -12,12 +13,14 @@ from ..noise.terms import Term, Terms
 from ..noise.work import Work
 from .outputs import Outputs
 
+IN_SINGLE = 1e-5  # the share of a figure that rounding in single precision may account for
+
 
 class Context:
-    def __init__(self, work: float, float_bits: bool = False) -> None:
+    def __init__(self, work: float, float_bits: bool = False, single: bool = False) -> None:
         self.work, self.outputs = Work(work), Outputs(float_bits)
         self.terms, self.integrals = Terms(self.work), Integrals(self.work)
-        self.classes = Classes(self.integrals)
+        self.classes = Classes(self.integrals, IN_SINGLE if single else RELATIVE_TOLERANCE)
         self.deferred = False  # some lazy path kept a term that branching would have decided
         self._bases: dict[tuple[Term, ...], Basis] = {}
         self._numbers: dict[Hashable, int] = {}

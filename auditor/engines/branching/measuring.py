@@ -13,6 +13,7 @@ from neighbors.pairs import Pairs
 
 from ...model.claim import Claim
 from ...model.errors import OutOfReach
+from ...subjects.precision import is_single
 from ...subjects.user_function import UserFunction
 from ..measurement import Budget, Explanation, Floats, Measurement
 from ..noise.figures import explanation, figures
@@ -20,7 +21,7 @@ from ..noise.losses import Losses
 from . import real_runs
 from .comparing import Comparer
 from .components import Components, can_split
-from .context import Context
+from .context import IN_SINGLE, Context
 from .distrust import is_distrust
 from .law import Law
 from .notes import notes
@@ -37,6 +38,11 @@ _TIGHT = 1e-7
 # Inputs differ in size, so this part of the work is spent before they are taken to be alike.
 _TRIAL = 1 / 16
 
+_SINGLE = (
+    "The function works in single precision, whose rounding may be what passes the claim. Compute "
+    "in float64, or claim a little more."
+)
+
 Laws = dict[int, Law]
 
 
@@ -46,9 +52,12 @@ def measure(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -
         raise OutOfReach(
             f"an exact audit is checked by real runs; allow {2 * real_runs.FEWEST_RUNS} samples"
         )
-    audit = _Audit(subject, pairs, claim, budget, replays=True)
+    single = any(is_single(subject, each) for each in pairs[0])
+    audit = _Audit(subject, pairs, claim, budget, replays=True, single=single)
     try:
         found, laws = audit.best()
+        if single:
+            _allow_for_singles(found, claim, pairs)
         runner = audit.runner
         has_bits = budget.float_bits and any(law.state.noisy for law in laws.values())
         if has_bits and not found.fails(claim, pairs).any():
@@ -62,7 +71,14 @@ def measure(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -
     if not runner.returned:
         raise subject.failure(pairs[0][0], budget.rng(1))
     found.notes = notes(found, list(laws.values()), audit.context.outputs, audit.is_settled(found))
+    found.notes += [_SINGLE] * (single and not audit.is_settled(found))
     return found
+
+
+def _allow_for_singles(found: Measurement, claim: Claim, pairs: Pairs) -> None:
+    limits = claim.for_pairs(pairs.steps)[claim.kind]
+    is_close = found.lower <= limits + IN_SINGLE * np.maximum(limits, 1)
+    found.lower[:] = np.where(is_close, np.minimum(found.lower, limits), found.lower)
 
 
 def estimate(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -> Measurement:
@@ -82,7 +98,13 @@ def score(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -> 
 
 class _Audit:
     def __init__(
-        self, subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget, replays: bool
+        self,
+        subject: UserFunction,
+        pairs: Pairs,
+        claim: Claim,
+        budget: Budget,
+        replays: bool,
+        single: bool = False,
     ) -> None:
         self._pairs, self._claim, self._budget = pairs, claim, budget
         self._allowed = (
@@ -90,7 +112,7 @@ class _Audit:
         )
         self._negligible = min(1e-12, claim.delta * 1e-6) or 1e-15
         self._used = np.unique(pairs.index).tolist()
-        self.context = Context(self._allowed, budget.float_bits)
+        self.context = Context(self._allowed, budget.float_bits, single)
         self._runner_with = partial(Runner, subject, self.context, self._allowed // 15, replays)
         self.runner = self._runner_with(roomy=False)
 

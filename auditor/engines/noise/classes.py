@@ -38,8 +38,8 @@ _PROJECTION = "the outputs' projection on their change, in deviations of the noi
 class Classes:
     """Remembers each line that it has measured, as many parts of many pairs are alike."""
 
-    def __init__(self, integrals: Integrals) -> None:
-        self._integrals, self._work = integrals, integrals.work
+    def __init__(self, integrals: Integrals, digits: float) -> None:
+        self._integrals, self._work, self._digits = integrals, integrals.work, digits
         self._lines: dict[Any, Line] = {}
         self._shifts = Shifts(self._work)
 
@@ -155,7 +155,7 @@ class Classes:
         blur = 4.0 ** math.ceil(math.log(max(blur, ROUNDING), 4))
         key = blur, *[tuple(each.items()) for each in sides]
         if key not in self._lines:
-            self._lines[key] = Line(sides, blur, cap, self._integrals)
+            self._lines[key] = Line(sides, blur, cap, self._integrals, self._digits)
         return self._lines[key]
 
 

@@ -65,8 +65,13 @@ class Line(Loss):
         blur: float,
         cap: Callable[[], float],
         integrals: Integrals,
+        digits: float = 0,
     ) -> None:
-        """`blur` is how far rounding may have moved a piece. `cap` bounds the loss another way."""
+        """`blur` is how far rounding may have moved a piece. `cap` bounds the loss another way.
+
+        Constants may have lost digits before we saw them, by the share `digits` of a width.
+        """
+        self._digits = digits
         self._sides, self._blur, self._cap, self._integrals = sides, blur, cap, integrals
         self._pieces = pieces = [*sides[0], *sides[1]]
         self._closed = all(each.closed for each in pieces)
@@ -243,7 +248,7 @@ class Line(Loss):
         return (0.0, self) if distance is None else (distance, self._forms.weights(upper=True))
 
     def reverse(self) -> Loss:
-        return Line(self._sides[::-1], self._blur, lambda: math.inf, self._integrals)
+        return Line(self._sides[::-1], self._blur, lambda: math.inf, self._integrals, self._digits)
 
     def moments(self, upper: bool) -> Moments:
         if closed := self._forms.moments(upper, self._blur):
@@ -285,9 +290,16 @@ class Line(Loss):
     @property
     def _slivers(self) -> Any:
         """Cells that rounding alone may have opened, as between two pieces that should meet."""
-        reach = _SLIVER * (self._blur + ROUNDING * np.abs(self._edges))
-        is_thin = (np.diff(self._edges) <= reach[1:]) & (not self._lattice)
-        return np.concatenate([[False], is_thin, [False]])
+        ends = np.unique([x for each in self._pieces for x in each[2:] if math.isfinite(x)])
+        if self._lattice or len(ends) < 2:
+            return np.zeros(len(self._lows), bool)
+        widest = max(each.root.width for each in self._pieces)
+        reach = _SLIVER * (self._blur + ROUNDING * np.abs(ends).max()) + self._digits * widest
+        # A thin piece that is far from all of b's is a leak like any other.
+        lows, highs = np.array([each[2:] for each in self._sides[1]]).T[:, :, None]
+        is_near = ((lows - reach <= ends[:-1]) & (ends[1:] <= highs + reach)).any(axis=0)
+        is_thin = np.concatenate([[False], (np.diff(ends) <= reach) & is_near, [False]])
+        return is_thin[np.searchsorted(ends, self._lows, side="right")]
 
     def _chances(self, masses: Any, moved: Any) -> Floats:
         (mass_a, error_a), (mass_b, error_b) = masses
