@@ -66,6 +66,7 @@ class Column:
         self.may_be_blank = form in ("list", "numpy") or not table.blank_is_missing
         # The categories of a frame are part of its type, and no row can add to them.
         self.is_closed = bool(re.match("category|Enum|dictionary", str(self.dtype)))
+        self.is_closed &= not (self.is_empty and form == "numpy")  # It is taken for floats there.
         numbers = self.kind in (int, float, Decimal)
         self.is_numeric = numbers and bool(self.counts) and not self.is_closed
         self.is_few = len(self.counts) <= _MOST_CODES

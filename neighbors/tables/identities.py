@@ -46,8 +46,9 @@ class Identities:
         """Under each id that the code names."""
         yield from (self.taken_over(change, at) for at in self.named_rows)
         a, b = change
-        for each in self._new if a.removed is None and not self._around.replacing else ():
-            yield a, rewritten(b, {self._columns[0]: each})
+        is_free = bool(a.added) if self._around.replacing else a.removed is None
+        for each in self._new if is_free else ():
+            yield rewritten(a, {self._columns[0]: each}), rewritten(b, {self._columns[0]: each})
 
 
 def _is_new(person: Any, people: Column) -> bool:

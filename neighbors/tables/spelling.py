@@ -15,6 +15,7 @@ _MOST_READ = 5000  # texts
 _SEPARATORS = ",;| "
 _LONG = 100  # items
 _MARKED = re.compile(r"-?([^\d{}-]*)-?(?:\d{1,3}(?:,\d{3})+|\d+)\.?\d*([^\d{}]*)")
+_DIGITS = re.compile(r"\d+")
 _YEAR = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
 
 
@@ -25,14 +26,25 @@ def form_of_numbers(column: Column) -> str | None:
     return next((form for form, count in forms.most_common(1) if 2 * count >= len(own)), None)
 
 
+def is_all_numbers(column: Column) -> bool:
+    return all(_form_of(text) == "{}" for text in _texts(column))
+
+
 def spelt_ends(column: Column) -> list[str]:
-    if form := form_of_numbers(column):
-        return [form.format(FAR_WHOLE), form.format(-FAR_WHOLE)]
+    """One of its texts with a far year, or else a far number, if half of them have one."""
     own = _texts(column)
-    if not (dated := list(filter(_YEAR.search, own))) or 2 * len(dated) < len(own):
-        return []
-    one = min(dated, key=lambda text: "29" in text)  # The far years are no leap years.
-    return [_YEAR.sub(str(year), one, 1) for year in FAR_YEARS]
+    if form_of_numbers(column) == "{}":
+        return [str(FAR_WHOLE), str(-FAR_WHOLE)]
+    dated = [x for x in own if _YEAR.search(x) and not _MARKED.fullmatch(x)]
+    for pattern, some, far in [
+        (_YEAR, dated, FAR_YEARS),
+        (_DIGITS, list(filter(_DIGITS.search, own)), (FAR_WHOLE, -FAR_WHOLE)),
+    ]:
+        if some and 2 * len(some) >= len(own):
+            # The far years are no leap years.
+            one = min(some, key=lambda text: "29" in text or text[0] == "-")
+            return [pattern.sub(str(each), one, 1) for each in far]
+    return []
 
 
 def long_lists(column: Column) -> Iterator[str]:

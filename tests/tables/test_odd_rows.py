@@ -1,5 +1,6 @@
 """Made-up rows reach code that knows its people, and columns that show little of their type."""
 
+import re
 from datetime import date
 from itertools import pairwise
 
@@ -43,9 +44,13 @@ def test_a_person_whom_the_code_knows_is_made_extreme(is_counted, relation):
     assert audited(paid_by(is_counted, 10), ORDERS, evaluations=24, **options).verdict == "verified"
 
 
-def test_an_id_that_only_the_code_has_is_tried():
+@pytest.mark.parametrize("relation", ["add-remove", "replace"])
+def test_an_id_that_only_the_code_has_is_tried(relation):
     found = audited(
-        paid_by(lambda user: user not in (150, 250, 350) and user == 430, 20), ORDERS, unit="user"
+        paid_by(lambda user: user not in (150, 250, 350) and user == 430, 20),
+        ORDERS,
+        unit="user",
+        relation=relation,
     )
     assert found.verdict == "violated"
 
@@ -83,6 +88,12 @@ def test_an_infinite_cell_is_a_doubt():
         (["3/4/2019", "7/9/2021"], lambda text: int(text[-4:]) - 2020 if "/" in text else 0),
         (["2.5", "8", "?"], lambda text: float(text) if text[:1].isdigit() else 0),
         (["3,12,40", "7,8"], lambda text: text.count(",")),
+        (["101", "202", "lobby"], lambda room: room[0] == "1"),
+        (
+            ["$2.50", "$8.00"],
+            lambda text: float(text[1:]) if re.match(r"\$\d+\.\d\d$", text) else 0,
+        ),
+        (["2,50", "8,00"], lambda text: int(text[:-3]) if re.match(r"\d+,\d\d$", text) else 0),
         (["B1", "B2"], lambda code: code[0] == "B"),
     ],
 )
@@ -108,6 +119,7 @@ def test_a_column_with_no_value_gets_the_constants_of_the_code():
 def test_a_column_with_no_value_keeps_its_type(form):
     kinds = ["string", "M8[ns]", "datetime64[s, UTC]", "interval[float64]", "category", "float32"]
     frame = pd.DataFrame({each: pd.Series([None] * 2, dtype=each) for each in kinds})
+    frame["grade"] = pd.Categorical([None] * 2, ["a", "b"])
     values = [each.value for each in pairs_of(frame, form).instances]
     assert {len(each) for each in values} == {1, 2, 3}
     if form == "list":
