@@ -14,7 +14,6 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import partial
 from itertools import chain
-from numbers import Number
 from types import SimpleNamespace
 from typing import Any
 from uuid import UUID
@@ -39,18 +38,6 @@ _DAY = ("year", "month", "day")
 
 def _of_members(kind: type) -> Form:
     return Form(list, lambda *members: kind(members))
-
-
-def _recipe(members: Any) -> Recipe:
-    """That of the copies which the function got. The order of text is left to the hash seed."""
-    is_fixed = all(map(_has_a_fixed_hash, members))
-    return recipe_of(members) if is_fixed else Recipe(sorted(members, key=repr))
-
-
-def _has_a_fixed_hash(value: Any) -> bool:
-    if isinstance(value, tuple | frozenset):
-        return all(map(_has_a_fixed_hash, value))
-    return isinstance(value, Number) and value == value
 
 
 def _set(kind: type, at_once: bool, *members: Any) -> Any:
@@ -118,7 +105,7 @@ _SETS = {
     for at_once in (False, True)
 }
 _FORMS |= {
-    name: Form(lambda members: _recipe(members).order, partial(_set, *key))
+    name: Form(lambda members: recipe_of(members).order, partial(_set, *key))
     for key, name in _SETS.items()
 }
 # A function that changes one of these sees the change wherever else the input holds it.
@@ -156,7 +143,7 @@ class _Writer:
                 first[:], self.shared = ["shared", self.shared, list(first)], self.shared + 1
             return ["again", first[1]]
         if kind in (set, frozenset):
-            name = _SETS[kind, _recipe(value).at_once]
+            name = _SETS[kind, recipe_of(value).at_once]
         else:
             name = kind.__name__ if kind in _PYTHON else library_forms.name_of(value)
         document = [name, *map(self.write, _FORMS[name].parts(value))]

@@ -7,8 +7,11 @@ import io
 import pickle
 from collections.abc import Callable
 from contextlib import suppress
+from datetime import date, time, timedelta
 from functools import partial
+from numbers import Number
 from typing import Any
+from uuid import UUID
 
 import numpy as np
 
@@ -20,6 +23,7 @@ from .isolation import IMMUTABLE, is_flat
 
 Copier = Callable[[], Any]
 
+_VALUES = Number, date, time, timedelta, UUID, np.generic
 # How a NaN or a set starts in a pickle.
 _MARKS = *PICKLED_NANS, pickle.EMPTY_SET, pickle.FROZENSET
 
@@ -58,8 +62,10 @@ def _past_a_pickle(value: Any) -> Copier | None:
     return None
 
 
-def _is_fixed(members: Any) -> bool:
-    return all(type(x) in IMMUTABLE or (type(x) is tuple and _is_fixed(x)) for x in members)
+def _is_fixed(value: Any) -> bool:
+    if type(value) in (set, frozenset, tuple):
+        return all(map(_is_fixed, value))
+    return type(value) in IMMUTABLE or isinstance(value, _VALUES)
 
 
 def _unpickler(value: Any) -> Copier:

@@ -106,9 +106,11 @@ def test_a_set_of_numbers_keeps_its_order():
         assert list(again(members)) == list(members)
 
 
-def test_a_large_set_comes_back_as_its_copies_were():
-    rng = np.random.default_rng(0)
-    for members in (set(each) | {7} for each in rng.integers(10**5, size=(20, 100)).tolist()):
+@pytest.mark.parametrize("member", [int, str, Decimal, lambda n: frozenset({n, 0})])
+@pytest.mark.parametrize("size", [6, 100])
+def test_a_set_comes_back_as_its_copies_were(member, size):
+    for numbers in np.random.default_rng(0).integers(10**5, size=(20, size)).tolist():
+        members = set(map(member, numbers)) | {member(7)}
         assert list(copier(again(members))()) == list(copier(members)())
 
 
