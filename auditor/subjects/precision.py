@@ -14,7 +14,7 @@ from neighbors.tables.table import frame_kind
 from .isolation import mentions, reached
 from .user_function import UserFunction
 
-_NAMES = frozenset({"float32", "Float32", "single", "f4"})
+_NAMES = frozenset({"float32", "Float32"})
 
 
 def is_single(subject: UserFunction, instance: Instance) -> bool:
@@ -26,7 +26,12 @@ def is_single(subject: UserFunction, instance: Instance) -> bool:
 
 
 def _has_singles(value: Any) -> bool:
-    if frame_kind(value):
-        return any("float32" in str(each).lower() for each in value.dtypes)
-    is_array = issubclass(type(value), np.ndarray | np.generic)
-    return value is np.float32 or (is_array and value.dtype == np.float32)
+    kind = type(value)
+    is_series = kind.__name__ == "Series" and kind.__module__.startswith(("pandas", "polars"))
+    if is_series or issubclass(kind, np.ndarray | np.generic):
+        return _is_single(value.dtype)
+    return any(map(_is_single, value.dtypes)) if frame_kind(value) else value is np.float32
+
+
+def _is_single(dtype: Any) -> bool:
+    return "float32" in str(dtype).lower()

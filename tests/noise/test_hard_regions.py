@@ -6,10 +6,12 @@ import warnings
 from types import SimpleNamespace
 
 import numpy as np
+import pandas as pd
 import pytest
 from branching_support import measured
 from scipy.special import ndtri
 
+import auditor
 from auditor.engines.branching import measuring
 from auditor.engines.branching.comparing import _once_each
 from auditor.engines.branching.path import Path
@@ -334,9 +336,16 @@ def test_digits_that_were_lost_before_the_noise_open_no_gap(function):
 
 
 @pytest.mark.parametrize(("scale", "verdict"), [(0.1, "not-refuted"), (0.09999, "violated")])
-def test_the_last_digit_in_single_precision_is_no_violation(scale, verdict):
+@pytest.mark.parametrize("holder", [np.array, pd.Series])
+def test_the_last_digit_in_single_precision_is_no_violation(holder, scale, verdict):
     def total(values, rng):
         return float(np.clip(values, 0, 0.1).sum()) + rng.laplace(0, scale)
 
-    found = measured(total, [(np.float32([]), np.float32([1]))])
+    found = measured(total, [(holder(np.float32([0])), holder(np.float32([1])))])
     assert (found.verdict, "single precision" in " ".join(found.notes)) == (verdict, scale == 0.1)
+
+
+def test_single_precision_does_not_excuse_a_small_figure():
+    pair = np.float32([0]), np.float32([1])
+    result = auditor.audit(lambda x, rng: rng.normal(float(x[0]), 250), [pair], rho=1e-6)
+    assert result.verdict == "violated"

@@ -38,6 +38,7 @@ _TIGHT = 1e-7
 # Inputs differ in size, so this part of the work is spent before they are taken to be alike.
 _TRIAL = 1 / 16
 
+_LAST_DIGIT = 1e-6
 _SINGLE = (
     "The function works in single precision, whose rounding may be what passes the claim. Compute "
     "in float64, or claim a little more."
@@ -77,7 +78,9 @@ def measure(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -
 
 def _allow_for_singles(found: Measurement, claim: Claim, pairs: Pairs) -> None:
     limits = claim.for_pairs(pairs.steps)[claim.kind]
-    is_close = found.lower <= limits + IN_SINGLE * np.maximum(limits, 1)
+    # A rounded chance moves a loss by a fixed amount, and ρ or a Rényi figure is about its square.
+    fixed = _LAST_DIGIT * (1 if claim.kind in ("epsilon", "mu") else np.sqrt(limits))
+    is_close = found.lower <= limits * (1 + IN_SINGLE) + fixed
     found.lower[:] = np.where(is_close, np.minimum(found.lower, limits), found.lower)
 
 
