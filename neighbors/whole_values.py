@@ -44,6 +44,15 @@ def _set(kind: type, at_once: bool, *members: Any) -> Any:
     return Recipe(list(members), at_once).built(kind)
 
 
+def _check_inner_sets(members: Any) -> None:
+    """A copy shares these, so each must come back in the very order that it has."""
+    for each in members:
+        if type(each) is frozenset and list(recipe_of(each).built()) != list(each):
+            raise Unstorable("the order of a set within a set")
+        if type(each) in (frozenset, tuple):
+            _check_inner_sets(each)
+
+
 def _of_fields(kind: type, *names: str) -> Form:
     return Form(
         lambda value: [getattr(value, name) for name in names],
@@ -143,6 +152,7 @@ class _Writer:
                 first[:], self.shared = ["shared", self.shared, list(first)], self.shared + 1
             return ["again", first[1]]
         if kind in (set, frozenset):
+            _check_inner_sets(value)
             name = _SETS[kind, recipe_of(value).at_once]
         else:
             name = kind.__name__ if kind in _PYTHON else library_forms.name_of(value)

@@ -65,7 +65,8 @@ def _past_a_pickle(value: Any) -> Copier | None:
 def _is_fixed(value: Any) -> bool:
     if type(value) in (set, frozenset, tuple):
         return all(map(_is_fixed, value))
-    return type(value) in IMMUTABLE or isinstance(value, _VALUES)
+    is_pandas_scalar = str(type(value).__module__).startswith("pandas")  # as it is hashable
+    return type(value) in IMMUTABLE or isinstance(value, _VALUES) or is_pandas_scalar
 
 
 def _unpickler(value: Any) -> Copier:

@@ -33,7 +33,7 @@ def is_all_numbers(column: Column) -> bool:
 def spelt_ends(column: Column) -> list[str]:
     """One of its texts with a far year, or else a far number, if half of them have one."""
     own = _texts(column)
-    if form_of_numbers(column) == "{}":
+    if (form := form_of_numbers(column)) == "{}":
         return [str(FAR_WHOLE), str(-FAR_WHOLE)]
     dated = [x for x in own if _YEAR.search(x) and not _MARKED.fullmatch(x)]
     for pattern, some, far in [
@@ -41,8 +41,8 @@ def spelt_ends(column: Column) -> list[str]:
         (_DIGITS, list(filter(_DIGITS.search, own)), (FAR_WHOLE, -FAR_WHOLE)),
     ]:
         if some and 2 * len(some) >= len(own):
-            # The far years are no leap years.
-            one = min(some, key=lambda text: "29" in text or text[0] == "-")
+            # Of the usual form, and on no 29th, as the far years are no leap years.
+            one = min(some, key=lambda x: (_form_of(x) != form, "29" in x or x[0] == "-"))
             return [pattern.sub(str(each), one, 1) for each in far]
     return []
 

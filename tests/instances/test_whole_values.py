@@ -106,12 +106,25 @@ def test_a_set_of_numbers_keeps_its_order():
         assert list(again(members)) == list(members)
 
 
-@pytest.mark.parametrize("member", [int, str, Decimal, lambda n: frozenset({n, 0})])
+@pytest.mark.parametrize(
+    "member",
+    [int, str, Decimal, lambda n: frozenset({n, 0}), lambda n: pd.Period(ordinal=n, freq="D")],
+)
 @pytest.mark.parametrize("size", [6, 100])
 def test_a_set_comes_back_as_its_copies_were(member, size):
     for numbers in np.random.default_rng(0).integers(10**5, size=(20, size)).tolist():
         members = set(map(member, numbers)) | {member(7)}
         assert list(copier(again(members))()) == list(copier(members)())
+
+
+def test_a_set_within_a_set_keeps_its_order_or_is_not_stored():
+    refused = 0
+    for numbers in np.random.default_rng(0).integers(10**5, size=(20, 41)).tolist():
+        try:
+            assert [*map(list, again({frozenset(numbers)}))] == [list(frozenset(numbers))]
+        except Unstorable:
+            refused += 1
+    assert 0 < refused < 20
 
 
 def test_nans_that_were_one_object_still_are():

@@ -94,6 +94,10 @@ def test_an_infinite_cell_is_a_doubt():
             lambda text: float(text[1:]) if re.match(r"\$\d+\.\d\d$", text) else 0,
         ),
         (["2,50", "8,00"], lambda text: int(text[:-3]) if re.match(r"\d+,\d\d$", text) else 0),
+        (
+            ["<1 kg", "2 kg", "8 kg"],
+            lambda text: int(text[:-3]) if re.match(r"\d+ kg", text) else 0,
+        ),
         (["B1", "B2"], lambda code: code[0] == "B"),
     ],
 )
