@@ -14,7 +14,8 @@ from neighbors.tables.table import frame_kind
 from .isolation import mentions, reached
 from .user_function import UserFunction
 
-_NAMES = frozenset({"float32", "Float32"})
+_NAMES = frozenset({"float32", "Float32", "single"})
+_TEXTS = "float32", "Float32", "f4", "<f4"
 
 
 def is_single(subject: UserFunction, instance: Instance) -> bool:
@@ -22,7 +23,7 @@ def is_single(subject: UserFunction, instance: Instance) -> bool:
     data = instance.table.frame if isinstance(instance, Edited) else None
     data = instance.value if type(instance) is Plain else data
     values = map(reached, [subject.function, data, *subject.parameters.values()])
-    return mentions(subject.function, _NAMES) or any(map(_has_singles, chain(*values)))
+    return mentions(subject.function, _NAMES, _TEXTS) or any(map(_has_singles, chain(*values)))
 
 
 def _has_singles(value: Any) -> bool:

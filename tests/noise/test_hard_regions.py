@@ -349,3 +349,12 @@ def test_single_precision_does_not_excuse_a_small_figure():
     pair = np.float32([0]), np.float32([1])
     result = auditor.audit(lambda x, rng: rng.normal(float(x[0]), 250), [pair], rho=1e-6)
     assert result.verdict == "violated"
+
+
+@pytest.mark.parametrize(("start", "verdict"), [(1023.95, "not-refuted"), (2**20 - 1, "violated")])
+def test_a_large_sum_has_room_for_its_last_digit_until_it_saturates(start, verdict):
+    def total(x, rng):
+        return float(np.array([start, 0.1 * x], "f4").sum()) + rng.laplace(0, 0.1)
+
+    pairs = [(0, 1), (1, 2), (2, 3)]
+    assert measured(total, pairs).verdict == verdict

@@ -38,7 +38,7 @@ _TIGHT = 1e-7
 # Inputs differ in size, so this part of the work is spent before they are taken to be alike.
 _TRIAL = 1 / 16
 
-_LAST_DIGIT = 1e-6
+_LAST_DIGIT, _MOST_ROOM = 1e-6, 0.01
 _SINGLE = (
     "The function works in single precision, whose rounding may be what passes the claim. Compute "
     "in float64, or claim a little more."
@@ -58,7 +58,7 @@ def measure(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -
     try:
         found, laws = audit.best()
         if single:
-            _allow_for_singles(found, claim, pairs)
+            _allow_for_singles(found, laws, claim, pairs)
         runner = audit.runner
         has_bits = budget.float_bits and any(law.state.noisy for law in laws.values())
         if has_bits and not found.fails(claim, pairs).any():
@@ -76,11 +76,15 @@ def measure(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -
     return found
 
 
-def _allow_for_singles(found: Measurement, claim: Claim, pairs: Pairs) -> None:
+def _allow_for_singles(found: Measurement, laws: Laws, claim: Claim, pairs: Pairs) -> None:
     limits = claim.for_pairs(pairs.steps)[claim.kind]
-    # A rounded chance moves a loss by a fixed amount, and ρ or a Rényi figure is about its square.
-    fixed = _LAST_DIGIT * (1 if claim.kind in ("epsilon", "mu") else np.sqrt(limits))
-    is_close = found.lower <= limits * (1 + IN_SINGLE) + fixed
+    cases = (x for law in laws.values() for some in law.state.noisy.values() for x in some)
+    widths = max((x.size / x.width for case in cases for x in case.basis.forms), default=1)
+    # A last digit moves a loss by a fixed amount, and ρ or a Rényi figure is about its square.
+    digit = _LAST_DIGIT * (1 if claim.kind in ("epsilon", "mu") else np.sqrt(limits))
+    # A sum that has lost more than this has saturated, which is a leak.
+    room = digit + np.minimum(IN_SINGLE * limits + digit * widths, _MOST_ROOM * limits)
+    is_close = found.lower <= limits + room
     found.lower[:] = np.where(is_close, np.minimum(found.lower, limits), found.lower)
 
 
