@@ -101,6 +101,12 @@ def _graph(parts: list[Any]) -> Any:
     return network
 
 
+def _frozen(member: Any) -> Any:
+    if isinstance(member, tuple):
+        return tuple(map(_frozen, member))
+    return frozenset(member) if isinstance(member, set) else member
+
+
 def _unreadable(text: str) -> Any:
     raise InputError(f"the input {text} was stored only as text; audit it again from Python")
 
@@ -108,7 +114,7 @@ def _unreadable(text: str) -> Any:
 _DECODERS: dict[str, Callable[[Any], Any]] = {
     "$float": float,
     "$tuple": tuple,
-    "$set": set,
+    "$set": lambda members: set(map(_frozen, members)),
     "$bytes": bytes.fromhex,
     "$dict": dict,
     "$array": _array,

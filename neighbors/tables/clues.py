@@ -12,7 +12,7 @@ from typing import Any
 
 from .columns import FAR, FAR_DURATION, Column, distinct
 from .forms import table_of_list
-from .spelling import form_of_numbers, is_all_numbers, long_lists, spelt_ends
+from .spelling import form_of_numbers, is_all_numbers, long_texts, spelt_ends
 
 _BEFORE, _AFTER = 2, 14  # tokens around a column's name that are taken to be about it
 _MOST_COUNTED = 5000  # rows, or items
@@ -112,7 +112,7 @@ def cells_near(constants: list[Any], column: Column) -> list[Any]:
         spelt = map(form.format, around(numbers)) if form else ()
         # Among plain numbers, an empty text would be a missing value.
         blank = [""] * (column.may_be_blank and not is_all_numbers(column))
-        return [*texts, *spelt_ends(column), *long_lists(column), *blank, *spelt]
+        return [*texts, *spelt_ends(column), *long_texts(column), *blank, *spelt]
     if (column.is_dated or column.kind is time) and column.counts:
         return distinct(_moments(constants, next(iter(column.counts))))
     if column.kind in (list, tuple, set, frozenset) and column.ends:

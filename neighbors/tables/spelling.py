@@ -13,7 +13,7 @@ from .columns import FAR_WHOLE, FAR_YEARS, Column
 
 _MOST_READ = 5000  # texts
 _SEPARATORS = ",;| "
-_LONG = 100  # items
+_LONG, _LONGEST = 100, 10_000  # items, and characters
 _MARKED = re.compile(r"-?([^\d{}-]*)-?(?:\d{1,3}(?:,\d{3})+|\d+)\.?\d*([^\d{}]*)")
 _DIGITS = re.compile(r"\d+")
 _YEAR = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
@@ -33,8 +33,7 @@ def is_all_numbers(column: Column) -> bool:
 def spelt_ends(column: Column) -> list[str]:
     """One of its texts with a far year, or else a far number, if half of them have one."""
     own = _texts(column)
-    if (form := form_of_numbers(column)) == "{}":
-        return [str(FAR_WHOLE), str(-FAR_WHOLE)]
+    form = form_of_numbers(column)
     dated = [x for x in own if _YEAR.search(x) and not _MARKED.fullmatch(x)]
     for pattern, some, far in [
         (_YEAR, dated, FAR_YEARS),
@@ -42,17 +41,19 @@ def spelt_ends(column: Column) -> list[str]:
     ]:
         if some and 2 * len(some) >= len(own):
             # Of the usual form, and on no 29th, as the far years are no leap years.
-            one = min(some, key=lambda x: (_form_of(x) != form, "29" in x or x[0] == "-"))
-            return [pattern.sub(str(each), one, 1) for each in far]
+            one = min(some, key=lambda x: (_form_of(x) != form, "29" in x))
+            return [pattern.sub(str(each), one.lstrip("+-"), 1) for each in far]
     return []
 
 
-def long_lists(column: Column) -> Iterator[str]:
-    """Text that lists items, with every item of the column many times over."""
+def long_texts(column: Column) -> Iterator[str]:
+    """With every item that the column lists many times over, and with one of its words."""
     own = _texts(column)
     for mark in (each for each in _SEPARATORS if any(each in text for text in own)):
         items = list(dict.fromkeys(item for text in own for item in text.split(mark)))
         yield mark.join(islice(cycle(items), max(len(items), _LONG)))
+    if own and not spelt_ends(column):
+        yield own[0] * (1 + _LONGEST // len(own[0]))
 
 
 def _texts(column: Column) -> list[str]:

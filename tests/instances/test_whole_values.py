@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 from auditor.subjects.copies import copier
-from neighbors import whole_values
+from neighbors import values, whole_values
 from neighbors.errors import InputError
 from neighbors.library_forms import Unstorable
 
@@ -125,6 +125,11 @@ def test_a_set_within_a_set_keeps_its_order_or_is_not_stored():
         except Unstorable:
             refused += 1
     assert 0 < refused < 20
+
+
+def test_the_readable_form_of_a_set_of_sets_opens():
+    edges = {frozenset({1, 2}), (3, frozenset({4}))}
+    assert values.decode(values.encode(edges)) == edges
 
 
 def test_nans_that_were_one_object_still_are():

@@ -98,6 +98,8 @@ def test_an_infinite_cell_is_a_doubt():
             ["<1 kg", "2 kg", "8 kg"],
             lambda text: int(text[:-3]) if re.match(r"\d+ kg", text) else 0,
         ),
+        (["2.00", "8.50"], lambda text: float(text) if re.match(r"\d+\.\d\d$", text) else 0),
+        (["Ann", "Bob"], lambda name: len(name) / 100),
         (["B1", "B2"], lambda code: code[0] == "B"),
     ],
 )
