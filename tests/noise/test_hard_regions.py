@@ -352,9 +352,11 @@ def test_single_precision_does_not_excuse_a_small_figure():
 
 
 @pytest.mark.parametrize(("start", "verdict"), [(1023.95, "not-refuted"), (2**20 - 1, "violated")])
-def test_a_large_sum_has_room_for_its_last_digit_until_it_saturates(start, verdict):
+@pytest.mark.parametrize("is_compared", [False, True])
+def test_a_large_sum_has_room_for_its_last_digit_until_it_saturates(start, verdict, is_compared):
     def total(x, rng):
-        return float(np.array([start, 0.1 * x], "f4").sum()) + rng.laplace(0, 0.1)
+        noisy = float(np.array([start, 0.1 * x], "f4").sum()) + rng.laplace(0, 0.1)
+        return noisy > start + 1 if is_compared else noisy
 
     pairs = [(0, 1), (1, 2), (2, 3)]
     assert measured(total, pairs).verdict == verdict

@@ -17,6 +17,7 @@ from ...subjects.precision import is_single
 from ...subjects.user_function import UserFunction
 from ..measurement import Budget, Explanation, Floats, Measurement
 from ..noise.figures import explanation, figures
+from ..noise.forms import ROUNDING
 from ..noise.losses import Losses
 from . import real_runs
 from .comparing import Comparer
@@ -78,8 +79,10 @@ def measure(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -
 
 def _allow_for_singles(found: Measurement, laws: Laws, claim: Claim, pairs: Pairs) -> None:
     limits = claim.for_pairs(pairs.steps)[claim.kind]
-    cases = (x for law in laws.values() for some in law.state.noisy.values() for x in some)
-    widths = max((x.size / x.width for case in cases for x in case.basis.forms), default=1)
+    cases = [x for law in laws.values() for some in law.state.classes.values() for x in some]
+    spans = [x.size / x.width for case in cases for x in case.basis.forms]
+    spans += [max(x.blurs) / ROUNDING / x.direction.width for case in cases for x in case.region]
+    widths = max(spans, default=1)
     # A last digit moves a loss by a fixed amount, and ρ or a Rényi figure is about its square.
     digit = _LAST_DIGIT * (1 if claim.kind in ("epsilon", "mu") else np.sqrt(limits))
     # A sum that has lost more than this has saturated, which is a leak.
