@@ -116,7 +116,7 @@ _DECODERS: dict[str, Callable[[Any], Any]] = {
     "$tuple": tuple,
     "$set": lambda members: set(map(_frozen, members)),
     "$bytes": bytes.fromhex,
-    "$dict": dict,
+    "$dict": lambda entries: {_frozen(key): each for key, each in entries},
     "$array": _array,
     "$table": _table,
     "$graph": _graph,

@@ -10,7 +10,7 @@ from decimal import Decimal
 from itertools import chain, pairwise, product, takewhile
 from typing import Any
 
-from .columns import FAR, FAR_DURATION, Column, distinct
+from .columns import FAR, FAR_DURATION, FAR_WHOLE, Column, distinct
 from .forms import table_of_list
 from .spelling import form_of_numbers, is_all_numbers, long_texts, spelt_ends
 
@@ -109,7 +109,7 @@ def cells_near(constants: list[Any], column: Column) -> list[Any]:
         return distinct(column.fitting(around(numbers, whole=column.kind is int)))
     if column.kind is str:
         form = form_of_numbers(column)
-        spelt = map(form.format, around(numbers)) if form else ()
+        spelt = map(form.format, [FAR_WHOLE, -FAR_WHOLE, *around(numbers)]) if form else ()
         # Among plain numbers, an empty text would be a missing value.
         blank = [""] * (column.may_be_blank and not is_all_numbers(column))
         return [*texts, *spelt_ends(column), *long_texts(column), *blank, *spelt]

@@ -13,7 +13,7 @@ from .columns import FAR_WHOLE, FAR_YEARS, Column
 
 _MOST_READ = 5000  # texts
 _SEPARATORS = ",;| "
-_LONG, _LONGEST = 100, 10_000  # items, and characters
+_LONG, _LONGEST = 100, 2000  # items, and characters
 _MARKED = re.compile(r"-?([^\d{}-]*)-?(?:\d{1,3}(?:,\d{3})+|\d+)\.?\d*([^\d{}]*)")
 _DIGITS = re.compile(r"\d+")
 _YEAR = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
@@ -47,13 +47,12 @@ def spelt_ends(column: Column) -> list[str]:
 
 
 def long_texts(column: Column) -> Iterator[str]:
-    """With every item that the column lists many times over, and with one of its words."""
+    """With every item that the column lists many times over, and one long word."""
     own = _texts(column)
     for mark in (each for each in _SEPARATORS if any(each in text for text in own)):
         items = list(dict.fromkeys(item for text in own for item in text.split(mark)))
         yield mark.join(islice(cycle(items), max(len(items), _LONG)))
-    if own and not spelt_ends(column):
-        yield own[0] * (1 + _LONGEST // len(own[0]))
+    yield "x" * _LONGEST
 
 
 def _texts(column: Column) -> list[str]:

@@ -130,6 +130,7 @@ def test_a_set_within_a_set_keeps_its_order_or_is_not_stored():
 def test_the_readable_form_of_a_set_of_sets_opens():
     edges = {frozenset({1, 2}), (3, frozenset({4}))}
     assert values.decode(values.encode(edges)) == edges
+    assert values.decode(values.encode(dict.fromkeys(edges))).keys() == edges
 
 
 def test_nans_that_were_one_object_still_are():

@@ -99,13 +99,21 @@ def test_an_infinite_cell_is_a_doubt():
             lambda text: int(text[:-3]) if re.match(r"\d+ kg", text) else 0,
         ),
         (["2.00", "8.50"], lambda text: float(text) if re.match(r"\d+\.\d\d$", text) else 0),
-        (["Ann", "Bob"], lambda name: len(name) / 100),
+        (["2.5", "3", "8"], lambda text: int(text) if text.isdigit() else 0),
+        (["ann1@x.org", "bob22@y.org"], lambda address: len(address) / 100),
         (["B1", "B2"], lambda code: code[0] == "B"),
     ],
 )
 def test_the_awkward_cells_of_a_type_are_tried(cells, of_cell):
     found = audited(lambda cells: sum(map(of_cell, cells)), pd.DataFrame({"cell": cells}))
     assert found.verdict == "violated"
+
+
+def test_a_long_text_is_no_number():
+    def clipped(cells):
+        return sum(min(int(text), 10) for text in cells if text.isdigit())
+
+    assert audited(clipped, pd.DataFrame({"cell": ["3", "none", "gone"]})).verdict == "verified"
 
 
 @pytest.mark.parametrize("dtype", ["float64", "Int8", "Int64", "boolean", "string", "M8[ns]"])
