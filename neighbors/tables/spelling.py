@@ -52,7 +52,8 @@ def long_texts(column: Column) -> Iterator[str]:
     for mark in (each for each in _SEPARATORS if any(each in text for text in own)):
         items = list(dict.fromkeys(item for text in own for item in text.split(mark)))
         yield mark.join(islice(cycle(items), max(len(items), _LONG)))
-    yield "x" * _LONGEST
+    if not is_all_numbers(column):
+        yield "x" * _LONGEST
 
 
 def _texts(column: Column) -> list[str]:
