@@ -7,7 +7,7 @@ import pickle
 import random
 import sys
 from collections import deque
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from functools import partial
 from itertools import islice
@@ -114,17 +114,14 @@ def _seed(generator: Any, words: Any, restore: ExitStack) -> None:
         generator.seed(int.from_bytes(words.tobytes(), "little"))
 
 
-def mentions(function: Any, names: frozenset[str], texts: Collection[str] = ()) -> bool:
+def mentions(function: Any, names: frozenset[str]) -> bool:
     """Whether the code of a callable, or of those that it holds, uses one of these."""
     found = list(reached(function))
     # Methods are reached by name, from an object or a class.
     kinds = {each if isinstance(each, type) else type(each) for each in found}
     found += [each for kind in kinds for base in kind.__mro__ for each in vars(base).values()]
     codes = (code for each in found if type(each) is FunctionType for code in _codes(each))
-    return any(
-        not names.isdisjoint(code.co_names) or any(each in code.co_consts for each in texts)
-        for code in codes
-    )
+    return any(not names.isdisjoint(code.co_names) for code in codes)
 
 
 def _codes(function: FunctionType) -> list[CodeType]:

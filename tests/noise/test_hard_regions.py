@@ -6,12 +6,10 @@ import warnings
 from types import SimpleNamespace
 
 import numpy as np
-import pandas as pd
 import pytest
 from branching_support import measured
 from scipy.special import ndtri
 
-import auditor
 from auditor.engines.branching import measuring
 from auditor.engines.branching.comparing import _once_each
 from auditor.engines.branching.path import Path
@@ -317,46 +315,3 @@ def test_a_gap_past_rounding_is_one():
 
     assert measured(lambda x, rng: rng.uniform(0, 1 + x * 1e-8)).verdict == "violated"
     assert measured(apart).verdict == "violated"
-
-
-def from_its_start(kind, start):
-    def shifted(values, rng):
-        ends = np.array([0, *sorted(values), 1], kind) + kind(start)
-        gaps = np.diff(ends).astype(float)
-        at = rng.choice(len(gaps), p=gaps / gaps.sum())
-        return float((ends[at] + ends[at + 1]) / 2 - start) + rng.uniform(-1, 1) * gaps[at] / 2
-
-    return shifted
-
-
-@pytest.mark.parametrize("function", [from_its_start(float, 3770.1), from_its_start(np.float32, 1)])
-def test_digits_that_were_lost_before_the_noise_open_no_gap(function):
-    values = np.random.default_rng(0).uniform(0, 1, (12, 4)).round(2).tolist()
-    assert measured(function, [(x[:3], x) for x in values]).verdict == "not-refuted"
-
-
-@pytest.mark.parametrize(("scale", "verdict"), [(0.1, "not-refuted"), (0.09999, "violated")])
-@pytest.mark.parametrize("holder", [np.array, pd.Series])
-def test_the_last_digit_in_single_precision_is_no_violation(holder, scale, verdict):
-    def total(values, rng):
-        return float(np.clip(values, 0, 0.1).sum()) + rng.laplace(0, scale)
-
-    found = measured(total, [(holder(np.float32([0])), holder(np.float32([1])))])
-    assert (found.verdict, "single precision" in " ".join(found.notes)) == (verdict, scale == 0.1)
-
-
-def test_single_precision_does_not_excuse_a_small_figure():
-    pair = np.float32([0]), np.float32([1])
-    result = auditor.audit(lambda x, rng: rng.normal(float(x[0]), 250), [pair], rho=1e-6)
-    assert result.verdict == "violated"
-
-
-@pytest.mark.parametrize(("start", "verdict"), [(1023.95, "not-refuted"), (2**20 - 1, "violated")])
-@pytest.mark.parametrize("is_compared", [False, True])
-def test_a_large_sum_has_room_for_its_last_digit_until_it_saturates(start, verdict, is_compared):
-    def total(x, rng):
-        noisy = float(np.array([start, 0.1 * x], "f4").sum()) + rng.laplace(0, 0.1)
-        return noisy > start + 1 if is_compared else noisy
-
-    pairs = [(0, 1), (1, 2), (2, 3)]
-    assert measured(total, pairs).verdict == verdict

@@ -13,14 +13,13 @@ from ..noise.terms import Term, Terms
 from ..noise.work import Work
 from .outputs import Outputs
 
-IN_SINGLE = 1e-5  # the share of a figure that rounding in single precision may account for
-
 
 class Context:
-    def __init__(self, work: float, float_bits: bool = False, single: bool = False) -> None:
+    def __init__(self, work: float, float_bits: bool = False, leeway: float = 0) -> None:
+        """`leeway` is the share of a piece of noise by which rounding may have moved it."""
         self.work, self.outputs = Work(work), Outputs(float_bits)
         self.terms, self.integrals = Terms(self.work), Integrals(self.work)
-        self.classes = Classes(self.integrals, IN_SINGLE if single else RELATIVE_TOLERANCE)
+        self.classes = Classes(self.integrals, max(leeway, RELATIVE_TOLERANCE))
         self.deferred = False  # some lazy path kept a term that branching would have decided
         self._bases: dict[tuple[Term, ...], Basis] = {}
         self._numbers: dict[Hashable, int] = {}

@@ -13,19 +13,19 @@ from neighbors.pairs import Pairs
 
 from ...model.claim import Claim
 from ...model.errors import OutOfReach
-from ...subjects.precision import is_single
 from ...subjects.user_function import UserFunction
 from ..measurement import Budget, Explanation, Floats, Measurement
 from ..noise.figures import explanation, figures
-from ..noise.forms import ROUNDING
 from ..noise.losses import Losses
 from . import real_runs
 from .comparing import Comparer
 from .components import Components, can_split
-from .context import IN_SINGLE, Context
+from .context import Context
 from .distrust import is_distrust
 from .law import Law
+from .leeway import Leeway
 from .notes import notes
+from .precision import Precision
 from .reals import NO_ROOM
 from .runner import Runner
 from .walk import Walk
@@ -39,12 +39,6 @@ _TIGHT = 1e-7
 # Inputs differ in size, so this part of the work is spent before they are taken to be alike.
 _TRIAL = 1 / 16
 
-_LAST_DIGIT, _MOST_ROOM = 1e-6, 0.01
-_SINGLE = (
-    "The function works in single precision, whose rounding may be what passes the claim. Compute "
-    "in float64, or claim a little more."
-)
-
 Laws = dict[int, Law]
 
 
@@ -54,18 +48,22 @@ def measure(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -
         raise OutOfReach(
             f"an exact audit is checked by real runs; allow {2 * real_runs.FEWEST_RUNS} samples"
         )
-    single = any(is_single(subject, each) for each in pairs[0])
-    audit = _Audit(subject, pairs, claim, budget, replays=True, single=single)
+    audit = _Audit(subject, pairs, claim, budget, replays=True)
     try:
         found, laws = audit.best()
-        if single:
-            _allow_for_singles(found, laws, claim, pairs)
+        leeway = audit.leeway_for(found, laws)
+        if leeway.may_excuse(found, claim, pairs):
+            runs, audit = (
+                audit.runner.real_runs,
+                _Audit(subject, pairs, claim, budget, True, leeway),
+            )
+            audit.runner.real_runs = runs
+            found, laws = audit.best()
         runner = audit.runner
         has_bits = budget.float_bits and any(law.state.noisy for law in laws.values())
         if has_bits and not found.fails(claim, pairs).any():
             raise OutOfReach("the bits of noisy floats are seen only in real runs")
-        excess = (np.fmax(found.lower, -1) - claim.for_pairs(pairs.steps)[claim.kind]).max(axis=1)
-        real_runs.check(runner, pairs, laws, pairs.index[excess.argmax()], budget)
+        real_runs.check(runner, pairs, laws, pairs.index[audit.worst(found)], budget)
     except OutOfReach as reason:
         reason.samples = audit.runner.real_runs
         raise
@@ -73,22 +71,9 @@ def measure(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -
     if not runner.returned:
         raise subject.failure(pairs[0][0], budget.rng(1))
     found.notes = notes(found, list(laws.values()), audit.context.outputs, audit.is_settled(found))
-    found.notes += [_SINGLE] * (single and not audit.is_settled(found))
+    if leeway.share and claim.asserted and not audit.is_settled(found):
+        found.sensitivity, found.final = leeway.reason, leeway.covers(found, claim, pairs)
     return found
-
-
-def _allow_for_singles(found: Measurement, laws: Laws, claim: Claim, pairs: Pairs) -> None:
-    limits = claim.for_pairs(pairs.steps)[claim.kind]
-    cases = [x for law in laws.values() for some in law.state.classes.values() for x in some]
-    spans = [x.size / x.width for case in cases for x in case.basis.forms]
-    spans += [max(x.blurs) / ROUNDING / x.direction.width for case in cases for x in case.region]
-    widths = max(spans, default=1)
-    # A last digit moves a loss by a fixed amount, and ρ or a Rényi figure is about its square.
-    digit = _LAST_DIGIT * (1 if claim.kind in ("epsilon", "mu") else np.sqrt(limits))
-    # A sum that has lost more than this has saturated, which is a leak.
-    room = digit + np.minimum(IN_SINGLE * limits + digit * widths, _MOST_ROOM * limits)
-    is_close = found.lower <= limits + room
-    found.lower[:] = np.where(is_close, np.minimum(found.lower, limits), found.lower)
 
 
 def estimate(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -> Measurement:
@@ -114,7 +99,7 @@ class _Audit:
         claim: Claim,
         budget: Budget,
         replays: bool,
-        single: bool = False,
+        leeway: Leeway | None = None,
     ) -> None:
         self._pairs, self._claim, self._budget = pairs, claim, budget
         self._allowed = (
@@ -122,7 +107,8 @@ class _Audit:
         )
         self._negligible = min(1e-12, claim.delta * 1e-6) or 1e-15
         self._used = np.unique(pairs.index).tolist()
-        self.context = Context(self._allowed, budget.float_bits, single)
+        self._leeway = leeway or Leeway()
+        self.context = Context(self._allowed, budget.float_bits, self._leeway.share)
         self._runner_with = partial(Runner, subject, self.context, self._allowed // 15, replays)
         self.runner = self._runner_with(roomy=False)
 
@@ -173,6 +159,21 @@ class _Audit:
     def is_settled(self, found: Measurement) -> bool:
         return found.settles(self._claim, self._pairs)
 
+    def worst(self, found: Measurement) -> int:
+        limits = self._claim.for_pairs(self._pairs.steps)[self._claim.kind]
+        return int((np.fmax(found.lower, -1) - limits).max(axis=1).argmax())
+
+    def leeway_for(self, found: Measurement, laws: Laws) -> Leeway:
+        """From real runs on the worst pair, if that breaks the claim."""
+        if not found.fails(self._claim, self._pairs).any():
+            return Leeway()
+        seen, sides = Precision(), self._pairs.index[self.worst(found)]
+        for side in sides:
+            instance, rng = self._pairs.instances[side], self._budget.rng(2)
+            self.runner.real(instance, rng, 1, 1, around=seen.watch)
+        self.runner.check_state()
+        return Leeway.of(seen, self._claim, (laws[side] for side in sides))
+
     def _walk_all(self, lazy: bool) -> Laws:
         work, used, laws = self.context.work, self._used, {}
         start, allowed = work.done, work.limit - work.done
@@ -217,6 +218,7 @@ class _Audit:
         for lower, upper in found.bounds:
             if loose and not (lower == math.inf).any():
                 upper[upper == math.inf] = math.nan
+        self._leeway.allow(found, self._claim, pairs)
         return found
 
 

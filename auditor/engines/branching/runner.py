@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import copy
+import operator
 import pickle
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
@@ -130,7 +131,12 @@ class Runner:
         return ()
 
     def real(
-        self, instance: Instance, rng: np.random.Generator, count: int, size: int
+        self,
+        instance: Instance,
+        rng: np.random.Generator,
+        count: int,
+        size: int,
+        around: Callable[[Callable[[], Any]], Any] = operator.call,
     ) -> list[Any]:
         """`count` real outputs, which a batched function makes `size` at a time."""
         self.real_runs += count
@@ -138,7 +144,7 @@ class Runner:
         call = self._calls(self._outcome, instance, rng, size)
         with self._calling.for_real(rng):
             self.outputs.begin()
-            return [row for _ in range(count // size) for row in self._rows(call(), size)]
+            return [row for _ in range(count // size) for row in self._rows(around(call), size)]
 
     def check_state(self, generators: bool = True) -> None:
         self._unchecked_work = 0

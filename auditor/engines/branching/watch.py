@@ -113,7 +113,7 @@ class Watch:
             sys.setprofile(None)
             if self._catches:
                 sys.settrace(before[1])
-            _resume(before[0])
+            resume(before[0])
             if collecting:
                 gc.enable()
             self._muted = None
@@ -259,7 +259,7 @@ def _tests_types(code: CodeType, redirected: bool) -> bool:
     return bool(loads) and not (redirected and called)
 
 
-def _resume(profiler: Any) -> None:
+def resume(profiler: Any) -> None:
     if callable(profiler) or profiler is None:
         sys.setprofile(profiler)
     else:

@@ -1,0 +1,108 @@
+"""A function's own rounding refutes nothing, until it has grown into a leak."""
+
+import math
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+from branching_support import measured
+
+import auditor
+
+WEIGHTS = SimpleNamespace(own=np.float32([0.1]))
+
+
+# Each is 0.1 x, and a last digit more.
+TENTHS = {
+    "a type": lambda x: float(np.float32(0.1 * x)),
+    "its other name": lambda x: float(np.single(0.1 * x)),
+    "a text": lambda x: float(np.array([0.1 * x], "<f4")[0]),
+    "a letter": lambda x: np.array([0.1 * x]).astype("f").item(),
+    "an attribute": lambda x: float(WEIGHTS.own[0]) * x,
+    "a library's choice": lambda x: float(pd.to_numeric([0.1 * x], downcast="float")[0]),
+    "half": lambda x: float(np.half(0.3 * x)) / 3,
+    "made small again": lambda x: float(np.array([1023.95, 0.1 * x], "f4").sum()) - 1024,
+    "an offset in float64": lambda x: (1e9 + 0.1 * x) - 1e9,
+}
+
+
+@pytest.mark.parametrize("name", TENTHS)
+@pytest.mark.parametrize("is_compared", [False, True])
+def test_a_last_digit_is_no_violation_and_a_wrong_scale_is(name, is_compared):
+    tenth = TENTHS[name]
+    assert tenth(1) - tenth(0) > 0.1 * (1 + 1e-8)
+
+    def with_scale(scale):
+        def noisy(x, rng):
+            value = tenth(x) + rng.laplace(0, scale)
+            return value > 1 if is_compared else value
+
+        return measured(noisy)
+
+    found = with_scale(0.1)
+    assert (found.verdict, found.final) == ("not-refuted", True)
+    assert "rounding may be what passes the claim" in found.sensitivity
+    assert with_scale(0.098).verdict == "violated"
+
+
+@pytest.mark.parametrize("holder", [np.array, pd.Series, list])
+def test_the_input_may_be_what_is_narrow(holder):
+    def total(values, rng):
+        return float(np.clip(values, 0, 0.1).sum()) + rng.laplace(0, 0.1)
+
+    pair = holder(np.float32([0])), holder(np.float32([1]))
+    assert measured(total, [pair]).verdict == "not-refuted"
+
+
+def test_code_in_float64_gets_no_room():
+    def count(people, rng):
+        return int(people.single.sum()) + np.abs(0.5) + rng.laplace(0, 1 - 1e-7)
+
+    pair = pd.DataFrame({"single": [True]}), pd.DataFrame({"single": [True, True]})
+    assert measured(count, [pair]).verdict == "violated"
+
+
+@pytest.mark.parametrize("epsilon", [0.01, 1, 8])
+def test_a_narrow_chance_is_no_violation(epsilon):
+    def respond(bit, rng):
+        keep = float(np.exp(np.float32(epsilon)) / (1 + np.exp(np.float32(epsilon))))
+        return bit if rng.random() < keep else 1 - bit
+
+    assert measured(respond, epsilon=epsilon).verdict != "violated"
+    assert measured(respond, epsilon=0.9 * epsilon).verdict == "violated"
+
+
+@pytest.mark.parametrize(("delta", "verdict"), [(0.1, "not-refuted"), (0.09, "violated")])
+def test_nor_is_the_last_digit_of_a_delta(delta, verdict):
+    def tell(bit, rng):
+        return bit if rng.random() < float(np.float32(0.1)) else None
+
+    assert measured(tell, delta=delta).verdict == verdict
+
+
+def test_a_narrow_float_does_not_excuse_a_small_figure():
+    pair = np.float32([0]), np.float32([1])
+    result = auditor.audit(lambda x, rng: rng.normal(float(x[0]), 250), [pair], rho=1e-6)
+    assert result.verdict == "violated"
+
+
+def test_a_sum_that_saturates_is_a_leak():
+    def total(x, rng):
+        return float(np.array([2**20 - 1, 0.1 * x], "f4").sum()) + rng.laplace(0, 0.1)
+
+    found = measured(total, [(0, 1), (1, 2)])
+    assert found.verdict == "violated"
+    assert math.isclose(found.lower.max(), 1.25, rel_tol=1e-6)
+
+
+@pytest.mark.parametrize(("kind", "start"), [(float, 3770.1), (np.float32, 1), (np.float32, 100)])
+def test_digits_that_were_lost_before_the_noise_open_no_gap(kind, start):
+    def shifted(values, rng):
+        ends = np.array([0, *sorted(values), 1], kind) + kind(start)
+        gaps = np.diff(ends).astype(float)
+        at = rng.choice(len(gaps), p=gaps / gaps.sum())
+        return float((ends[at] + ends[at + 1]) / 2 - start) + rng.uniform(-1, 1) * gaps[at] / 2
+
+    values = np.random.default_rng(0).uniform(0, 1, (12, 4)).round(2).tolist()
+    assert measured(shifted, [(x[:3], x) for x in values]).verdict == "not-refuted"
