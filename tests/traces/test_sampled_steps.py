@@ -163,3 +163,123 @@ def test_a_sampled_step_keeps_an_output_too_rare_to_show_in_a_sum(rarer):
     step = Step([rare, Choice(np.array([0.5015, 0.4985]), np.array([0.5, 0.5]))], 0.5)
     true = math.log(2) + math.log(1e-20) / 999
     assert spent([step], Claim(0, kind="renyi", order=1000)) == pytest.approx(true, rel=1e-3)
+
+
+def of_sums(function, epsilon=1, pairs=(PAIR,), **options):
+    """`function` gets the clipped rows."""
+
+    def clipped(rows, rng):
+        return function(np.clip(rows, -1, 1), rng)
+
+    options = {"delta": DELTA, "method": "trace"} | options
+    return auditor.audit(clipped, list(pairs), epsilon=epsilon, **options).trace
+
+
+def coin(rows, rng, chance):
+    return rng.random(len(rows)) < chance
+
+
+def by_masks(rows, rng):
+    train = coin(rows, rng, 0.8)
+    return [rows[train & coin(rows, rng, 0.1)].sum() + rng.normal(0, 2) for _ in range(10)]
+
+
+def after_a_holdout(rows, rng):
+    rows = rows[~coin(rows, rng, 0.2)]
+    return [rows[coin(rows, rng, 0.1)].sum() + rng.normal(0, 2) for _ in range(10)]
+
+
+def by_each_rows_rate(rows, rng):
+    rates = np.full(len(rows), 0.1)
+    return [rows[coin(rows, rng, rates)].sum() + rng.normal(0, 2) for _ in range(10)]
+
+
+@pytest.mark.parametrize("train", [by_masks, after_a_holdout, by_each_rows_rate])
+def test_the_row_is_put_on_the_side_of_each_coin_that_spends(train, diluted):
+    trace = of_sums(train, pairs=[(np.append(ROWS, 5), ROWS)], sampled=0.1)
+    assert trace.spent == pytest.approx(diluted.get_epsilon_for_delta(DELTA), rel=2e-3)
+    assert trace.accounted
+
+
+def test_two_coins_both_spend_and_two_halves_of_one_do_not():
+    def halves(second):
+        def release(rows, rng):
+            mask = coin(rows, rng, 0.3)
+            own = rows[mask], rows[second(rows, rng, mask)]
+            return own[0].sum() + rng.laplace(0, 1), own[1].sum() + rng.laplace(0, 0.5)
+
+        return of_sums(release, epsilon=2, delta=0)
+
+    assert (found := halves(lambda rows, rng, mask: ~mask)).spent == pytest.approx(2)
+    assert found.accounted
+    for other in (lambda x, rng, _: coin(x, rng, 0.7), lambda x, rng, _: ~coin(x, rng, 0.3)):
+        assert (found := halves(other)).spent == pytest.approx(3)
+        assert not found.accounted
+
+
+def test_noise_on_the_rows_that_are_left_out_is_charged():
+    def release(rows, rng):
+        mask = coin(rows, rng, 0.01)
+        return rows[mask].sum() + rng.laplace(0, 0.5), rows[~mask].sum() + rng.laplace(0, 0.6)
+
+    assert of_sums(release, delta=0, sampled=0.01).spent > 1 / 0.6
+
+
+def test_rows_that_are_left_out_may_not_be_shown_bare():
+    def release(rows, rng):
+        mask = coin(rows, rng, 0.1)
+        return rows[mask].sum() + rng.laplace(), rows[~mask].sum()
+
+    assert [each.kind for each in of_sums(release, sampled=0.1).findings] == ["unnoised"]
+    assert not of_sums(release).accounted
+
+
+def test_one_draw_that_is_compared_again_is_one_sample():
+    def train(rows, rng):
+        draws = rng.random(len(rows))
+        return [rows[draws < 0.1].sum() + rng.normal(0, 2) for _ in range(10)]
+
+    once = gaussian(0.5 * 10**0.5, 0.1).get_epsilon_for_delta(DELTA)
+    assert of_sums(train, sampled=0.1).spent == pytest.approx(once, rel=2e-3)
+
+
+def in_a_thin_band(rows, rng):
+    draws = rng.random(len(rows))
+    return rows[(draws > 0.5) & (draws < 0.501)].sum() + rng.normal(0, 0.01)
+
+
+def by_many_coins(rows, rng):
+    masks = [coin(rows, rng, chance) for chance in (0.1, 0.2, 0.7, 0.8)]
+    return rows[np.all(masks, axis=0)].sum() + rng.normal(0, 0.01)
+
+
+def by_a_pick(rows, rng):
+    return rows[rng.integers(1000, size=len(rows)) == 0].sum() + rng.normal(0, 0.01)
+
+
+@pytest.mark.parametrize(
+    ("function", "why"),
+    [(in_a_thin_band, "several rates"), (by_many_coins, "kinds of coin"), (by_a_pick, "it fell")],
+)
+def test_a_sample_that_cannot_be_forced_is_not_accounted_for(function, why):
+    trace = of_sums(function)
+    assert trace.accounted is None
+    assert why in " ".join(trace.incomplete)
+
+
+@pytest.mark.parametrize("name", SAMPLES)
+def test_a_replaced_row_is_put_in_the_sample_too(name):
+    def release(rows, rng):
+        return SAMPLES[name](rows, rng).sum() + rng.laplace(0, 4)
+
+    trace = of_sums(release, pairs=[(np.append(ROWS, 1), np.append(ROWS, -1))], delta=0)
+    assert (trace.spent, trace.accounted) == (pytest.approx(0.5), True)
+
+
+def test_the_worst_pair_is_worst_in_the_claims_own_measure():
+    def counts(rows, rng):
+        return (rows < 0).sum() + rng.laplace(0, 1 / 3), (rows > 0).sum() + rng.normal(0, 1.1)
+
+    pairs = [(np.append(ROWS, each), ROWS) for each in (-1, -0.9, -0.8, -0.7, 1)]
+    trace = of_sums(counts, epsilon=3, pairs=pairs)
+    assert trace.spent == pytest.approx(gaussian(1 / 1.1).get_epsilon_for_delta(DELTA), rel=2e-3)

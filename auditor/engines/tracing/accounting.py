@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import functools
 import math
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -28,6 +28,7 @@ _MOST_DISTINCT, _DIGITS = 8, 7
 _FARTHEST = 1e4  # in scales: noise this far from the change hides nothing
 _FARTHEST_SAMPLED = 8  # for a Gaussian whose sampling is bounded at every Rényi order
 _REFINEMENTS = 3
+_ALIKE = 1 + 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,6 +56,7 @@ class Promise:
 
 
 Charge = Shift | Choice | Promise
+Extent = dict[Hashable, float]
 
 
 class Step(NamedTuple):
@@ -91,6 +93,26 @@ def size(charges: Sequence[Charge]) -> float:
     """A quick figure that grows with what they spend, for comparing pairs."""
     others = [each for each in charges if not _is_gaussian(each)]
     return _distance(charges) + max(_pure([Step(others)], direction) for direction in (0, 1))
+
+
+def extent(charges: Iterable[tuple[Hashable, Charge]]) -> Extent:
+    """Each comes with its group. No one figure orders ledgers as every measure does."""
+    sums: Extent = defaultdict(float)
+    for group, charge in charges:
+        if isinstance(charge, Shift):
+            sums[group, charge.law, 2] += float(np.sum(charge.distances**2))
+        elif isinstance(charge, Promise):
+            sums[group, "delta"] += charge.delta
+            sums[group, Promise, 2] += charge.epsilon**2
+        else:
+            sums[group, "moved"] += float(np.abs(charge.first - charge.second).sum())
+        for direction in () if _is_gaussian(charge) else (0, 1):
+            sums[group, direction] += _greatest_loss(charge, direction)
+    return sums
+
+
+def covers(greater: Extent, lesser: Extent) -> bool:
+    return all(greater.get(key, 0) * _ALIKE >= each for key, each in lesser.items())
 
 
 def _is_gaussian(charge: Charge) -> bool:

@@ -10,8 +10,8 @@ import numpy as np
 from ..noise.distributions import NORMAL, Distribution, of_sum
 from .accounting import Charge, Promise, Shift
 from .draws import Draw, Spending, change, differ, kept
-from .history import History
 from .marked import Mark, marked, plain
+from .notes import Notes
 from .places import Place, here
 
 _SAME_RESULT, _NEVER_ROUNDING = 1e-9, 1e-2  # in scales
@@ -30,7 +30,7 @@ class Noise(Draw):
     """Its `result` is the real draw, about a centre of 0."""
 
     def __init__(
-        self, run: History, place: Place, law: Distribution, scale: Any, result: Any
+        self, run: Notes, place: Place, law: Distribution, scale: Any, result: Any
     ) -> None:
         super().__init__(run, place, law.name.lower(), result)
         self.law, self.scales, self.is_explained = law, scale, False

@@ -9,11 +9,12 @@ import numpy as np
 
 from .accounting import Choice
 from .draws import Draw, Spending, differ, kept
-from .history import History
 from .marked import Mark, marked, plain
+from .notes import Coin, Notes, Sample
 from .places import Place
 
 _NARROWEST = 1e-10  # of its upper end: a narrower interval is rounding in a sum of chances
+_SEVERAL = "a row's draw is compared with several rates, and the trace cannot try every part"
 
 
 class Toss(NamedTuple):
@@ -24,10 +25,13 @@ class Toss(NamedTuple):
 
 
 class Uniform(Draw):
-    def __init__(self, run: History, place: Place, result: Any) -> None:
+    def __init__(self, run: Notes, place: Place, result: Any) -> None:
         super().__init__(run, place, "coin", result)
         self.is_explained = False
-        self.extra: list[int] | None = None  # the places in it of the rows that one input lacks
+        self.differing: list[int] | None = None  # the places in it of the rows that differ
+        self.is_replaced = False  # They are in both inputs.
+        self.sample: Sample | None = None
+        self._parts: set[float] = set()  # where it was cut for those rows
         self._tosses: list[Toss] = []
         self._has_moved = False
 
@@ -46,11 +50,8 @@ class Uniform(Draw):
     def compared(self, mark: Mark, value: Any, is_below: bool, result: Any) -> Any:
         (chance, cut), number = _chance(value, mark.weight, is_below), len(self._tosses)
         self.is_explained = self.is_explained or not number
-        if self.extra is not None and not self.twin and type(chance) is float:
-            is_whole = np.shape(result) == np.shape(self.result)
-            result = (
-                self.run.sampled(self.place, chance, self.extra, result) if is_whole else result
-            )
+        if self.differing is not None and not self.twin:
+            result = self._forced(chance, cut, is_below == (np.asarray(mark.weight) > 0), result)
         self._tosses.append(Toss(chance, kept(result), mark.cells, cut))
         if not self.twin or self.run.has_parted:
             return result
@@ -59,11 +60,44 @@ class Uniform(Draw):
             return result
         first, came, *_ = self.twin._tosses[number]
         if np.shape(came) != np.shape(result):
-            own = np.delete(first, self.extra, 0) if np.ndim(first) and self.extra else first
+            own = np.delete(first, self.differing or [], 0) if np.ndim(first) else first
             self.is_explained &= not differ(own, chance)
+            self.twin._confirm()
             return result
         self._has_moved = self._has_moved or differ(first, chance)
+        if self._has_moved and self.twin.is_replaced:
+            self.run.rowless.add(self.place)
         return kept(came)
+
+    def _forced(self, chance: Any, cut: Any, is_below: Any, result: Any) -> Any:
+        """The rows that differ come down as the run's plan says, and stay so in a later look."""
+        if np.shape(result) != np.shape(self.result):
+            return result
+        rows: Any = self.differing if np.ndim(result) else ()
+        chance, cut, is_below = (
+            np.broadcast_to(each, np.shape(result))[rows] for each in (chance, cut, is_below)
+        )
+        if not np.size(cut) or np.all((cut == 0) | (cut == 1)):
+            return result
+        self._parts.update(np.ravel(cut).tolist())
+        if not self.sample:
+            self.sample = self.run.sampled(Coin(self.place, float(np.max(chance))))
+            self._is_low = self.sample.came == is_below
+        if self.is_replaced or not np.ndim(result):
+            self._confirm()
+        if len(self._parts) > 1:
+            return result
+        if not np.ndim(result):
+            return type(result)(self._is_low == is_below)
+        result[rows] = self._is_low == is_below
+        return result
+
+    def _confirm(self) -> None:
+        """It is a draw for each row."""
+        if self.sample:
+            self.sample.is_for_rows = True
+        if len(self._parts) > 1:
+            self.run.unseen(_SEVERAL, self.place)
 
     def spendings(self) -> list[Spending]:
         """All the comparisons of one cell are one choice, of the interval in which it lies."""

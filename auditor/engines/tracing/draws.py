@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .accounting import Charge
-from .history import History
+from .notes import Notes
 from .places import Place
 
 # Values this close, in units of their last digit, differ by the order of a sum.
@@ -24,7 +24,7 @@ class Spending(NamedTuple):
 class Draw:
     """As it is, a draw that is replayed, or a call that gives its noisy result by itself."""
 
-    def __init__(self, run: History, place: Place, name: str, result: Any = None) -> None:
+    def __init__(self, run: Notes, place: Place, name: str, result: Any = None) -> None:
         self.run, self.place, self.name, self.result = run, place, name, result
         self.outline: Any = place, name  # what a twin must share with it
         self.twin: Any = None

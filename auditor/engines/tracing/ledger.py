@@ -18,12 +18,17 @@ from neighbors.pairs import describe_difference
 from ...model.claim import SYMBOLS
 from ...model.document import Site, SourceLine, Trace, TraceFinding
 from . import accounting
-from .history import Kind
-from .pairs import Entry, PairTrace
+from .notes import Kind
+from .pairs import PairTrace
 from .places import Line, Place
+from .sides import Entry, steps_of
 from .survey import Survey
 
 _LONGEST_SOURCE = 200
+_BY_CHANCE = (
+    "this draw may decide whether a row reaches the noise, and the trace saw only how it fell; "
+    "draw a sample with a coin for each row"
+)
 _TEXTS: dict[Kind, str] = {
     "sensitivity": (
         "The value moved further than the sensitivity that this call declares. Clip the data to "
@@ -52,7 +57,7 @@ def ledger(survey: Survey, worst: PairTrace, spent: float, function: Any) -> Tra
     by_place = defaultdict(list)
     for entry in worst.entries():
         by_place[entry.draw.place].append(entry)
-    sites = [_site(place, entries, worst, survey) for place, entries in by_place.items()]
+    sites = [_site(place, entries, survey) for place, entries in by_place.items()]
     gaps = [_sentence(reason, place) for reason, place in survey.signs.gaps.items()]
     findings = [
         TraceFinding(kind=kind, text=_TEXTS[kind], **_placed(place or _returning(function)))
@@ -62,6 +67,8 @@ def ledger(survey: Survey, worst: PairTrace, spent: float, function: Any) -> Tra
         gaps.append(doubt)
     elif survey.is_over(spent):
         findings.insert(0, _overspent(max(sites, key=lambda each: each.spent), spent, survey))
+    elif not findings and (draw := survey.chance_draw(worst)):
+        gaps.append(_sentence(_BY_CHANCE, draw))
     return Trace(
         runs=survey.runs,
         pairs=survey.pairs,
@@ -79,13 +86,16 @@ def _doubt(survey: Survey, worst: PairTrace) -> str | None:
     """Why the noise may hide more than it was charged for."""
     if not worst.is_sure:
         return "The noise seems to spend more than the claim, but other draws may take part in it."
-    if survey.rate is not None or not worst.samples:
+    samples = [each.sample for each in worst.entries() if each.sample]
+    if survey.rate is not None or not samples:
         return None
-    place, rate = max(worst.samples, key=lambda each: each[1])
+    likeliest = max(samples, key=lambda each: each.chance)
+    place, rate = likeliest.coin.place, likeliest.chance
     if not 0 < rate < 1 or survey.is_over(survey.spent(worst, rate)):
         return None
     advice = (
-        f"the claim holds only if this is a fresh, secret sample; if so, give --sampled {rate:g}"
+        "the claim holds only if this is a fresh, secret sample; if so, and one row is added or "
+        f"removed, give --sampled {rate:g}"
     )
     return _sentence(advice, place)
 
@@ -107,7 +117,7 @@ def _overspent(site: Site, spent: float, survey: Survey) -> TraceFinding:
     return TraceFinding(kind="overspent", text=text, **place)
 
 
-def _site(place: Place, entries: list[Entry], worst: PairTrace, survey: Survey) -> Site:
+def _site(place: Place, entries: list[Entry], survey: Survey) -> Site:
     draws = [entry.draw for entry in entries]
     scales = [scale for draw in draws if (scale := draw.scale) is not None]
     return Site(
@@ -116,7 +126,7 @@ def _site(place: Place, entries: list[Entry], worst: PairTrace, survey: Survey) 
         calls=len(draws),
         moved=max([each.moved for draw in draws for each in draw.spendings()], default=0),
         scale=min(scales, default=None),
-        spent=accounting.spent(worst.steps(entries, survey.rate), survey.claim),
+        spent=accounting.spent(steps_of(entries, survey.rate), survey.claim),
     )
 
 

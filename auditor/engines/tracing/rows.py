@@ -9,10 +9,17 @@ import numpy as np
 
 
 class Rows(NamedTuple):
-    """The first input has `total` rows, of which the second lacks those at `extra`."""
+    """The first input has `total` rows, of which the second lacks `extra` or changes `changed`."""
 
     total: int = 0
     extra: tuple[int, ...] = ()
+    changed: tuple[int, ...] = ()
+
+    def differing_in(self, shape: tuple[int, ...], number: int) -> list[int] | None:
+        """The places in a draw that are for such rows. A single one, by its number, has none."""
+        if not shape:
+            return [] if number in self.extra + self.changed else None
+        return list(self.changed) if self.changed and shape[0] == self.total else None
 
     def extra_among(self, count: int) -> list[int] | None:
         """Their places among so many rows. If some were filtered out, only an end is known."""
@@ -33,7 +40,7 @@ def matched(first: Any, second: Any) -> Rows:
     """Rows are matched from the start, so that of equal rows the last is the extra one."""
     count = count_of(first)
     if count <= count_of(second):
-        return Rows(count)
+        return Rows(count, changed=_changed(first, second) if count else ())
     wanted, found, extra = _keys(second), 0, []
     for place, key in enumerate(_keys(first)):
         if found < len(wanted) and _are_equal(key, wanted[found]):
@@ -41,6 +48,13 @@ def matched(first: Any, second: Any) -> Rows:
         else:
             extra.append(place)
     return Rows(count, tuple(extra) if found == len(wanted) else ())
+
+
+def _changed(first: Any, second: Any) -> tuple[int, ...]:
+    with suppress(TypeError):  # A frame may hold cells that have no hash.
+        both = enumerate(zip(_keys(first), _keys(second), strict=True))
+        return tuple(at for at, rows in both if not _are_equal(*rows))
+    return ()
 
 
 def _keys(data: Any) -> Any:

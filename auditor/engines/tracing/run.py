@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 from collections import defaultdict
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +15,7 @@ from .accounting import Charge
 from .additive import Noise
 from .coins import Uniform
 from .draws import Draw, Spending, differ, kept
-from .history import SLACK, History
+from .notes import SLACK, Notes
 from .places import Place, here
 from .rows import Rows
 
@@ -35,12 +35,10 @@ class Given(NamedTuple):
 
 
 @dataclass
-class Run(History):
+class Run(Notes):
     rng: np.random.Generator  # where its real draws come from
     matching: Callable[[], Rows] = Rows  # asked only if a draw needs it, as it reads every row
     first: Run | None = None
-    # Lines whose single draws are not one for each row, though their number made it seem so.
-    rowless: set[Place] = field(default_factory=set)
 
     def __post_init__(self) -> None:
         self.noise: list[Draw] = []  # which both runs must draw alike
@@ -54,10 +52,18 @@ class Run(History):
     def draws(self) -> list[Draw]:
         return [*self.noise, *(each for draws in self.others.values() for each in draws)]
 
+    def free_draw(self) -> Place | None:
+        """Of draws for several things, which fell as they would and may have left a row out."""
+        for draws in self.others.values():
+            is_chosen = any(type(x.given) is Given or getattr(x, "sample", None) for x in draws)
+            if not is_chosen and (len(draws) > 1 or np.size(draws[0].result) > 1):
+                return draws[0].place
+        return None
+
     def end(self) -> None:
         self.has_ended = True
         for first, *rest in self.others.values():
-            is_sampled = any(getattr(each, "extra", None) == [] for each in (first, *rest))
+            is_sampled = any(getattr(each, "differing", None) == [] for each in (first, *rest))
             if is_sampled and not self.first and 1 + len(rest) != self.rows.total:
                 self.rowless.add(first.place)
         if self.first and not self.has_parted and len(self.noise) < len(self.first.noise):
@@ -134,11 +140,12 @@ class Run(History):
         draw = Uniform(self, here(), values)
         number = self._by_line(draw)
         if draw.twin:
-            draw.result, draw.extra = self._repeated(draw), draw.twin.extra
-        elif np.ndim(values):
-            draw.extra = self.rows.extra_among(len(values))
-        elif draw.place not in self.rowless and number in self.rows.extra:
-            draw.extra = []
+            draw.result, draw.differing = self._repeated(draw), draw.twin.differing
+        elif np.ndim(values) and self.rows.extra:
+            draw.differing = self.rows.extra_among(len(values))
+        elif draw.place not in self.rowless:
+            draw.differing = self.rows.differing_in(np.shape(values), number)
+            draw.is_replaced = draw.differing is not None and not self.rows.extra
         if self.rate is None or not self.rows.extra:
             self.hiding = self.hiding or draw.place
         return draw.start()

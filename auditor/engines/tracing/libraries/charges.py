@@ -13,7 +13,7 @@ from ...noise import distributions
 from ...noise.distributions import LAPLACE, Distribution
 from ..accounting import Charge, Choice, Promise, Shift
 from ..draws import change
-from ..history import SLACK
+from ..notes import SLACK
 
 Cost = tuple[float, Charge]
 

@@ -1,12 +1,11 @@
-"""What one traced run has noticed, and how it treats the rows that the other input lacks."""
+"""What one traced run has noticed, and how its coins fall for the rows that differ."""
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, Literal
-
-import numpy as np
+from typing import Any, Literal, NamedTuple
 
 from .places import Place
 
@@ -14,13 +13,32 @@ Kind = Literal["overspent", "sensitivity", "scale", "control-flow", "unnoised", 
 SLACK = 1 + 1e-6
 
 
+class Coin(NamedTuple):
+    place: Place
+    chance: float  # of True
+
+
+@dataclass(eq=False)
+class Sample:
+    """One toss of a coin for the rows that differ. Unless it is turned, the rarer side comes."""
+
+    coin: Coin
+    toss: int  # of that coin, in this run
+    is_turned: bool
+    came: bool
+    is_for_rows: bool = False  # and not just as many as they are
+
+    @property
+    def chance(self) -> float:
+        return self.coin.chance if self.came else 1 - self.coin.chance
+
+
 @dataclass(kw_only=True)
-class History:
+class Notes:
     # A check repeats this replay with plain draws that are moved as it found, and forces nothing.
     checks: Any = None
     rate: float | None = None  # of the sampling, as the user states it
-    is_inside: bool = True  # whether the extra rows are put in every sample, or in none
-    parity: int | None = None  # that holds for every other sample, and the reverse between
+    is_turned: Callable[[Coin, int], bool] = lambda coin, toss: False
     disturbances: dict[Place, Callable[[Any, Any], Any]] = field(default_factory=dict)
 
     found: dict[tuple[Kind, Place], None] = field(default_factory=dict)
@@ -28,7 +46,10 @@ class History:
     suspected: dict[tuple[Kind, Place], None] = field(default_factory=dict)
     gaps: dict[str, Place | None] = field(default_factory=dict)  # what the trace could not see
     hiding: Place | None = None  # a draw that may hide the data in a way of its own
-    samples: list[tuple[Place, float]] = field(default_factory=list)  # each with its rate
+    samples: list[Sample] = field(default_factory=list)
+    # Lines whose draws are not one for each row, though their number made it seem so.
+    rowless: set[Place] = field(default_factory=set)
+    _tosses: Counter[Coin] = field(default_factory=Counter)
     has_parted: bool = False  # from the first run, so that nothing more is compared
     has_ended: bool = False
 
@@ -41,12 +62,9 @@ class History:
     def unseen(self, reason: str, place: Place | None = None) -> None:
         self.gaps.setdefault(reason, place)
 
-    def sampled(self, place: Place, chance: float, extra: list[int], result: Any) -> Any:
-        """Puts the extra rows in a sample, or leaves them out. The rarer side of a coin is in."""
-        is_in = chance <= max(0.5, (self.rate or 0) * SLACK)
-        self.samples.append((place, chance if is_in else 1 - chance))
-        came = is_in == (self.is_inside == (self.parity in (None, len(self.samples) % 2)))
-        if not np.ndim(result):
-            return type(result)(came)
-        result[extra] = came
-        return result
+    def sampled(self, coin: Coin) -> Sample:
+        toss = self._tosses[coin]
+        is_turned, is_in = self.is_turned(coin, toss), max(0.5, (self.rate or 0) * SLACK)
+        self.samples.append(Sample(coin, toss, is_turned, (coin.chance <= is_in) != is_turned))
+        self._tosses[coin] += 1
+        return self.samples[-1]

@@ -1,0 +1,106 @@
+"""What each call of noise is charged, from what it spent on every side of the row's coins."""
+
+from __future__ import annotations
+
+from collections import Counter, defaultdict
+from collections.abc import Hashable, Iterable, Iterator
+from typing import NamedTuple
+
+from . import accounting
+from .accounting import Charge, Step
+from .draws import Draw
+from .histories import History
+from .notes import Coin, Sample
+from .places import Place
+
+Halves = tuple[list[Draw], list[Draw]]  # the calls that spend on either side of one toss
+
+
+class Entry(NamedTuple):
+    """One call of noise. If it has a sample, it spends only where the row is in that."""
+
+    draw: Draw
+    sample: Sample | None = None
+
+
+class _Call(NamedTuple):
+    draw: Draw
+    name: Hashable  # which it has in every history
+    role: Hashable  # which it shares with its like in the other steps
+    sample: Sample | None  # the last before it
+
+
+class Sides:
+    def __init__(self, histories: list[History], coins: list[Coin]) -> None:
+        """The first history says which calls there are."""
+        self._main, self._coins = histories[0], coins
+        self._calls: dict[Hashable, list[_Call]] = defaultdict(list)
+        seen, spent = defaultdict[Hashable, set[bool]](set), defaultdict[Hashable, set[bool]](set)
+        for call in (each for history in histories for each in self._calls_of(history)):
+            self._calls[call.name].append(call)
+            if call.sample:
+                seen[call.role].add(call.sample.is_turned)
+                spent[call.role] |= {call.sample.is_turned} if call.draw.spendings() else set()
+        # For each role that spends on only one side of its coin, that side.
+        self._side = {x: min(spent[x]) for x in seen if (len(seen[x]), len(spent[x])) == (2, 1)}
+
+    def entries(self) -> list[Entry]:
+        first, noise = self._main.first, len(self._main.second.noise)
+        entries = [self._greatest(each.name) for each in self._calls_of(self._main)]
+        shown = entries[:noise] + [each for each in entries[noise:] if each.draw.spendings()]
+        steps = defaultdict[tuple[Coin, int], Halves](lambda: ([], []))
+        for draw, sample in shown:
+            if sample:
+                steps[sample.coin, sample.toss][sample.is_turned].append(draw)
+        tosses = Counter(each.coin for each in first.samples)
+        split = {step: halves for step, halves in steps.items() if all(halves)}
+        whole = {draw for rarer, likelier in split.values() for draw in rarer + likelier}
+        # With a second toss of that coin, the row may be in both halves.
+        spared = {x for (coin, _), own in split.items() if tosses[coin] == 1 for x in _lesser(own)}
+        charged = [Entry(x.draw) if x.draw in whole else x for x in shown if x.draw not in spared]
+        return charged or [each for each in entries if each.draw.place == first.hiding]
+
+    def _greatest(self, name: Hashable) -> Entry:
+        call = max(self._calls[name], key=lambda each: accounting.size(_charges([each.draw])))
+        is_sampled = call.role in self._side and call.draw.spendings()
+        return Entry(call.draw, call.sample if is_sampled else None)
+
+    def misplaced(self, history: History) -> Place | None:
+        """A call that spends on the side of its coin where it was taken to spend nothing."""
+        for draw, _, role, sample in self._calls_of(history):
+            is_out = sample and self._side.get(role, sample.is_turned) != sample.is_turned
+            if is_out and draw.spendings():
+                return draw.place
+        return None
+
+    def _calls_of(self, history: History) -> Iterator[_Call]:
+        last: list[Sample | None] = [None]
+        for each in history.first.samples:
+            last.append(each if each.coin in self._coins else last[-1])
+        turns = Counter[Hashable]()
+        for draw in history.second.draws():
+            sample, line = last[draw.twin.batch if draw.twin else 0], (draw.place, draw.name)
+            turns.update([line, (line, sample)])
+            role = line, sample and sample.coin, turns[line, sample]
+            yield _Call(draw, (line, turns[line]), role, sample)
+
+
+def steps_of(entries: Iterable[Entry], rate: float | None) -> list[Step]:
+    """A sample that is likelier than the stated `rate` is charged at its own."""
+    draws = defaultdict[tuple[Hashable, float], list[Draw]](list)
+    for draw, sample in entries:
+        if sample and rate is not None:
+            draws[(sample.coin, sample.toss), max(rate, sample.chance)].append(draw)
+        else:
+            draws[None, 1.0].append(draw)
+    return [Step(own, chance) for (_, chance), some in draws.items() if (own := _charges(some))]
+
+
+def _lesser(halves: Halves) -> list[Draw]:
+    """The row is in one half alone, so only the greater is charged, if either is."""
+    a, b = (accounting.extent((None, x) for x in _charges(each)) for each in halves)
+    return halves[1] if accounting.covers(a, b) else halves[0] if accounting.covers(b, a) else []
+
+
+def _charges(draws: Iterable[Draw]) -> list[Charge]:
+    return [each.charge for draw in draws for each in draw.spendings()]
