@@ -10,9 +10,10 @@ from decimal import Decimal
 from itertools import chain, pairwise, product, takewhile
 from typing import Any
 
-from .columns import FAR, FAR_DURATION, FAR_WHOLE, Column, distinct
+from .columns import FAR, FAR_DURATION, Column, distinct
 from .forms import table_of_list
-from .spelling import form_of_numbers, is_all_numbers, long_texts, spelt_ends
+from .spelling import FAR_WHOLE
+from .table import in_turn
 
 _BEFORE, _AFTER = 2, 14  # tokens around a column's name that are taken to be about it
 _MOST_COUNTED = 5000  # rows, or items
@@ -20,6 +21,8 @@ _MOST_DERIVED = 6  # numbers
 _MOST_EDGES = 4  # of a range
 _STEP = 1e-6  # of a float's size, which single precision still shows
 _YEARS = range(1900, 2101)
+# A leap day, the 366th day, and a day in the 53rd week of the year before.
+_ODD_DAYS = (2000, 2, 29), (2020, 12, 31), (2021, 1, 1)
 _FIELDS = "year", "month", "day", "hour", "minute", "second", "microsecond"
 _PARTS = re.compile(r"""'([^']*)'|"([^"]*)"|`([^`]*)`|(-?\d+\.?\d*(?:e[-+]?\d+)?)|([^\W\d]\w*)""")
 COMPARISON = "<"  # the word for any of them, and for a slice
@@ -108,19 +111,19 @@ def cells_near(constants: list[Any], column: Column) -> list[Any]:
     if column.is_numeric:
         return distinct(column.fitting(around(numbers, whole=column.kind is int)))
     if column.kind is str:
-        form = form_of_numbers(column)
-        spelt = map(form.format, [FAR_WHOLE, -FAR_WHOLE, *around(numbers)]) if form else ()
+        own = column.spelling
         # Among plain numbers, an empty text would be a missing value.
-        blank = [""] * (column.may_be_blank and not is_all_numbers(column))
-        return [*texts, *spelt_ends(column), *long_texts(column), *blank, *spelt]
+        blank = [""] * (column.may_be_blank and not own.is_all_numbers)
+        spelt = own.spelt([FAR_WHOLE, -FAR_WHOLE, *around(numbers)])
+        return [*texts, *blank, *in_turn([own.extremes, spelt])]
     if (column.is_dated or column.kind is time) and column.counts:
         return distinct(_moments(constants, next(iter(column.counts))))
     if column.kind in (list, tuple, set, frozenset) and column.ends:
         items = list(column.ends[0])
-        own = [column.kind(items[:count]) for count in counts_near(numbers)]
+        lists = [column.kind(items[:count]) for count in counts_near(numbers)]
         are_texts = all(isinstance(each, str) for each in items)
         more = [texts, *([each] for each in texts), *([each] * len(items) for each in texts)]
-        return distinct(own + [*map(column.kind, more)] * are_texts)
+        return distinct(lists + [*map(column.kind, more)] * are_texts)
     return texts if any(isinstance(each, str) for each in column.counts) else []
 
 
@@ -206,11 +209,17 @@ def _moments(constants: list[Any], one: Any) -> Iterator[Any]:
             fields = [{"year": each, "day": 15}] * (each in _YEARS)
             fields += [{"month": each, "day": 15}, {"month": 1, "day": each}, {"hour": each}]
         for own in fields:
-            with suppress(Exception):  # no such field, or no such time in its zone
-                new: Any = one.replace(**own)
-                # An hour that the clocks skip comes back as another.
-                has_zone = isinstance(new, datetime) and new.tzinfo
-                yield new.astimezone(UTC).astimezone(new.tzinfo) if has_zone else new
+            yield from _in_its_zone(one, own)
     if isinstance(one, date) and one.year in _YEARS:
-        yield from (one + timedelta(days=n) for n in range(1, 7))
-        yield one.replace(2000, 2, 29)
+        week = [one + timedelta(days=n) for n in range(7)]
+        yield from (*week[1:], *(one.replace(*each) for each in _ODD_DAYS))
+        for day, hour in product(week if isinstance(one, datetime) else (), (0, 23)):
+            yield from _in_its_zone(day, {"hour": hour})
+
+
+def _in_its_zone(one: Any, fields: dict[str, Any]) -> Iterator[Any]:
+    with suppress(Exception):  # no such field, or no such time in its zone
+        new = one.replace(**fields)
+        # An hour that the clocks skip comes back as another.
+        has_zone = isinstance(new, datetime) and new.tzinfo
+        yield new.astimezone(UTC).astimezone(new.tzinfo) if has_zone else new

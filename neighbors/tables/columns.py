@@ -18,14 +18,13 @@ from uuid import UUID
 
 import numpy as np
 
+from .spelling import FAR_WHOLE, FAR_YEARS, Spelling
 from .table import Table, frame_kind
 
 FAR = 1e30
-FAR_WHOLE = 10**18  # still fits a 64-bit integer
 _EXACT = 2**24 - 1  # in single precision
 _MOST_DIGITS = 38  # of a decimal in a frame
-# Further apart, and their difference in nanoseconds would overflow.
-FAR_YEARS, FAR_DURATION = (2100, 1900), timedelta(days=36_525)
+FAR_DURATION = timedelta(days=36_525)
 _MOST_CODES = 12  # a column with so few values may hold labels
 _FEWEST_ITEMS, _MOST_ITEMS = 100, 1000  # of a long collection
 _MOST_READ = 4096  # collections, for their items
@@ -104,6 +103,10 @@ class Column:
         with suppress(TypeError):  # times with and without a zone have no order
             return [max(own), min(own)]
         return []
+
+    @cached_property
+    def spelling(self) -> Spelling:
+        return Spelling(self.counts if self.kind is str and not self.is_closed else ())
 
     @cached_property
     def labels(self) -> list[Any]:

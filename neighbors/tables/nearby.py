@@ -19,6 +19,7 @@ from .table import Table, in_turn, with_cells
 _USUAL_COUNTS = 1, 2, 3, 5  # of a person's rows
 _LADDER, _ZOOMS = range(-3, 9), 6  # powers of 4, and times that a step is quartered
 _MOST_NEW, _MOST_ROWS = 64, 5000  # labels, and rows, of a person
+_LONG, _LONGER, _LONGEST = 100, 8, 20_000  # the lengths of a cell that are multiplied, and by what
 _MOST_OWN = 256  # values of a column
 
 
@@ -83,6 +84,25 @@ class Nearby:
             )
             for done in range(1, _ZOOMS + 1):
                 yield partial(self._scaled, at, [4 ** (n / 4**done) for n in (1, 2, 3)], False)
+
+    def lengthened(self, change: Change) -> Iterator[Change]:
+        """With its long texts and lists longer still, as what they lose may grow without end."""
+        for row, _ in (each for edit in change for each in edit.added[:1]):
+            longer = {
+                at: row[at] * _LONGER
+                for at in self.columns
+                if type(row[at]) in (str, list)
+                and _LONG <= len(row[at]) <= _LONGEST
+                and self._may_grow(at)
+            }
+            yield from _with(change, longer) if longer else ()
+
+    def _may_grow(self, at: int) -> bool:
+        """Not a category, a number, or a vector whose length is part of its type."""
+        column = self.columns[at]
+        if column.kind is str:
+            return not column.spelling.is_all_numbers
+        return bool(column.ends) and not column.is_closed
 
     def _scaled(
         self, at: int, factors: list[float], afresh: bool, change: Change

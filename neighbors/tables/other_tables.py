@@ -18,7 +18,6 @@ from .extremes import Cells
 from .forms import indexing, taken
 from .keys import keys_of
 from .nearby import Nearby
-from .spelling import spelt_ends
 from .table import Row, Table, in_turn, with_cells
 
 Kinds = tuple[Row, Row]  # the row of which there is one more, and the rest
@@ -161,7 +160,7 @@ class OtherTables:
             both += [(with_cells(one, high), with_cells(one, low)) for high, low in (far, own)]
         singly = []
         for at in self._nearby.named:
-            ends = columns[at].ends or spelt_ends(columns[at])
+            ends = columns[at].ends or columns[at].spelling.ends
             changes = [*combinations(ends, 2), *product(ends or [row[at]], _gaps(columns[at]))]
             singly.append([[with_cells(row, {at: x}) for x in each] for each in changes])
         return distinct(

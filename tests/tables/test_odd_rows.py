@@ -78,6 +78,16 @@ def test_an_infinite_cell_is_a_doubt():
     assert (found.verdict, "infinite" in found.sensitivity) == ("not-refuted", True)
 
 
+def number_in(pattern, most):
+    """It is within the noise's scale of 10 only up to `most`."""
+
+    def of_cell(text):
+        found = re.fullmatch(pattern, text)
+        return 10 * float(found[1].replace(",", "")) / most if found else 0
+
+    return of_cell
+
+
 @pytest.mark.parametrize(
     ("cells", "of_cell"),
     [
@@ -102,6 +112,20 @@ def test_an_infinite_cell_is_a_doubt():
         (["2.5", "3", "8"], lambda text: int(text) if text.isdigit() else 0),
         (["ann1@x.org", "bob22@y.org"], lambda address: len(address) / 100),
         (["B1", "B2"], lambda code: code[0] == "B"),
+        (["120/80", "135/85"], number_in(r"\d+/(\d+)", 150)),
+        (["01:30", "02:15"], number_in(r"(\d\d):\d\d", 50)),
+        (["$1,200.00", "$35.50"], number_in(r"\$(\d{1,3}(,\d{3})*)\.\d\d", 1e6)),
+        (["19800102", "19751130"], number_in(r"([12]\d{3})[01]\d[0-3]\d", 2050)),
+        (["21 lb", "5 lb", "9 lb", "35 kg"], number_in(r"(\d+) kg", 100)),
+        (["Ann", "Bob"], lambda name: len(name) / 5000),
+        ([[1], [2, 3]], lambda items: len(items) / 500),
+        ([date(2024, 3, 4), date(2024, 7, 9)], lambda day: ([1] * 52)[day.isocalendar()[1] - 1]),
+        (
+            pd.to_datetime(["2024-01-01 12:00", "2024-01-03 13:00"]),
+            lambda time: 1 + 10 * (time.weekday() == 6 and time.hour < 6),
+        ),
+        (["good!", "bad"], lambda text: text.count("!")),
+        (["good", "bad"], lambda text: len(text.split())),
     ],
 )
 def test_the_awkward_cells_of_a_type_are_tried(cells, of_cell):

@@ -70,7 +70,8 @@ class TableSearch:
             self._score(nearby.newcomers(start), share)
         combined = partial(nearby.combined, rng=self._budget.rng(3), most=share)
         # A step that gains is the start of the next, so single steps are tried more than once.
-        for steps in ([nearby.singly] * 3, nearby.zooms(), [combined], [nearby.singly] * 3):
+        singly, longer = [nearby.singly] * 3, [nearby.lengthened] * 3
+        for steps in (singly, nearby.zooms(), [combined], singly, longer):
             limit = self.scored + share
             for step in steps:
                 if start := self._worst():
