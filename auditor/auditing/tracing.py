@@ -35,7 +35,7 @@ from .verdict import Findings, worst_side
 
 Pair = tuple[Instance, Instance]
 
-_MOST_RUNS, _FEWEST_RUNS = 600, 16
+_FEWEST_RUNS = 16
 _MOST_NAMED = 72  # pairs
 _MOST_CELLS_UNASKED = 100_000  # of a table, past which a traced run takes too long
 _UNASKED_SHARE = 0.05  # of the runs that the sampler would have
@@ -122,7 +122,7 @@ class Tracer:
             return 0
         runs = budget.samples or usual_runs(setup.subject, setup.pairs)
         share = 1 if self._effort.method == "trace" else 0.5 if self._asked else _UNASKED_SHARE
-        runs = min(int(runs * share), _MOST_RUNS)
+        runs = int(runs * share)
         if self._asked and runs < _FEWEST_RUNS:
             raise InputError(f"a trace needs more runs; give --samples {2 * _FEWEST_RUNS} or more")
         return runs if runs >= _FEWEST_RUNS else 0

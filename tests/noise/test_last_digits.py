@@ -1,6 +1,7 @@
 """A function's own rounding refutes nothing, until it has grown into a leak."""
 
 import math
+from array import array
 from types import SimpleNamespace
 
 import numpy as np
@@ -12,6 +13,7 @@ import auditor
 
 WEIGHTS = SimpleNamespace(own=np.float32([0.1]))
 
+SETTINGS, STAMP = {"a": {"b": [0.0] * 20 + [np.float32(0.1)]}}, 17_000_000_001
 
 # Each is 0.1 x, and a last digit more.
 TENTHS = {
@@ -21,6 +23,9 @@ TENTHS = {
     "a letter": lambda x: np.array([0.1 * x]).astype("f").item(),
     "an attribute": lambda x: float(WEIGHTS.own[0]) * x,
     "a library's choice": lambda x: float(pd.to_numeric([0.1 * x], downcast="float")[0]),
+    "deep in a dict": lambda x: float(SETTINGS["a"]["b"][20]) * x,
+    "Python's own array": lambda x: array("f", [0.1 * x]).tolist()[0],
+    "large integers": lambda x: (STAMP + x) / 10 - STAMP / 10,
     "half": lambda x: float(np.half(0.3 * x)) / 3,
     "made small again": lambda x: float(np.array([1023.95, 0.1 * x], "f4").sum()) - 1024,
     "an offset in float64": lambda x: (1e9 + 0.1 * x) - 1e9,

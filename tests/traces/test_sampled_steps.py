@@ -217,6 +217,55 @@ def test_two_coins_both_spend_and_two_halves_of_one_do_not():
         assert not found.accounted
 
 
+def by_one_helper(rows, rng):
+    return coin(rows, rng, 0.2) & ~coin(rows, rng, 0.2)
+
+
+def by_one_line(rows, rng):
+    first, second = (coin(rows, rng, 0.2) for _ in range(2))
+    return first & ~second
+
+
+def by_two_columns(rows, rng):
+    first, second = (rng.random((len(rows), 2)) < 0.2).T
+    return first & ~second
+
+
+@pytest.mark.parametrize("mask", [by_one_helper, by_one_line, by_two_columns])
+def test_tosses_that_look_alike_may_fall_apart(mask):
+    trace = of_sums(lambda rows, rng: rows[mask(rows, rng)].sum() + rng.laplace(0, 0.1), delta=0)
+    assert trace.spent == pytest.approx(10)
+    assert not trace.accounted
+
+
+def halves_of(rows, rng, scale=1):
+    mask = coin(rows, rng, 0.3)
+    return [each.any() + rng.laplace(0, scale) for each in (rows[mask] > 0.9, rows[~mask] > 0.9)]
+
+
+@pytest.mark.parametrize("count", [1, 2])
+def test_a_person_of_several_rows_may_be_in_both_halves(count):
+    trace = of_sums(halves_of, pairs=[([0, 0] + [1] * count, [0, 0])], delta=0)
+    assert (trace.spent, trace.accounted) == (pytest.approx(count), count == 1)
+
+
+def test_each_of_several_splits_is_charged_for_one_half():
+    def folds(rows, rng):
+        return [halves_of(rows, rng, 3) for _ in range(3)]
+
+    trace = of_sums(folds, pairs=[([0, 0, 1], [0, 0])], delta=0)
+    assert (trace.spent, trace.accounted) == (pytest.approx(1), True)
+
+
+def test_every_pair_is_traced_on_both_sides():
+    def release(rows, rng):
+        mask = coin(rows, rng, 0.3)
+        return mask.sum() + rng.laplace(), (rows[~mask] < 0).sum() + rng.laplace(0, 0.2)
+
+    pairs = [([0, each], [0]) for each in (1, 0.9, 0.8, 0.7, -1)]
+    assert of_sums(release, pairs=pairs, delta=0).spent == pytest.approx(5)
+
+
 def test_noise_on_the_rows_that_are_left_out_is_charged():
     def release(rows, rng):
         mask = coin(rows, rng, 0.01)

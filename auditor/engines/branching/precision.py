@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import array
 import dis
 import inspect
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import suppress
+from itertools import islice
 from types import FrameType
 from typing import Any
 
@@ -22,7 +24,9 @@ _DIGITS = {
 }
 # A float past this cannot be added to a count, so it is clipped or dropped first.
 _LARGEST = 2.0**53
-_DEEPEST, _MOST_ITEMS, _MOST_EVENTS = 2, 8, 200_000
+# The most parts that are read of a value that the code names, and of one that a call returns.
+_OF_NAMED, _OF_RETURNED = 4096, 16
+_MOST_EVENTS = 200_000
 
 
 class Precision:
@@ -52,32 +56,34 @@ class Precision:
         if str(frame.f_globals.get("__name__")).startswith(sources.OURS):
             return
         with suppress(Exception):  # An object may answer any question with an error of its own.
-            self._see(value if event == "return" else value.__self__)
+            self._see(value if event == "return" else value.__self__, is_named=False)
         if is_new:
             self._read.add(id(frame.f_code))
             for each in _named(frame) if sources.is_users(frame.f_globals) else ():
                 with suppress(Exception):
-                    self._see(each, as_type=True)
+                    self._see(each, is_named=True)
 
-    def _see(self, value: Any, as_type: bool = False, times: int = 1, depth: int = 0) -> None:
-        """Libraries name every type, so a type counts only where the user's code names it."""
-        kind = type(value)
-        if kind is float:
-            self.total = max(self.total, times * abs(value) * (abs(value) < _LARGEST) or 0)
-        elif issubclass(kind, np.ndarray | np.generic):
-            self._see_type(value.dtype)
-            if value.dtype.kind == "f":
-                for cell in np.asarray(value).flat[:_MOST_ITEMS]:
-                    self._see(float(cell), times=times * value.size)
-        elif issubclass(kind, list | tuple | dict):
-            items = iter(value.values() if issubclass(kind, dict) else value)
-            for _, item in zip(range(_MOST_ITEMS * (depth < _DEEPEST)), items, strict=False):
-                self._see(item, as_type, times * len(value), depth + 1)
-        elif kind.__module__.startswith("pandas") and kind.__name__ in ("Series", "DataFrame"):
-            for dtype in [value.dtype] if kind.__name__ == "Series" else value.dtypes:
-                self._see_type(dtype)
-        elif as_type and (kind is str or issubclass(kind, type | np.dtype)):
-            self._see_type(getattr(value, "__name__", value))
+    def _see(self, whole: Any, is_named: bool) -> None:
+        """Libraries handle every type and huge integers, so those count only in the user's code."""
+        most, waiting = _OF_NAMED if is_named else _OF_RETURNED, [(whole, 1)]
+        for value, times in waiting:
+            kind = type(value)
+            if kind is float or (kind is int and is_named):
+                self.total = max(self.total, times * abs(value) if abs(value) < _LARGEST else 0)
+            elif issubclass(kind, np.ndarray | np.generic | array.array):
+                self._see_type((cells := np.asarray(value)).dtype)
+                if cells.dtype.kind in "fO" or (is_named and cells.dtype.kind in "iu"):
+                    some = cells.flat[:: 1 + cells.size // most].tolist()
+                    waiting += [(each, times * cells.size) for each in some][: most - len(waiting)]
+            elif issubclass(kind, list | tuple | dict):
+                items = dict.values(value) if issubclass(kind, dict) else value
+                some = islice(items, most - len(waiting))
+                waiting += [(each, times * len(value)) for each in some]
+            elif kind.__module__.startswith("pandas") and kind.__name__ in ("Series", "DataFrame"):
+                for dtype in [value.dtype] if kind.__name__ == "Series" else value.dtypes:
+                    self._see_type(dtype)
+            elif is_named and (kind is str or issubclass(kind, type | np.dtype)):
+                self._see_type(getattr(value, "__name__", value))
 
     def _see_type(self, dtype: Any) -> None:
         name = str(dtype).lower().strip("<=>").removesuffix("[pyarrow]")

@@ -11,7 +11,7 @@ from .accounting import Choice
 from .draws import Draw, Spending, differ, kept
 from .marked import Mark, marked, plain
 from .notes import Coin, Notes, Sample
-from .places import Place
+from .places import Place, way_here
 
 _NARROWEST = 1e-10  # of its upper end: a narrower interval is rounding in a sum of chances
 _SEVERAL = "a row's draw is compared with several rates, and the trace cannot try every part"
@@ -81,8 +81,9 @@ class Uniform(Draw):
             return result
         self._parts.update(np.ravel(cut).tolist())
         if not self.sample:
-            self.sample = self.run.sampled(Coin(self.place, float(np.max(chance))))
-            self._is_low = self.sample.came == is_below
+            coin = Coin(self.place, way_here(), float(np.max(chance)))
+            self.sample, came = self.run.sampled(coin, np.shape(cut))
+            self._is_low = came == is_below
         if self.is_replaced or not np.ndim(result):
             self._confirm()
         if len(self._parts) > 1:

@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
+
+import numpy as np
 
 from .places import Place
 
@@ -15,6 +18,7 @@ SLACK = 1 + 1e-6
 
 class Coin(NamedTuple):
     place: Place
+    way: Hashable  # by which the run came to it
     chance: float  # of True
 
 
@@ -26,6 +30,7 @@ class Sample:
     toss: int  # of that coin, in this run
     is_turned: bool
     came: bool
+    cells: int  # in which it falls for those rows
     is_for_rows: bool = False  # and not just as many as they are
 
     @property
@@ -38,7 +43,8 @@ class Notes:
     # A check repeats this replay with plain draws that are moved as it found, and forces nothing.
     checks: Any = None
     rate: float | None = None  # of the sampling, as the user states it
-    is_turned: Callable[[Coin, int], bool] = lambda coin, toss: False
+    turned: frozenset[Coin] = frozenset()
+    is_mixed: bool = False  # A coin falls the other way in every other toss, row and column.
     disturbances: dict[Place, Callable[[Any, Any], Any]] = field(default_factory=dict)
 
     found: dict[tuple[Kind, Place], None] = field(default_factory=dict)
@@ -62,9 +68,12 @@ class Notes:
     def unseen(self, reason: str, place: Place | None = None) -> None:
         self.gaps.setdefault(reason, place)
 
-    def sampled(self, coin: Coin) -> Sample:
-        toss = self._tosses[coin]
-        is_turned, is_in = self.is_turned(coin, toss), max(0.5, (self.rate or 0) * SLACK)
-        self.samples.append(Sample(coin, toss, is_turned, (coin.chance <= is_in) != is_turned))
+    def sampled(self, coin: Coin, shape: tuple[int, ...]) -> tuple[Sample, Any]:
+        """With the side that comes in each cell."""
+        toss, is_in = self._tosses[coin], coin.chance <= max(0.5, (self.rate or 0) * SLACK)
+        is_turned = (coin in self.turned) != (self.is_mixed and toss % 2 == 1)
+        sample = Sample(coin, toss, is_turned, is_in != is_turned, math.prod(shape))
+        self.samples.append(sample)
         self._tosses[coin] += 1
-        return self.samples[-1]
+        is_odd = self.is_mixed and np.indices(shape).sum(axis=0) % 2 == 1
+        return sample, sample.came != is_odd

@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter
-from functools import cache, cached_property, partial
+from functools import cache, partial
 from itertools import combinations
 from typing import Any
 
@@ -16,17 +15,15 @@ from . import accounting, libraries
 from .additive import Noise
 from .calling import Calling
 from .histories import History, Signs
-from .notes import Coin
+from .notes import Sample
 from .places import Place
 from .rows import count_of, matched
 from .run import Run
 from .sides import Entry, Sides
 
-_MOST_COINS = 3
+_MOST_COINS, _FEW_TOSSES = 3, 8
 _MANY_COINS = f"each row meets more than {_MOST_COINS} kinds of coin, too many to try every side"
 _STALE = "the noise hides rows of a sample other than the last; draw one just before each step"
-
-Turned = frozenset[Coin]  # the coins that come down on their likelier side
 
 
 class PairTrace:
@@ -36,7 +33,6 @@ class PairTrace:
         pair: tuple[Instance, Instance],
         seed: int,
         rate: float | None,
-        turned: Turned = frozenset(),
     ) -> None:
         """The input with more rows runs first, so that a draw for each row has a twin."""
         self.pair, self._calling, self._seed, self._rate = pair, calling, seed, rate
@@ -45,16 +41,17 @@ class PairTrace:
         self._inputs, self._rows = list(pair)[order], cache(partial(matched, *data[order]))
         self._rowless: set[Place] = set()
         adapted = libraries.loaded()
-        history = self._history(turned)
+        history = History(self._run)
         if libraries.loaded() != adapted:  # The function imports one itself.
-            history = self._history(turned)
+            history = History(self._run)
         if self._rowless:
-            history = self._history(turned)
-        self.turned, self._histories = turned, {turned: history}
+            history = History(self._run)
+        self.histories = [history]
         self._selecting: dict[Place, int] = {}
         self._own = Signs()
-        if not history.size:
-            self._try_every_side()
+        self._try_every_side(is_mixed=False)
+        if all(len(each.first.samples) <= _FEW_TOSSES for each in self.histories):
+            self.mix()
 
     def _run(self, side: int, hidden: int = 0, **plan: Any) -> Run:
         rng = np.random.default_rng([self._seed, "first" in plan])
@@ -62,67 +59,54 @@ class PairTrace:
         run.rowless = self._rowless
         return self._calling.run(run, self._inputs[side], self._seed + 2 * hidden)
 
-    def _history(self, turned: Turned) -> History:
-        return History(self._run, is_turned=lambda coin, _: coin in turned)
+    def mix(self) -> None:
+        """A coin that is tossed for the row more than once need not fall alike each time."""
+        if self._repeated_coin:
+            self._try_every_side(is_mixed=True)
 
-    @property
-    def _main(self) -> History:
-        return self._histories[self.turned]
-
-    @property
-    def _coins(self) -> list[Coin]:
-        samples = (each for own in self._histories.values() for each in own.first.samples)
-        return list(dict.fromkeys(each.coin for each in samples if each.is_for_rows))
-
-    def _try_every_side(self) -> None:
+    def _try_every_side(self, is_mixed: bool) -> None:
         """A coin may be tossed for the row only on one side of another."""
-        while len(coins := self._coins) <= _MOST_COINS:
-            tried = {each.intersection(coins) for each in self._histories}
+        while len(coins := list(dict.fromkeys(x.coin for x in self._samples))) <= _MOST_COINS:
+            runs = (each.first for each in self.histories if each.first.is_mixed == is_mixed)
+            tried = {each.turned.intersection(coins) for each in runs}
             ways = (frozenset(x) for n in range(len(coins) + 1) for x in combinations(coins, n))
             if (turned := next((each for each in ways if each not in tried), None)) is None:
                 break
-            self._histories[turned] = self._history(turned)
+            self.histories.append(History(self._run, turned=turned, is_mixed=is_mixed))
         else:
             self._own.gaps.setdefault(_MANY_COINS, coins[-1].place)
-        self.turned = max(self._histories, key=lambda each: self._histories[each].size)
+        if coins:
+            self.histories.sort(key=lambda each: -each.size)
         self._mark_selections()
+        self._sides = Sides(self.histories, coins)
+        if self._sides.stale and self._rate is not None:
+            self._own.gaps.setdefault(_STALE, self._sides.stale)
 
-    @cached_property
-    def _sides(self) -> Sides:
-        self._try_every_side()
-        others = [each for each in self._histories.values() if each is not self._main]
-        return Sides([self._main, *others], self._coins)
+    @property
+    def _main(self) -> History:
+        return self.histories[0]
+
+    @property
+    def _samples(self) -> list[Sample]:
+        return [each for own in self.histories for each in own.first.samples if each.is_for_rows]
+
+    @property
+    def _repeated_coin(self) -> Place | None:
+        return next((x.coin.place for x in self._samples if x.toss or x.cells > 1), None)
 
     def entries(self) -> list[Entry]:
         return self._sides.entries()
 
-    def check_samples(self) -> None:
-        """With the row in every other sample, the steps between them must spend nothing."""
-        sides, tosses = self._sides, Counter(each.coin for each in self._main.first.samples)
-
-        def in_turn(parity: int, coin: Coin, toss: int) -> bool:
-            return (coin in self.turned) != (tosses[coin] > 1 and toss % 2 == parity)
-
-        for parity in (0, 1) if max(tosses.values(), default=0) > 1 else ():
-            if place := sides.misplaced(History(self._run, is_turned=partial(in_turn, parity))):
-                self._own.gaps.setdefault(_STALE, place)
-
-    @property
-    def size(self) -> float:
-        return self._main.size
-
-    @cached_property
-    def extent(self) -> accounting.Extent:
-        """Line by line if there are samples, as they dilute what only some lines spend."""
-        draws, by_line = self._main.second.draws(), bool(self._main.first.samples)
-        return accounting.extent(
-            (by_line and draw.place, each.charge) for draw in draws for each in draw.spendings()
-        )
+    def measured(self) -> tuple[float, accounting.Extent]:
+        """Its size and its extent, in which what a sample dilutes is apart."""
+        spent = [(sample, x.charge) for draw, sample in self.entries() for x in draw.spendings()]
+        extent = accounting.extent((sample and sample.coin, each) for sample, each in spent)
+        return accounting.size([each for _, each in spent]), extent
 
     @property
     def spending(self) -> list[Place]:
-        """The line of each call that hides something."""
-        replays = (each.second for each in self._histories.values())
+        """The line of each call that hides something where each coin falls alike every time."""
+        replays = (each.second for each in self.histories if not each.first.is_mixed)
         return [draw.place for run in replays for draw in run.noise if draw.spendings()]
 
     @property
@@ -138,31 +122,36 @@ class PairTrace:
         return self._main.first.free_draw()
 
     @property
+    def unsettled_draw(self) -> Place | None:
+        """One that may fall for the row in more ways than were tried."""
+        return self.free_draw or self._repeated_coin
+
+    @property
     def has_returned(self) -> bool:
         return any(type(x.output) is not Raised for x in (self._main.first, self._main.second))
 
     @property
     def is_quiet(self) -> bool:
-        return not self._own.gaps and all(each.is_quiet for each in self._histories.values())
+        return not self._own.gaps and all(each.is_quiet for each in self.histories)
 
-    def allow_for_selections(self, known: dict[Place, int]) -> None:
+    def allow_for_selections(self, known: dict[Place, int]) -> bool:
         """Noisy scores of which the output shows only the best spend far less than all of them."""
         for place in (each.place for each in self._main.selections):
             if place not in known:
                 known[place] = next((x for x in (1, -1) if self._main.selects(place, x)), 0)
         self._selecting = known
         self._mark_selections()
+        return any(known.values())
 
     def _mark_selections(self) -> None:
-        for draw in (each for own in self._histories.values() for each in own.selections):
+        for draw in (each for own in self.histories for each in own.selections):
             sign = self._selecting.get(draw.place)
             # Of two scores the least shows the greatest.
             draw.selects = bool(sign and (draw.shape == (2,) or draw.hides_the_best(sign)))
 
     @property
     def signs(self) -> Signs:
-        self._try_every_side()
-        signs, loud = Signs(), (each for each in self._histories.values() if not each.is_quiet)
+        signs, loud = Signs(), (each for each in self.histories if not each.is_quiet)
         for each in (self._main.signs, *(history.signs for history in loud), self._own):
             signs.take_in(each)
         return signs
@@ -172,5 +161,7 @@ class PairTrace:
         """Whether what it spends is what the noise hides. A random sign makes noise two-sided."""
         first, second = self._main.first, self._main.second
         one_sided = any(each.is_one_sided for each in second.noise if isinstance(each, Noise))
-        is_stale = _STALE in self._own.gaps
-        return not ((one_sided and first.hiding) or is_stale or self.signs.is_hopeless)
+        is_undiluted = _STALE in self._own.gaps or (
+            self._rate is not None and any(each.cells > 1 for each in self._samples)
+        )
+        return not ((one_sided and first.hiding) or is_undiluted or self.signs.is_hopeless)

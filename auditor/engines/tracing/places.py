@@ -36,6 +36,16 @@ def here() -> Place:
     return Place(lines[0] if lines else Line("", 0), lines[-1] if len(lines) > 1 else None)
 
 
+def way_here() -> tuple[tuple[str, int, int], ...]:
+    """Every call that led here, which tells two uses of one helper apart."""
+    calls = []
+    frame: FrameType | None = sys._getframe(1)
+    while frame and (file := frame.f_code.co_filename) != _BOUNDARY:
+        calls.append((file, frame.f_code.co_firstlineno, frame.f_lasti))
+        frame = frame.f_back
+    return tuple(calls)
+
+
 @functools.cache
 def _is_passed_over(file: str) -> bool:
     """numpy and scipy draw where they are told to, so the line that matters is their caller's."""

@@ -36,13 +36,22 @@ class Sides:
         self._main, self._coins = histories[0], coins
         self._calls: dict[Hashable, list[_Call]] = defaultdict(list)
         seen, spent = defaultdict[Hashable, set[bool]](set), defaultdict[Hashable, set[bool]](set)
-        for call in (each for history in histories for each in self._calls_of(history)):
-            self._calls[call.name].append(call)
-            if call.sample:
-                seen[call.role].add(call.sample.is_turned)
-                spent[call.role] |= {call.sample.is_turned} if call.draw.spendings() else set()
+        mixed = []
+        for history in histories:
+            for call in self._calls_of(history):
+                self._calls[call.name].append(call)
+                if call.sample and history.first.is_mixed:
+                    mixed.append(call)
+                elif call.sample and call.sample.cells == 1:
+                    seen[call.role].add(call.sample.is_turned)
+                    spent[call.role] |= {call.sample.is_turned} if call.draw.spendings() else set()
         # For each role that spends on only one side of its coin, that side.
         self._side = {x: min(spent[x]) for x in seen if (len(seen[x]), len(spent[x])) == (2, 1)}
+        self.stale: Place | None = None  # a call that turned out to go by an earlier toss
+        for draw, _, role, sample in mixed:
+            if sample and self._side.get(role) == (not sample.is_turned) and draw.spendings():
+                self.stale = draw.place
+                del self._side[role]
 
     def entries(self) -> list[Entry]:
         first, noise = self._main.first, len(self._main.second.noise)
@@ -52,26 +61,18 @@ class Sides:
         for draw, sample in shown:
             if sample:
                 steps[sample.coin, sample.toss][sample.is_turned].append(draw)
-        tosses = Counter(each.coin for each in first.samples)
-        split = {step: halves for step, halves in steps.items() if all(halves)}
-        whole = {draw for rarer, likelier in split.values() for draw in rarer + likelier}
-        # With a second toss of that coin, the row may be in both halves.
-        spared = {x for (coin, _), own in split.items() if tosses[coin] == 1 for x in _lesser(own)}
+        split = list(filter(all, steps.values()))
+        whole = {draw for rarer, likelier in split for draw in rarer + likelier}
+        spared = {draw for halves in split for draw in _lesser(halves)}
         charged = [Entry(x.draw) if x.draw in whole else x for x in shown if x.draw not in spared]
         return charged or [each for each in entries if each.draw.place == first.hiding]
 
     def _greatest(self, name: Hashable) -> Entry:
-        call = max(self._calls[name], key=lambda each: accounting.size(_charges([each.draw])))
+        call, *others = self._calls[name]
+        if others := [each for each in others if each.draw.spendings()]:
+            call = max([call, *others], key=lambda each: accounting.size(_charges([each.draw])))
         is_sampled = call.role in self._side and call.draw.spendings()
         return Entry(call.draw, call.sample if is_sampled else None)
-
-    def misplaced(self, history: History) -> Place | None:
-        """A call that spends on the side of its coin where it was taken to spend nothing."""
-        for draw, _, role, sample in self._calls_of(history):
-            is_out = sample and self._side.get(role, sample.is_turned) != sample.is_turned
-            if is_out and draw.spendings():
-                return draw.place
-        return None
 
     def _calls_of(self, history: History) -> Iterator[_Call]:
         last: list[Sample | None] = [None]

@@ -6,6 +6,7 @@ import functools
 import math
 from collections.abc import Callable, Iterable, Iterator
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,21 +19,27 @@ from ..measures import measure_of
 from . import accounting
 from .calling import Calling
 from .histories import Signs
-from .pairs import PairTrace, Turned
+from .pairs import PairTrace
 from .places import Place
 from .sides import steps_of
 
 Pair = tuple[Instance, Instance]
 
-_RUNS_OF_A_PAIR = 6  # with its checks, unless it has several coins
+_RUNS_OF_A_PAIR = 6  # with its checks
+_MOST_RUNS = 600  # for each history that the coins of a pair call for
 _FOR_PAIRS, _FOR_CLIMBING = 0.6, 0.9  # the shares of the runs that are gone after each stage
 _HISTORIES, _FINALISTS, _IN_A_ROUND = 3, 3, 24
 _HISTORIES_IN_ALL = 12  # at least, where there are few pairs
-_RUNS_FOR_SAMPLES = 4
 _GAIN = 1.001
 _STREAM = 0x7ACE  # keeps these seeds apart from those of the engines
 # The accounting is on a grid, and a distance is a difference of floats.
 _TOLERANCE = 1e-4
+
+
+class _Ranked(NamedTuple):
+    size: float
+    extent: accounting.Extent
+    trace: PairTrace
 
 
 class Survey:
@@ -40,13 +47,11 @@ class Survey:
         self, subject: UserFunction, claim: Claim, rate: float | None, budget: Budget, runs: int
     ) -> None:
         self.claim, self.rate, self._budget = claim, rate, budget
-        self._allowed = runs - (0 if rate is None else _RUNS_FOR_SAMPLES)
+        self._available, self._histories = runs, 1
         self._calling, self._rng = Calling(subject), budget.rng(_STREAM)
-        self._best: list[tuple[float, PairTrace]] = []
-        self._turned: Turned = frozenset()  # as the last pair spent most
+        self._best: list[_Ranked] = []
         self._spending: set[Place] = set()
         self._hits: list[int] = []  # in each history of the worst pair, the calls that spent
-        self._runs_of_a_pair = _RUNS_OF_A_PAIR
         self._selecting: dict[Place, int] = {}
         self.signs = Signs()
         self.pairs, self.has_returned = 0, False
@@ -55,6 +60,10 @@ class Survey:
     @property
     def runs(self) -> int:
         return self._calling.calls
+
+    @property
+    def _allowed(self) -> int:
+        return min(self._available, _MOST_RUNS * self._histories)
 
     def close(self) -> None:
         self._calling.close(self._rng)
@@ -65,8 +74,8 @@ class Survey:
 
     def climb(self, around: Callable[[Pair, np.random.Generator], Iterator[Pair]]) -> None:
         top = 0.0
-        while self._best and top * _GAIN < self._best[0][0] < math.inf:
-            top, trace = self._best[0]
+        while self._best and top * _GAIN < self._best[0].size < math.inf:
+            top, _, trace = self._best[0]
             self._try(islice(around(trace.pair, self._rng), _IN_A_ROUND), _FOR_CLIMBING)
 
     def try_beside_worst(
@@ -76,31 +85,36 @@ class Survey:
         if (
             self._best
             and not self.culprit
-            and not self.is_over(self.spent(top := self._best[0][1]))
+            and not self.is_over(self.spent(top := self._best[0].trace))
         ):
             self._try(around(top.pair, self._rng), _FOR_CLIMBING)
 
     def worst(self) -> tuple[PairTrace, float]:
         """The trace that spends most, and what it spends."""
-        spent = functools.cache(self.spent)
-        worst = max((trace for _, trace in self._best), key=spent)
+        spent = functools.cache(self._spent_at_most)
+        worst = max((each.trace for each in self._best), key=spent)
         more, self._hits = max(_HISTORIES - 1, _HISTORIES_IN_ALL - self.pairs), [worst.hits]
         self._try([worst.pair] * more, 1, are_new=False)
-        worst = max([worst, *(trace for _, trace in self._best)], key=spent)
-        if self.rate is not None:
-            worst.check_samples()
+        worst = max([worst, *(each.trace for each in self._best)], key=spent)
         if not self.has_returned:
             self.signs.gaps["the function raised in every traced run"] = None
         self._take_in(worst)
         return worst, spent(worst)
+
+    def _spent_at_most(self, trace: PairTrace) -> float:
+        trace.mix()
+        if not trace.is_quiet:
+            self._take_in(trace)
+        return self.spent(trace)
 
     def spent(self, trace: PairTrace, rate: float | None = None) -> float:
         return accounting.spent(steps_of(trace.entries(), rate or self.rate), self.claim)
 
     def chance_draw(self, worst: PairTrace) -> Place | None:
         """A draw that may decide whether the row reaches the noise, and that was left to chance."""
-        is_idle = any(each not in self._spending for each in worst.lines)
-        return worst.free_draw if is_idle or 2 * min(self._hits) < max(self._hits) else None
+        if any(each not in self._spending for each in worst.lines):
+            return worst.unsettled_draw
+        return worst.free_draw if 2 * min(self._hits) < max(self._hits) else None
 
     def is_over(self, spent: float) -> bool:
         return self.claim.asserted and spent > self.claim.bound * (1 + _TOLERANCE) + _TOLERANCE**2
@@ -108,37 +122,39 @@ class Survey:
     def _try(self, pairs: Iterable[Pair], share: float, are_new: bool = True) -> int:
         done = 0
         for pair in pairs:
-            is_spent = self.runs + self._runs_of_a_pair > self._allowed * share
+            is_spent = self.runs + _RUNS_OF_A_PAIR * self._histories > self._allowed * share
             if self._best and (is_spent or self.signs.is_hopeless):
                 break
             self._budget.progress("tracing the noise", self.runs, self._allowed)
-            before, seed = self.runs, int(self._rng.integers(1 << 60))
-            trace = PairTrace(self._calling, pair, seed, self.rate, self._turned)
+            seed = int(self._rng.integers(1 << 60))
+            trace = PairTrace(self._calling, pair, seed, self.rate)
             if not (trace.is_quiet and are_new):
                 self._take_in(trace)
-            self._runs_of_a_pair = max(self._runs_of_a_pair, self.runs - before)
-            self._turned = trace.turned
+            self._histories = max(self._histories, len(trace.histories))
             self._spending.update(trace.spending)
             self._hits += [] if are_new else [trace.hits]
-            may_be_over = (
-                measure_of(self.claim).of_pure(np.full(2, trace.size))[0] > self.claim.bound
-            )
-            if may_be_over and self.runs + 2 * _RUNS_OF_A_PAIR < self._allowed:
-                trace.allow_for_selections(self._selecting)
-            # A loss that δ pays for is infinite too, and would outrank every other.
-            is_ranked = trace.size < math.inf or not self.claim.delta
-            self._keep(trace.size if is_ranked else self.spent(trace), trace)
+            self._keep(self._ranked(trace))
             done, self.has_returned = done + 1, self.has_returned or trace.has_returned
         self.pairs += done * are_new
         self.has_returned |= self._calling.returns_untraced
         return done
 
-    def _keep(self, size: float, trace: PairTrace) -> None:
+    def _ranked(self, trace: PairTrace) -> _Ranked:
+        size, extent = trace.measured()
+        may_be_over = measure_of(self.claim).of_pure(np.full(2, size))[0] > self.claim.bound
+        has_runs = self.runs + 2 * _RUNS_OF_A_PAIR < self._allowed
+        if may_be_over and has_runs and trace.allow_for_selections(self._selecting):
+            size, extent = trace.measured()
+        # A loss that δ pays for is infinite too, and would outrank every other.
+        is_ranked = size < math.inf or not self.claim.delta
+        return _Ranked(size if is_ranked else self.spent(trace), extent, trace)
+
+    def _keep(self, new: _Ranked) -> None:
         """The greatest few, and any other that may spend more than they do in some measure."""
-        ranked = sorted([*self._best, (size, trace)], key=lambda each: -each[0])
+        ranked = sorted([*self._best, new], key=lambda each: -each.size)
         self._best = ranked[:_FINALISTS]
         for other in ranked[_FINALISTS:]:
-            if not any(accounting.covers(x.extent, other[1].extent) for _, x in self._best):
+            if not any(accounting.covers(each.extent, other.extent) for each in self._best):
                 self._best.append(other)
 
     def _take_in(self, trace: PairTrace) -> None:
