@@ -14,6 +14,9 @@ from .places import Place
 
 Kind = Literal["overspent", "sensitivity", "scale", "control-flow", "unnoised", "reused"]
 SLACK = 1 + 1e-6
+# Where a coin falls the other way, over its tosses and their cells. The first three go every way.
+_MIXINGS = np.random.default_rng(0).random((4, 251)) < 0.5
+_MIXINGS[0], _MIXINGS[1:, :3] = False, [[0, 1, 0], [0, 0, 1], [0, 1, 1]]
 
 
 class Coin(NamedTuple):
@@ -44,7 +47,7 @@ class Notes:
     checks: Any = None
     rate: float | None = None  # of the sampling, as the user states it
     turned: frozenset[Coin] = frozenset()
-    is_mixed: bool = False  # A coin falls the other way in every other toss, row and column.
+    mixing: int = 0  # the row of `_MIXINGS` by which a coin's tosses fall apart
     disturbances: dict[Place, Callable[[Any, Any], Any]] = field(default_factory=dict)
 
     found: dict[tuple[Kind, Place], None] = field(default_factory=dict)
@@ -71,9 +74,10 @@ class Notes:
     def sampled(self, coin: Coin, shape: tuple[int, ...]) -> tuple[Sample, Any]:
         """With the side that comes in each cell."""
         toss, is_in = self._tosses[coin], coin.chance <= max(0.5, (self.rate or 0) * SLACK)
-        is_turned = (coin in self.turned) != (self.is_mixed and toss % 2 == 1)
-        sample = Sample(coin, toss, is_turned, is_in != is_turned, math.prod(shape))
-        self.samples.append(sample)
+        cells = math.prod(shape)
+        is_other = _MIXINGS[self.mixing].take(np.arange(cells) + toss * cells, mode="wrap")
+        is_turned = (coin in self.turned) != is_other
+        came = is_in != is_turned
+        self.samples.append(Sample(coin, toss, bool(is_turned[0]), bool(came[0]), cells))
         self._tosses[coin] += 1
-        is_odd = self.is_mixed and np.indices(shape).sum(axis=0) % 2 == 1
-        return sample, sample.came != is_odd
+        return self.samples[-1], came.reshape(shape)

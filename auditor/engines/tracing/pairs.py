@@ -22,6 +22,7 @@ from .run import Run
 from .sides import Entry, Sides
 
 _MOST_COINS, _FEW_TOSSES = 3, 8
+_EVERY_WAY = 3  # so many falls of one coin are tried in all their combinations
 _MANY_COINS = f"each row meets more than {_MOST_COINS} kinds of coin, too many to try every side"
 _STALE = "the noise hides rows of a sample other than the last; draw one just before each step"
 
@@ -49,7 +50,7 @@ class PairTrace:
         self.histories = [history]
         self._selecting: dict[Place, int] = {}
         self._own = Signs()
-        self._try_every_side(is_mixed=False)
+        self._try_every_side(mixing=0)
         if all(len(each.first.samples) <= _FEW_TOSSES for each in self.histories):
             self.mix()
 
@@ -61,25 +62,25 @@ class PairTrace:
 
     def mix(self) -> None:
         """A coin that is tossed for the row more than once need not fall alike each time."""
-        if self._repeated_coin:
-            self._try_every_side(is_mixed=True)
+        for mixing in {1: [], 2: [1]}.get(self._most_falls, [1, 2, 3]):
+            self._try_every_side(mixing)
 
-    def _try_every_side(self, is_mixed: bool) -> None:
+    def _try_every_side(self, mixing: int) -> None:
         """A coin may be tossed for the row only on one side of another."""
         while len(coins := list(dict.fromkeys(x.coin for x in self._samples))) <= _MOST_COINS:
-            runs = (each.first for each in self.histories if each.first.is_mixed == is_mixed)
+            runs = (each.first for each in self.histories if each.first.mixing == mixing)
             tried = {each.turned.intersection(coins) for each in runs}
             ways = (frozenset(x) for n in range(len(coins) + 1) for x in combinations(coins, n))
             if (turned := next((each for each in ways if each not in tried), None)) is None:
                 break
-            self.histories.append(History(self._run, turned=turned, is_mixed=is_mixed))
+            self.histories.append(History(self._run, turned=turned, mixing=mixing))
         else:
             self._own.gaps.setdefault(_MANY_COINS, coins[-1].place)
         if coins:
             self.histories.sort(key=lambda each: -each.size)
         self._mark_selections()
         self._sides = Sides(self.histories, coins)
-        if self._sides.stale and self._rate is not None:
+        if self._sides.stale and (self._rate is not None or self._most_falls > _EVERY_WAY):
             self._own.gaps.setdefault(_STALE, self._sides.stale)
 
     @property
@@ -91,8 +92,9 @@ class PairTrace:
         return [each for own in self.histories for each in own.first.samples if each.is_for_rows]
 
     @property
-    def _repeated_coin(self) -> Place | None:
-        return next((x.coin.place for x in self._samples if x.toss or x.cells > 1), None)
+    def _most_falls(self) -> int:
+        """Of one coin, for the rows that differ."""
+        return max(((each.toss + 1) * each.cells for each in self._samples), default=1)
 
     def entries(self) -> list[Entry]:
         return self._sides.entries()
@@ -106,7 +108,7 @@ class PairTrace:
     @property
     def spending(self) -> list[Place]:
         """The line of each call that hides something where each coin falls alike every time."""
-        replays = (each.second for each in self.histories if not each.first.is_mixed)
+        replays = (each.second for each in self.histories if not each.first.mixing)
         return [draw.place for run in replays for draw in run.noise if draw.spendings()]
 
     @property
@@ -124,7 +126,7 @@ class PairTrace:
     @property
     def unsettled_draw(self) -> Place | None:
         """One that may fall for the row in more ways than were tried."""
-        return self.free_draw or self._repeated_coin
+        return self.free_draw or (self._samples[-1].coin.place if self._most_falls > 1 else None)
 
     @property
     def has_returned(self) -> bool:

@@ -40,7 +40,7 @@ class Sides:
         for history in histories:
             for call in self._calls_of(history):
                 self._calls[call.name].append(call)
-                if call.sample and history.first.is_mixed:
+                if call.sample and history.first.mixing:
                     mixed.append(call)
                 elif call.sample and call.sample.cells == 1:
                     seen[call.role].add(call.sample.is_turned)
