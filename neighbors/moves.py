@@ -79,7 +79,7 @@ class RowMoves:
         own += [(first, [row]) for row in rows + self.odd if second]
         others = (_with(shared, at, row) for row, at in product(rows, places))
         piles = ([row] * len(shared) for row in rows)
-        sized = [change._replace(place=at) for at in (0, len(shared))]
+        sized = [change._replace(place=at) for at in (0, len(shared) // 2, len(shared))]
         if not replacing:
             sized += [change.without(at) for at in places]
             sized += [change.with_row(0, row) for row in rows if len(shared) < self.size]

@@ -151,6 +151,10 @@ def _changes(
         # A row that is put first moves all the others, and here that changes every place.
         turns = [rows[0], extremes[0]] * len(rows)
         pairs.append((turns[1 : len(rows) + 1], turns[: len(rows) + 1]))
+    # Amid the others, a row that opposes them has one on either side.
+    for some, new in [each for each in extra if len(each[0]) > 1][:2]:
+        at = len(some) // 2
+        pairs.append((some, [*some[:at], new, *some[at + replacing :]]))
     if relation == "unordered":
         pairs += reordered(pairs, extremes[0], rows[0], rows[len(rows) // 2])
     unusual = [each for each in [*extremes, *odd] if each not in usual]

@@ -89,7 +89,7 @@ def test_search_works_on_sampled_scores_and_a_delta_claim(method):
 
 
 def test_a_forgotten_lower_bound_shrinks_to_one_row():
-    options = {"epsilon": 1, "kind": "records", "samples": 200_000, "evaluations": 20}
+    options = {"epsilon": 1, "kind": "records", "samples": 200_000, "evaluations": 40}
     found = auditor.audit(clipped_sum, "search", params={"floor": -1e300}, **options)
     assert found.verdict == "violated"
     assert sorted(map(len, [found.smallest.a, found.smallest.b])) == [0, 1]
