@@ -7,8 +7,11 @@ import pandas as pd
 
 from auditor.engines.tracing.calling import Calling
 from auditor.engines.tracing.pairs import PairTrace
+from auditor.model.claim import Claim
 from auditor.subjects.user_function import UserFunction
 from neighbors.instances import Plain
+
+CLAIM = Claim(1, 1e-5)
 
 
 def descent(rows):
@@ -45,8 +48,14 @@ def compared(name, function, data, rate=None, target="5x"):
     subject, rng = UserFunction(function, name, {}, {}), np.random.default_rng(0)
     calling, calls = Calling(subject), [subject.caller(each, rng, 1) for each in pair]
     plain = 1e3 * least_seconds(lambda: [call() for call in calls])
-    yield name, 1e3 * least_seconds(lambda: PairTrace(calling, pair, 0, rate)), plain, "ms", target
-    checked = 1e3 * least_seconds(lambda: PairTrace(calling, pair, 0, rate).signs)
+    yield (
+        name,
+        1e3 * least_seconds(lambda: PairTrace(calling, pair, 0, rate, CLAIM)),
+        plain,
+        "ms",
+        target,
+    )
+    checked = 1e3 * least_seconds(lambda: PairTrace(calling, pair, 0, rate, CLAIM).signs)
     yield "  with the checks that a suspect pair gets", checked, plain, "ms", "low"
 
 

@@ -266,6 +266,43 @@ def test_every_pair_is_traced_on_both_sides():
     assert of_sums(release, pairs=pairs, delta=0).spent == pytest.approx(5)
 
 
+def test_a_coin_in_a_loop_is_one_coin_however_often_it_runs(diluted):
+    def train(rows, rng):
+        counts = (sum(1 for _ in rows if rng.random() < 0.1) for _ in range(10))
+        return [each + rng.normal(0, 2) for each in counts]
+
+    trace = of_sums(train, sampled=0.1)
+    assert trace.spent == pytest.approx(diluted.get_epsilon_for_delta(DELTA), rel=2e-3)
+
+
+@pytest.mark.parametrize("reordered", [np.sort, np.flip])
+@pytest.mark.parametrize("is_loop", [False, True])
+def test_a_coin_that_may_be_another_rows_dilutes_nothing(reordered, is_loop):
+    def release(rows, rng):
+        mask = [rng.random() < 0.001 for _ in rows] if is_loop else coin(rows, rng, 0.001)
+        return reordered(rows)[mask].sum() + rng.laplace(0, 0.1)
+
+    rows = np.linspace(0, 0.3, 12)
+    assert not of_sums(release, pairs=[(np.append(1, rows), rows)], sampled=0.001).accounted
+
+
+def test_a_coin_for_each_group_is_not_taken_for_the_rows():
+    def release(rows, rng):
+        kept = coin(range(100), rng, 0.001)
+        return rows[kept[(rows * 10).astype(int) + 50]].sum() + rng.laplace(0, 0.01)
+
+    assert of_sums(release, pairs=[(np.append(ROWS, 1), ROWS)]).accounted is None
+
+
+def test_the_side_that_is_charged_is_worst_in_the_claims_own_measure():
+    def release(rows, rng):
+        mask = coin(rows, rng, 0.5)
+        spread, sharp = np.full(100, 0.011) * mask.sum(), np.eye(100)[0] * (~mask).sum()
+        return spread + sharp + rng.laplace(0, 1, 100)
+
+    assert auditor.audit(release, [PAIR], rho=0.05, method="trace").trace.spent > 0.3
+
+
 def test_noise_on_the_rows_that_are_left_out_is_charged():
     def release(rows, rng):
         mask = coin(rows, rng, 0.01)

@@ -10,6 +10,7 @@ import numpy as np
 
 from neighbors.instances import Instance
 
+from ...model.claim import Claim
 from ...subjects.outputs.lazy import Raised
 from . import accounting, libraries
 from .additive import Noise
@@ -19,9 +20,10 @@ from .notes import Sample
 from .places import Place
 from .rows import count_of, matched
 from .run import Run
-from .sides import Entry, Sides
+from .sides import Entry, Sides, steps_of
 
 _MOST_COINS, _FEW_TOSSES = 3, 8
+_RARE = 0.2  # With a coin that is fairer, rows that were reordered show by themselves.
 _EVERY_WAY = 3  # so many falls of one coin are tried in all their combinations
 _MANY_COINS = f"each row meets more than {_MOST_COINS} kinds of coin, too many to try every side"
 _STALE = "the noise hides rows of a sample other than the last; draw one just before each step"
@@ -34,9 +36,11 @@ class PairTrace:
         pair: tuple[Instance, Instance],
         seed: int,
         rate: float | None,
+        claim: Claim,
     ) -> None:
         """The input with more rows runs first, so that a draw for each row has a twin."""
         self.pair, self._calling, self._seed, self._rate = pair, calling, seed, rate
+        self._claim = claim
         data = [calling.data(each) for each in pair]
         order = slice(None, None, -1 if count_of(data[0]) < count_of(data[1]) else 1)
         self._inputs, self._rows = list(pair)[order], cache(partial(matched, *data[order]))
@@ -73,13 +77,15 @@ class PairTrace:
             ways = (frozenset(x) for n in range(len(coins) + 1) for x in combinations(coins, n))
             if (turned := next((each for each in ways if each not in tried), None)) is None:
                 break
-            self.histories.append(History(self._run, turned=turned, mixing=mixing))
+            rare = (x.place for x in turned if not (mixing or _RARE < x.chance < 1 - _RARE))
+            plan = {"turned": turned, "mixing": mixing, "probed": dict.fromkeys(rare)}
+            self.histories.append(History(self._run, **plan))
         else:
             self._own.gaps.setdefault(_MANY_COINS, coins[-1].place)
         if coins:
             self.histories.sort(key=lambda each: -each.size)
         self._mark_selections()
-        self._sides = Sides(self.histories, coins)
+        self._sides = Sides(self.histories, coins, self._claim)
         if self._sides.stale and (self._rate is not None or self._most_falls > _EVERY_WAY):
             self._own.gaps.setdefault(_STALE, self._sides.stale)
 
@@ -101,8 +107,12 @@ class PairTrace:
 
     def measured(self) -> tuple[float, accounting.Extent]:
         """Its size and its extent, in which what a sample dilutes is apart."""
-        spent = [(sample, x.charge) for draw, sample in self.entries() for x in draw.spendings()]
+        entries = self.entries()
+        spent = [(sample, x.charge) for draw, sample in entries for x in draw.spendings()]
         extent = accounting.extent((sample and sample.coin, each) for sample, each in spent)
+        # Dilution spares a step the less, the more that it spends.
+        steps = [each for each in steps_of(entries, 0) if each.rate < 1]
+        extent["step"] = max((accounting.size(each.charges) for each in steps), default=0)
         return accounting.size([each for _, each in spent]), extent
 
     @property

@@ -36,12 +36,12 @@ def here() -> Place:
     return Place(lines[0] if lines else Line("", 0), lines[-1] if len(lines) > 1 else None)
 
 
-def way_here() -> tuple[tuple[str, int, int], ...]:
+def way_here() -> tuple[Line, ...]:
     """Every call that led here, which tells two uses of one helper apart."""
     calls = []
     frame: FrameType | None = sys._getframe(1)
     while frame and (file := frame.f_code.co_filename) != _BOUNDARY:
-        calls.append((file, frame.f_code.co_firstlineno, frame.f_lasti))
+        calls.append(Line(file, frame.f_lineno))
         frame = frame.f_back
     return tuple(calls)
 

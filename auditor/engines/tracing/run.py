@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 from collections import defaultdict
 from collections.abc import Callable, Hashable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,6 +18,8 @@ from .draws import Draw, Spending, differ, kept
 from .notes import SLACK, Notes
 from .places import Place, here
 from .rows import Rows
+
+_NEAR = 1e-9
 
 
 class Given(NamedTuple):
@@ -39,6 +41,9 @@ class Run(Notes):
     rng: np.random.Generator  # where its real draws come from
     matching: Callable[[], Rows] = Rows  # asked only if a draw needs it, as it reads every row
     first: Run | None = None
+    # Coins whose first toss takes every other row, so that it shows if the rows were reordered.
+    # Each has the number of noise calls before that toss, once it has come.
+    probed: dict[Place, int | None] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.noise: list[Draw] = []  # which both runs must draw alike
@@ -55,7 +60,8 @@ class Run(Notes):
     def free_draw(self) -> Place | None:
         """Of draws for several things, which fell as they would and may have left a row out."""
         for draws in self.others.values():
-            is_chosen = any(type(x.given) is Given or getattr(x, "sample", None) for x in draws)
+            samples = (getattr(each, "sample", None) for each in draws)
+            is_chosen = type(draws[0].given) is Given or any(x and x.is_for_rows for x in samples)
             if not is_chosen and (len(draws) > 1 or np.size(draws[0].result) > 1):
                 return draws[0].place
         return None
@@ -139,6 +145,8 @@ class Run(Notes):
     def uniform(self, values: Any) -> Any:
         draw = Uniform(self, here(), values)
         number = self._by_line(draw)
+        if draw.place in self.probed and self.probed[draw.place] in (None, len(self.noise)):
+            self.probed[draw.place], draw.result = len(self.noise), _in_turn(values, number)
         if draw.twin:
             draw.result, draw.differing = self._repeated(draw), draw.twin.differing
         elif np.ndim(values) and self.rows.extra:
@@ -174,6 +182,12 @@ class Run(Notes):
             self.unseen("a draw's size depends on the data, and fits no rows", draw.place)
             return draw.result
         return _without(first, extra) if draw.name == "permutation" else np.delete(first, extra, 0)
+
+
+def _in_turn(uniforms: Any, number: int) -> Any:
+    """Near 0 and near 1, row by row."""
+    rows = np.indices(np.shape(uniforms))[0] if np.ndim(uniforms) else number
+    return uniforms * _NEAR + (rows % 2 * (1 - _NEAR))
 
 
 def _copied(value: Any) -> Any:

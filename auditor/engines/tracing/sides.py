@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator
 from typing import NamedTuple
 
+from ...model.claim import Claim
 from . import accounting
 from .accounting import Charge, Step
 from .draws import Draw
@@ -31,9 +32,9 @@ class _Call(NamedTuple):
 
 
 class Sides:
-    def __init__(self, histories: list[History], coins: list[Coin]) -> None:
+    def __init__(self, histories: list[History], coins: list[Coin], claim: Claim) -> None:
         """The first history says which calls there are."""
-        self._main, self._coins = histories[0], coins
+        self._main, self._coins, self._claim = histories[0], coins, claim
         self._calls: dict[Hashable, list[_Call]] = defaultdict(list)
         seen, spent = defaultdict[Hashable, set[bool]](set), defaultdict[Hashable, set[bool]](set)
         mixed = []
@@ -63,16 +64,25 @@ class Sides:
                 steps[sample.coin, sample.toss][sample.is_turned].append(draw)
         split = list(filter(all, steps.values()))
         whole = {draw for rarer, likelier in split for draw in rarer + likelier}
+        # The row is in one half alone.
         spared = {draw for halves in split for draw in _lesser(halves)}
         charged = [Entry(x.draw) if x.draw in whole else x for x in shown if x.draw not in spared]
         return charged or [each for each in entries if each.draw.place == first.hiding]
 
     def _greatest(self, name: Hashable) -> Entry:
-        call, *others = self._calls[name]
-        if others := [each for each in others if each.draw.spendings()]:
-            call = max([call, *others], key=lambda each: accounting.size(_charges([each.draw])))
+        calls = self._calls[name]
+        call, *others = [each for each in calls if each.draw.spendings()] or calls[:1]
+        for other in others:
+            call = call if self._spends_more(call.draw, other.draw) else other
         is_sampled = call.role in self._side and call.draw.spendings()
         return Entry(call.draw, call.sample if is_sampled else None)
+
+    def _spends_more(self, *draws: Draw) -> bool:
+        """Whether the first spends at least what the second does."""
+        if lesser := _lesser(([draws[0]], [draws[1]])):
+            return lesser[0] is draws[1]
+        a, b = (accounting.spent([Step(_charges([each]))], self._claim) for each in draws)
+        return a >= b
 
     def _calls_of(self, history: History) -> Iterator[_Call]:
         last: list[Sample | None] = [None]
@@ -98,7 +108,7 @@ def steps_of(entries: Iterable[Entry], rate: float | None) -> list[Step]:
 
 
 def _lesser(halves: Halves) -> list[Draw]:
-    """The row is in one half alone, so only the greater is charged, if either is."""
+    """The half that spends no more than the other in any measure, if there is one."""
     a, b = (accounting.extent((None, x) for x in _charges(each)) for each in halves)
     return halves[1] if accounting.covers(a, b) else halves[0] if accounting.covers(b, a) else []
 

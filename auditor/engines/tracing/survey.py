@@ -127,7 +127,7 @@ class Survey:
                 break
             self._budget.progress("tracing the noise", self.runs, self._allowed)
             seed = int(self._rng.integers(1 << 60))
-            trace = PairTrace(self._calling, pair, seed, self.rate)
+            trace = PairTrace(self._calling, pair, seed, self.rate, self.claim)
             if not (trace.is_quiet and are_new):
                 self._take_in(trace)
             self._histories = max(self._histories, len(trace.histories))
