@@ -60,6 +60,23 @@ def test_the_input_may_be_what_is_narrow(holder):
     assert measured(total, [pair]).verdict == "not-refuted"
 
 
+def test_a_rare_branch_may_be_what_is_narrow():
+    def gated(x, rng):
+        if x + rng.laplace(0, 2) < 30:
+            return None
+        return TENTHS["a library's choice"](x) + rng.laplace(0, 0.2)
+
+    assert measured(gated).verdict == "not-refuted"
+
+
+def test_an_offset_may_be_large_beside_noise_that_is_only_compared():
+    def alarm(x, rng):
+        return (1e5 + 1e-4 * x) - 1e5 + rng.laplace(0, 1e-4) > 1e-3
+
+    assert measured(alarm).upper.max() > 1 + 1e-8
+    assert measured(alarm).verdict == "not-refuted"
+
+
 def test_code_in_float64_gets_no_room():
     def count(people, rng):
         return int(people.single.sum()) + np.abs(0.5) + rng.laplace(0, 1 - 1e-7)

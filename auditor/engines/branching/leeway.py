@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,11 +12,10 @@ from neighbors.pairs import Pairs
 from ...model.claim import RELATIVE_TOLERANCE, Claim
 from ..measurement import Floats, Measurement
 from ..noise.forms import ROUNDING
-from .law import Law
 from .precision import Precision
 
 # As shares of the claim. A sum that has lost more than this is a leak in its own right.
-_IN_NARROW, _MOST_IN_DOUBLE = 0.01, 1e-4
+_IN_NARROW, _MOST_IN_DOUBLE = 0.01, 1e-5
 _LAST_DIGITS, _FAR = 8, 10
 _NARROW = "works in floats narrower than float64", "Compute in float64"
 _LARGE = "works with numbers far larger than its noise", "Subtract their offset before you add them"
@@ -29,22 +27,23 @@ class Leeway:
     digit: float = 0.0  # of a loss, which matters to a claim near 0
 
     @classmethod
-    def of(cls, seen: Precision, claim: Claim, laws: Iterable[Law]) -> Leeway:
+    def of(cls, seen: Precision, claim: Claim, widths: list[float]) -> Leeway:
         if seen.digit:
             return cls(_IN_NARROW, _LAST_DIGITS * seen.digit)
-        classes = (some for law in laws for some in law.state.noisy.values())
-        widths = [form.width for some in classes for case in some for form in case.basis.forms]
+        # Noise may be scaled up together with what was lost, so it never counts as wide.
         lost = ROUNDING * seen.total / min([1.0, *widths])
         share = min(lost / min(claim.bound or 1, 1), _MOST_IN_DOUBLE)
         return cls(share) if share > RELATIVE_TOLERANCE else cls()
 
     def may_excuse(self, found: Measurement, claim: Claim, pairs: Pairs) -> bool:
-        """Not if some δ is past the claim by far more than rounding could move."""
-        if not self.share or "delta" not in found.names:
-            return bool(self.share)
-        excess = found["delta"].lower - claim.for_pairs(pairs.steps)["delta"]
-        is_far = ~self._within(found.bounds[:, 0], claim, pairs) & (excess > _FAR * self.share)
-        return not is_far.any()
+        """Not if a figure is far past the claim, by more than a gap between two pieces."""
+        is_far = ~self._within(found.bounds[:, 0], claim, pairs) & found.fails(claim, pairs)
+        if "delta" in found.names:
+            excess = found["delta"].lower - claim.for_pairs(pairs.steps)["delta"]
+            is_far &= excess > _FAR * self.share
+        else:
+            is_far &= found.lower < np.inf
+        return bool(self.share) and not is_far.any()
 
     def allow(self, found: Measurement, claim: Claim, pairs: Pairs) -> None:
         """Takes each lower bound that is so close back to the claim."""

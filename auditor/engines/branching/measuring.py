@@ -51,7 +51,7 @@ def measure(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -
     audit = _Audit(subject, pairs, claim, budget, replays=True)
     try:
         found, laws = audit.best()
-        leeway = audit.leeway_for(found, laws)
+        leeway = audit.leeway_for(found)
         if leeway.may_excuse(found, claim, pairs):
             runs, audit = (
                 audit.runner.real_runs,
@@ -163,16 +163,20 @@ class _Audit:
         limits = self._claim.for_pairs(self._pairs.steps)[self._claim.kind]
         return int((np.fmax(found.lower, -1) - limits).max(axis=1).argmax())
 
-    def leeway_for(self, found: Measurement, laws: Laws) -> Leeway:
-        """From real runs on the worst pair, if that breaks the claim."""
+    def leeway_for(self, found: Measurement) -> Leeway:
+        """From another walk of the worst pair, if that breaks the claim."""
         if not found.fails(self._claim, self._pairs).any():
             return Leeway()
         seen, sides = Precision(), self._pairs.index[self.worst(found)]
         for side in sides:
-            instance, rng = self._pairs.instances[side], self._budget.rng(2)
-            self.runner.real(instance, rng, 1, 1, around=seen.watch)
-        self.runner.check_state()
-        return Leeway.of(seen, self._claim, (laws[side] for side in sides))
+            seen.start()
+            self.runner.use(self._pairs.instances[side])
+            self.context.work.limit = self.context.work.done + _WORK_TO_TIGHTEN
+            walk = Walk(self.context, partial(self.runner.run, replay=False), self._is_lazy)
+            with self.runner.overheard(seen.hear), suppress(OutOfReach):
+                walk.law(_WORK_TO_TIGHTEN, _WORK_TO_TIGHTEN, self._negligible)
+        self.context.work.limit = math.inf
+        return Leeway.of(seen, self._claim, self.context.terms.widths())
 
     def _walk_all(self, lazy: bool) -> Laws:
         work, used, laws = self.context.work, self._used, {}
@@ -190,6 +194,7 @@ class _Audit:
             walk = Walk(self.context, self.runner.run, lazy)
             laws[which] = walk.law(share, max(share, min(left, allowed * _TRIAL)), self._negligible)
             self.runner.check_state()
+        self._is_lazy = lazy
         return laws
 
     def _measured(self, laws: Laws, losses: Callable[[Law, Law], Losses]) -> Measurement:

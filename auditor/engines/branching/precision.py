@@ -1,12 +1,11 @@
-"""Watches real runs for the floats that a function handles: how narrow they are, and how large."""
+"""Listens to runs for the floats that a function handles: how narrow they are, and how large."""
 
 from __future__ import annotations
 
 import array
 import dis
 import inspect
-import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
 from types import FrameType
@@ -15,11 +14,10 @@ from typing import Any
 import numpy as np
 
 from . import sources
-from .watch import resume
 
 # The last digit of each type, as a share of a number, by the names that libraries give it.
 _DIGITS = {
-    **dict.fromkeys(["float32", "f4"], 2.0**-23),
+    **dict.fromkeys(["float32", "Float32", "f4"], 2.0**-23),
     **dict.fromkeys(["float16", "f2", "halffloat"], 2.0**-10),
 }
 # A float past this cannot be added to a count, so it is clipped or dropped first.
@@ -36,16 +34,11 @@ class Precision:
         self._read: set[int] = set()
         self._events = 0
 
-    def watch(self, call: Callable[[], Any]) -> Any:
-        before, self._events, self._read = sys.getprofile(), 0, set()
-        sys.setprofile(self._profile)
-        try:
-            return call()
-        finally:
-            sys.setprofile(None)
-            resume(before)
+    def start(self) -> None:
+        """On another input."""
+        self._events, self._read = 0, set()
 
-    def _profile(self, frame: FrameType, event: str, value: Any) -> None:
+    def hear(self, frame: FrameType, event: str, value: Any) -> None:
         if event not in ("return", "c_call"):
             return
         is_new = event == "return" and id(frame.f_code) not in self._read
@@ -86,7 +79,7 @@ class Precision:
                 self._see_type(getattr(value, "__name__", value))
 
     def _see_type(self, dtype: Any) -> None:
-        name = str(dtype).lower().strip("<=>").removesuffix("[pyarrow]")
+        name = str(dtype).strip("<=>").removesuffix("[pyarrow]")
         self.digit = max(self.digit, _DIGITS.get(name, 0))
 
 

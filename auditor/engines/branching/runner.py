@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import copy
-import operator
 import pickle
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
@@ -30,7 +29,7 @@ from .outputs import Ending
 from .path import Path, Stop, Unfollowed
 from .reals import StandIn
 from .replaying import Replayer
-from .watch import blame, hooks_work
+from .watch import Hook, blame, hooks_work
 
 # Work is counted in calls, of Python or native functions. These are the charges for the rest.
 _WORK_PER_RUN = 60
@@ -131,12 +130,7 @@ class Runner:
         return ()
 
     def real(
-        self,
-        instance: Instance,
-        rng: np.random.Generator,
-        count: int,
-        size: int,
-        around: Callable[[Callable[[], Any]], Any] = operator.call,
+        self, instance: Instance, rng: np.random.Generator, count: int, size: int
     ) -> list[Any]:
         """`count` real outputs, which a batched function makes `size` at a time."""
         self.real_runs += count
@@ -144,7 +138,15 @@ class Runner:
         call = self._calls(self._outcome, instance, rng, size)
         with self._calling.for_real(rng):
             self.outputs.begin()
-            return [row for _ in range(count // size) for row in self._rows(around(call), size)]
+            return [row for _ in range(count // size) for row in self._rows(call(), size)]
+
+    @contextlib.contextmanager
+    def overheard(self, listener: Hook) -> Iterator[None]:
+        self._watch.listener = listener
+        try:
+            yield
+        finally:
+            self._watch.listener = None
 
     def check_state(self, generators: bool = True) -> None:
         self._unchecked_work = 0

@@ -60,6 +60,8 @@ _TYPE_NAMES = frozenset({"float", "float64", "ndarray", "Generator", "RandomStat
 _TESTS_TYPES = "the function tests a type() in a way that a stand-in fails; use isinstance"
 _TOO_LONG = "one call of the function takes too long to repeat for every path; try smaller inputs"
 
+Hook = Callable[[FrameType, str, Any], None]
+
 
 class _Role(enum.Enum):
     OURS = enum.auto()
@@ -85,6 +87,7 @@ class Watch:
         self._redirection = Redirection(stores)
         self.surroundings = Surroundings(self._redirection, found)
         self.events = 0  # of the last call
+        self.listener: Hook | None = None  # which is told of every event too
         self.tests_types = ""  # an objection, if code may see the type of a stand-in
         self.users_code: list[tuple[str, CodeType, dict[str, Any]]] = []  # with place and globals
         self._catches = False  # some code may catch errors, so the slower hook is needed too
@@ -113,7 +116,7 @@ class Watch:
             sys.setprofile(None)
             if self._catches:
                 sys.settrace(before[1])
-            resume(before[0])
+            _resume(before[0])
             if collecting:
                 gc.enable()
             self._muted = None
@@ -122,7 +125,7 @@ class Watch:
             path.refusal = path.refusal and placed(self._place, path.refusal)
             path.refusal = path.refusal or self.surroundings.objection
 
-    def _profiler(self, path: Path, limit: float) -> Callable[[FrameType, str, Any], None]:
+    def _profiler(self, path: Path, limit: float) -> Hook:
         roles, cleared, ours = self._roles, self._cleared, _Role.OURS
 
         def profile(frame: FrameType, event: str, called: Any) -> None:
@@ -148,7 +151,12 @@ class Watch:
                 # The first return after a refusal, when the user's line is still on the stack.
                 self._place = place_of(frame)
 
-        return profile
+        def overheard(frame: FrameType, event: str, called: Any) -> None:
+            if self.listener and self._muted is None:
+                self.listener(frame, event, called)
+            profile(frame, event, called)
+
+        return overheard if self.listener else profile
 
     def _trace(self, frame: FrameType, event: str, raised: Any) -> Any:
         """Sees errors that a stand-in causes, even those that the function goes on to catch."""
@@ -259,7 +267,7 @@ def _tests_types(code: CodeType, redirected: bool) -> bool:
     return bool(loads) and not (redirected and called)
 
 
-def resume(profiler: Any) -> None:
+def _resume(profiler: Any) -> None:
     if callable(profiler) or profiler is None:
         sys.setprofile(profiler)
     else:

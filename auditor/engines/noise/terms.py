@@ -125,6 +125,11 @@ class Terms:
             term.form = self._flatten(term)
         return term.form
 
+    def widths(self) -> list[float]:
+        """Of the noise in each value that was compared or returned."""
+        forms = (each.form for each in self._terms.values())
+        return [each.width for each in forms if type(each) is Affine]
+
     def _flatten(self, top: Term) -> Affine | Fraction:
         """Later terms come first, so each has all its weight before it hands that on."""
         weights: dict[Draw, Any] = {}
