@@ -1,6 +1,7 @@
 """A function's own rounding refutes nothing, until it has grown into a leak."""
 
 import math
+import struct
 from array import array
 from types import SimpleNamespace
 
@@ -11,9 +12,10 @@ from branching_support import measured
 
 import auditor
 
-WEIGHTS = SimpleNamespace(own=np.float32([0.1]))
+WEIGHTS = SimpleNamespace(own=np.float32([0.1]) + 1e-8)
 
 SETTINGS, STAMP = {"a": {"b": [0.0] * 20 + [np.float32(0.1)]}}, 17_000_000_001
+LAYERS = [WEIGHTS]
 
 # Each is 0.1 x, and a last digit more.
 TENTHS = {
@@ -26,6 +28,9 @@ TENTHS = {
     "deep in a dict": lambda x: float(SETTINGS["a"]["b"][20]) * x,
     "Python's own array": lambda x: array("f", [0.1 * x]).tolist()[0],
     "large integers": lambda x: (STAMP + x) / 10 - STAMP / 10,
+    "a square": lambda x: float(np.dot([30_000.0, x], [30_000.0, 0.1]) - 30_000.0 * 30_000.0),
+    "packed": lambda x: struct.unpack("f", struct.pack("f", 0.1 * x))[0],
+    "an object in a list": lambda x: float(LAYERS[0].own[0]) * x,
     "half": lambda x: float(np.half(0.3 * x)) / 3,
     "made small again": lambda x: float(np.array([1023.95, 0.1 * x], "f4").sum()) - 1024,
     "an offset in float64": lambda x: (1e9 + 0.1 * x) - 1e9,
@@ -47,7 +52,7 @@ def test_a_last_digit_is_no_violation_and_a_wrong_scale_is(name, is_compared):
 
     found = with_scale(0.1)
     assert (found.verdict, found.final) == ("not-refuted", True)
-    assert "rounding may be what passes the claim" in found.sensitivity
+    assert "rounding" in found.sensitivity
     assert with_scale(0.098).verdict == "violated"
 
 

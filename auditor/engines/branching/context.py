@@ -15,11 +15,13 @@ from .outputs import Outputs
 
 
 class Context:
-    def __init__(self, work: float, float_bits: bool = False, leeway: float = 0) -> None:
-        """`leeway` is the share of a piece of noise by which rounding may have moved it."""
+    def __init__(
+        self, work: float, float_bits: bool = False, gap: float = RELATIVE_TOLERANCE
+    ) -> None:
+        """`gap` is the share of a piece of noise by which rounding may have moved it."""
         self.work, self.outputs = Work(work), Outputs(float_bits)
         self.terms, self.integrals = Terms(self.work), Integrals(self.work)
-        self.classes = Classes(self.integrals, max(leeway, RELATIVE_TOLERANCE))
+        self.classes = Classes(self.integrals, gap)
         self.deferred = False  # some lazy path kept a term that branching would have decided
         self._bases: dict[tuple[Term, ...], Basis] = {}
         self._numbers: dict[Hashable, int] = {}

@@ -15,41 +15,47 @@ from ..noise.forms import ROUNDING
 from .precision import Precision
 
 # As shares of the claim. A sum that has lost more than this is a leak in its own right.
-_IN_NARROW, _MOST_IN_DOUBLE = 0.01, 1e-5
+_IN_NARROW, _IN_LARGE = 0.01, 1e-5
+_UNSEEN = 2.0**-24  # one rounding to single precision, wherever that may hide
+_LARGE = 1e4  # times the width of the noise. The square of such a number has few digits to spare.
 _LAST_DIGITS, _FAR = 8, 10
-_NARROW = "works in floats narrower than float64", "Compute in float64"
-_LARGE = "works with numbers far larger than its noise", "Subtract their offset before you add them"
+_PASSES = "what passes the claim."
 
 
 @dataclass(frozen=True)
 class Leeway:
-    share: float = 0.0  # of a limit, or of the width of a piece of noise
+    share: float = _UNSEEN  # of a limit
     digit: float = 0.0  # of a loss, which matters to a claim near 0
+    gap: float = RELATIVE_TOLERANCE  # between two pieces of noise, as a share of their width
+    cause: str = "The figure passes the claim only in its last digits, which may be rounding."
 
     @classmethod
-    def of(cls, seen: Precision, claim: Claim, widths: list[float]) -> Leeway:
+    def of(cls, seen: Precision, widths: list[float]) -> Leeway:
         if seen.digit:
-            return cls(_IN_NARROW, _LAST_DIGITS * seen.digit)
+            cause = "The function works in floats narrower than float64, whose rounding may be "
+            return cls(_IN_NARROW, _LAST_DIGITS * seen.digit, _IN_NARROW, cause + _PASSES)
         # Noise may be scaled up together with what was lost, so it never counts as wide.
-        lost = ROUNDING * seen.total / min([1.0, *widths])
-        share = min(lost / min(claim.bound or 1, 1), _MOST_IN_DOUBLE)
-        return cls(share) if share > RELATIVE_TOLERANCE else cls()
+        if (size := seen.total / min([1.0, *widths])) < _LARGE:
+            return cls()
+        gap = min(max(ROUNDING * size, RELATIVE_TOLERANCE), _IN_LARGE)
+        cause = "The function works with large numbers, whose rounding may be "
+        return cls(_IN_LARGE, 0, gap, cause + _PASSES)
 
     def may_excuse(self, found: Measurement, claim: Claim, pairs: Pairs) -> bool:
         """Not if a figure is far past the claim, by more than a gap between two pieces."""
         is_far = ~self._within(found.bounds[:, 0], claim, pairs) & found.fails(claim, pairs)
         if "delta" in found.names:
             excess = found["delta"].lower - claim.for_pairs(pairs.steps)["delta"]
-            is_far &= excess > _FAR * self.share
+            is_far &= excess > _FAR * self.gap
         else:
             is_far &= found.lower < np.inf
-        return bool(self.share) and not is_far.any()
+        return self != Leeway() and not is_far.any()
 
     def allow(self, found: Measurement, claim: Claim, pairs: Pairs) -> None:
         """Takes each lower bound that is so close back to the claim."""
-        if self.share:
-            lower, limits = found.bounds[:, 0], _limits(claim, pairs)
-            lower[:] = np.where(self._within(lower, claim, pairs) & (lower > limits), limits, lower)
+        lower, limits = found.bounds[:, 0], _limits(claim, pairs)
+        is_close = self._within(lower, claim, pairs) & found.fails(claim, pairs)
+        lower[:] = np.where(is_close & (lower > limits), limits, lower)
 
     def covers(self, found: Measurement, claim: Claim, pairs: Pairs) -> bool:
         return bool(self._within(found.bounds[:, 1], claim, pairs).all())
@@ -62,14 +68,6 @@ class Leeway:
         # A δ that underflows to 0 says nothing about a pure claim.
         most[1:][limits[1:] == 0] = -1
         return np.asarray((figures <= most).any(axis=0))
-
-    @property
-    def reason(self) -> str:
-        cause, remedy = _NARROW if self.digit else _LARGE
-        return (
-            f"The function {cause}, so rounding may be what passes the claim. {remedy}, or claim "
-            "a little more."
-        )
 
 
 def _limits(claim: Claim, pairs: Pairs) -> Floats:

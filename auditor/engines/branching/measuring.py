@@ -53,10 +53,8 @@ def measure(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -
         found, laws = audit.best()
         leeway = audit.leeway_for(found)
         if leeway.may_excuse(found, claim, pairs):
-            runs, audit = (
-                audit.runner.real_runs,
-                _Audit(subject, pairs, claim, budget, True, leeway),
-            )
+            runs = audit.runner.real_runs
+            audit = _Audit(subject, pairs, claim, budget, replays=True, leeway=leeway)
             audit.runner.real_runs = runs
             found, laws = audit.best()
         runner = audit.runner
@@ -71,8 +69,8 @@ def measure(subject: UserFunction, pairs: Pairs, claim: Claim, budget: Budget) -
     if not runner.returned:
         raise subject.failure(pairs[0][0], budget.rng(1))
     found.notes = notes(found, list(laws.values()), audit.context.outputs, audit.is_settled(found))
-    if leeway.share and claim.asserted and not audit.is_settled(found):
-        found.sensitivity, found.final = leeway.reason, leeway.covers(found, claim, pairs)
+    if claim.asserted and not audit.is_settled(found) and leeway.covers(found, claim, pairs):
+        found.sensitivity, found.final = f"{leeway.cause} Claim a little more.", True
     return found
 
 
@@ -108,7 +106,7 @@ class _Audit:
         self._negligible = min(1e-12, claim.delta * 1e-6) or 1e-15
         self._used = np.unique(pairs.index).tolist()
         self._leeway = leeway or Leeway()
-        self.context = Context(self._allowed, budget.float_bits, self._leeway.share)
+        self.context = Context(self._allowed, budget.float_bits, self._leeway.gap)
         self._runner_with = partial(Runner, subject, self.context, self._allowed // 15, replays)
         self.runner = self._runner_with(roomy=False)
 
@@ -176,7 +174,7 @@ class _Audit:
             with self.runner.overheard(seen.hear), suppress(OutOfReach):
                 walk.law(_WORK_TO_TIGHTEN, _WORK_TO_TIGHTEN, self._negligible)
         self.context.work.limit = math.inf
-        return Leeway.of(seen, self._claim, self.context.terms.widths())
+        return Leeway.of(seen, self.context.terms.widths())
 
     def _walk_all(self, lazy: bool) -> Laws:
         work, used, laws = self.context.work, self._used, {}

@@ -13,15 +13,17 @@ from typing import Any
 
 import numpy as np
 
+from ...hosting.origins import is_module
+from ...subjects.outputs.attributes import own_attributes
 from . import sources
 
 # The last digit of each type, as a share of a number, by the names that libraries give it.
 _DIGITS = {
-    **dict.fromkeys(["float32", "Float32", "f4"], 2.0**-23),
-    **dict.fromkeys(["float16", "f2", "halffloat"], 2.0**-10),
+    **dict.fromkeys(["float32", "Float32", "f4", "float[pyarrow]"], 2.0**-23),
+    **dict.fromkeys(["float16", "f2", "halffloat[pyarrow]"], 2.0**-10),
 }
-# A float past this cannot be added to a count, so it is clipped or dropped first.
-_LARGEST = 2.0**53
+# Past a date in nanoseconds, a number is clipped or dropped before it is added to anything.
+_LARGEST = 2.0**63
 # The most parts that are read of a value that the code names, and of one that a call returns.
 _OF_NAMED, _OF_RETURNED = 4096, 16
 _MOST_EVENTS = 200_000
@@ -77,10 +79,19 @@ class Precision:
                     self._see_type(dtype)
             elif is_named and (kind is str or issubclass(kind, type | np.dtype)):
                 self._see_type(getattr(value, "__name__", value))
+            elif is_named and not (callable(value) or is_module(value) or _is_ours(kind)):
+                held = islice(own_attributes(value).values(), most - len(waiting))
+                waiting += [(each, times) for each in held]
 
     def _see_type(self, dtype: Any) -> None:
-        name = str(dtype).strip("<=>").removesuffix("[pyarrow]")
+        name = str(dtype).strip("<=>")
+        if name.startswith(("datetime64", "timedelta64")):
+            self.total = _LARGEST
         self.digit = max(self.digit, _DIGITS.get(name, 0))
+
+
+def _is_ours(kind: type) -> bool:
+    return kind.__module__.startswith(sources.OURS)
 
 
 def _named(frame: FrameType) -> Iterator[Any]:
