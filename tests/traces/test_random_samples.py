@@ -12,6 +12,7 @@ TOSSES = {
     "a mask": lambda rng, count, chance: rng.random(count) < chance,
     "from above": lambda rng, count, chance: rng.random(count) > 1 - chance,
     "a loop": lambda rng, count, chance: np.array([rng.random() < chance for _ in range(count)]),
+    "zipped": lambda rng, count, chance: np.array([x < chance for x in rng.random(count)]),
     "binomial": lambda rng, count, chance: rng.binomial(1, chance, count) == 1,
 }
 

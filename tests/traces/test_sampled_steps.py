@@ -79,6 +79,10 @@ SAMPLES = {
     "those not dropped": lambda rows, rng: rows[~(np.random.rand(len(rows)) > 0.1)],
     "from above": lambda rows, rng: rows[rng.uniform(size=len(rows)) > 0.9],
     "binomial": lambda rows, rng: rows[rng.binomial(1, 0.1, len(rows)) == 1],
+    "zipped": lambda rows, rng: np.array(
+        [row for row, draw in zip(rows, rng.random(len(rows)), strict=True) if draw < 0.1]
+    ),
+    "a column": lambda rows, rng: rows[(rng.random(len(rows))[:, None] < 0.1)[:, 0]],
     "a loop": lambda rows, rng: np.array([row for row in rows if rng.random() < 0.1]),
 }
 ROWS = np.linspace(-1, 1, 12)
@@ -226,12 +230,16 @@ def by_one_line(rows, rng):
     return first & ~second
 
 
+def by_four_coins(rows, rng):
+    return np.all([coin(rows, rng, chance) for chance in (0.1, 0.2, 0.7, 0.8)], axis=0)
+
+
 def by_two_columns(rows, rng):
     first, second = (rng.random((len(rows), 2)) < 0.2).T
     return first & ~second
 
 
-@pytest.mark.parametrize("mask", [by_one_helper, by_one_line, by_two_columns])
+@pytest.mark.parametrize("mask", [by_one_helper, by_one_line, by_two_columns, by_four_coins])
 def test_tosses_that_look_alike_may_fall_apart(mask):
     trace = of_sums(lambda rows, rng: rows[mask(rows, rng)].sum() + rng.laplace(0, 0.1), delta=0)
     assert trace.spent == pytest.approx(10)
@@ -286,6 +294,50 @@ def test_a_coin_that_may_be_another_rows_dilutes_nothing(reordered, is_loop):
     assert not of_sums(release, pairs=[(np.append(1, rows), rows)], sampled=0.001).accounted
 
 
+def test_nor_is_a_row_of_which_only_its_place_is_forced_accounted_for():
+    def train(rows, rng):
+        rows = np.sort(rows)[::-1]
+        return [rows[coin(rows, rng, 0.1)].sum() + rng.laplace(0, 1 / 3) for _ in range(20)]
+
+    trace = of_sums(train, 1000, [([0, 0, 0, 1], [0, 0, 0])], delta=0, sampled=0.1)
+    assert (trace.accounted, "after a sort" in trace.incomplete[0]) == (None, True)
+
+
+def test_many_coins_are_tried_together():
+    def decaying(rows, rng):
+        return [rows[coin(rows, rng, 0.1 - step / 100)].sum() + rng.laplace() for step in range(5)]
+
+    trace = of_sums(decaying, delta=0, sampled=0.1)
+    assert (trace.spent, trace.accounted) == (
+        pytest.approx(5 * math.log1p(0.1 * (math.e - 1))),
+        True,
+    )
+
+
+def test_coins_that_are_not_for_rows_fall_as_they_would():
+    def release(rows, rng):
+        return np.where(rng.random(3) < 0.99, [1, 2, len(rows)], 0)
+
+    assert not of_sums(release, pairs=[([0, 1], [0])]).accounted
+
+
+def test_a_charged_coin_may_not_be_shown_bare():
+    def release(rows, rng):
+        draw = rng.random()
+        return draw < 0.4 + 0.1 * (len(rows) % 2), is_shown * float(draw)
+
+    for is_shown in (False, True):
+        assert bool(of_sums(release).accounted) != is_shown
+
+
+def test_scores_are_a_selection_only_on_the_branch_that_shows_just_the_best():
+    def release(rows, rng):
+        scores = np.full(4, len(rows)) + rng.laplace(0, 2, 4)
+        return scores if rng.laplace(0, 10) + len(rows) > 16 else int(np.argmax(scores))
+
+    assert of_sums(release, delta=0).spent == pytest.approx(2.1)
+
+
 def test_a_coin_for_each_group_is_not_taken_for_the_rows():
     def release(rows, rng):
         kept = coin(range(100), rng, 0.001)
@@ -334,18 +386,16 @@ def in_a_thin_band(rows, rng):
     return rows[(draws > 0.5) & (draws < 0.501)].sum() + rng.normal(0, 0.01)
 
 
-def by_many_coins(rows, rng):
-    masks = [coin(rows, rng, chance) for chance in (0.1, 0.2, 0.7, 0.8)]
-    return rows[np.all(masks, axis=0)].sum() + rng.normal(0, 0.01)
-
-
 def by_a_pick(rows, rng):
     return rows[rng.integers(1000, size=len(rows)) == 0].sum() + rng.normal(0, 0.01)
 
 
 @pytest.mark.parametrize(
     ("function", "why"),
-    [(in_a_thin_band, "several rates"), (by_many_coins, "kinds of coin"), (by_a_pick, "it fell")],
+    [
+        (in_a_thin_band, "several rates"),
+        (by_a_pick, "it fell"),
+    ],
 )
 def test_a_sample_that_cannot_be_forced_is_not_accounted_for(function, why):
     trace = of_sums(function)

@@ -10,11 +10,11 @@ import numpy as np
 from .accounting import Choice
 from .draws import Draw, Spending, differ, kept
 from .marked import Mark, marked, plain
-from .notes import Coin, Notes, Sample
-from .places import Place, way_here
+from .notes import Notes, Sample
+from .places import Place
 
 _NARROWEST = 1e-10  # of its upper end: a narrower interval is rounding in a sum of chances
-_SEVERAL = "a row's draw is compared with several rates, and the trace cannot try every part"
+SEVERAL_RATES = "a row's draw is compared with several rates, and the trace cannot try every part"
 
 
 class Toss(NamedTuple):
@@ -22,6 +22,7 @@ class Toss(NamedTuple):
     came: Any
     cells: Any
     cut: Any  # the value of a cell at which the answer turns
+    is_own: Any  # where it is of a row that differs
 
 
 class Uniform(Draw):
@@ -31,12 +32,24 @@ class Uniform(Draw):
         self.differing: list[int] | None = None  # the places in it of the rows that differ
         self.is_replaced = False  # They are in both inputs.
         self.sample: Sample | None = None
-        self._parts: set[float] = set()  # where it was cut for those rows
+        self.has_moved = False  # its chances depend on the data
+        self.is_for_rows = False
+        self._own = np.arange(0)  # the cells of those rows
+        self._parts: set[float] = set()  # where it was cut for them
         self._tosses: list[Toss] = []
-        self._has_moved = False
 
     def start(self) -> Any:
-        return marked(kept(self.result), Mark(self, self.result))
+        values, cells = kept(self.result), np.arange(np.size(self.result))
+        cells = cells.reshape(np.shape(values))
+        if self.differing is not None and not self.twin:
+            self._own = np.ravel(cells[self.differing] if cells.ndim else cells)
+        self.is_for_rows = self.is_replaced or self.differing == []
+        if self.twin and np.shape(self.twin.result) != cells.shape:
+            self.twin.confirm()
+        # A check gives its answers to another draw, which shows if this one is also used bare.
+        if self.run.checks and self.twin and self.twin.has_moved:
+            values = (values + 0.5) % 1
+        return marked(values, Mark(self, cells if cells.ndim else 0))
 
     def centred(self, noise: Any, loc: Any) -> Any:
         return noise + loc
@@ -50,59 +63,68 @@ class Uniform(Draw):
     def compared(self, mark: Mark, value: Any, is_below: bool, result: Any) -> Any:
         (chance, cut), number = _chance(value, mark.weight, is_below), len(self._tosses)
         self.is_explained = self.is_explained or not number
-        if self.differing is not None and not self.twin:
-            result = self._forced(chance, cut, is_below == (np.asarray(mark.weight) > 0), result)
-        self._tosses.append(Toss(chance, kept(result), mark.cells, cut))
-        if not self.twin or self.run.has_parted:
+        is_own = self._is_own(mark.cells, np.shape(result))
+        if is_own.any():
+            is_below = is_below == (np.asarray(mark.weight) > 0)
+            result = self._forced(is_own, mark.cells, chance, cut, is_below, result)
+        # The other input may have no such look, at a row that it lacks.
+        if not (is_own.all() and is_own.size and self.differing and not self.is_replaced):
+            self._tosses.append(Toss(chance, kept(result), mark.cells, cut, is_own))
+        if not self.twin or self.run.has_parted or not np.size(result):
             return result
         if number >= len(self.twin._tosses):
             self.is_explained = False
             return result
-        first, came, *_ = self.twin._tosses[number]
-        if np.shape(came) != np.shape(result):
-            own = np.delete(first, self.differing or [], 0) if np.ndim(first) else first
-            self.is_explained &= not differ(own, chance)
-            self.twin._confirm()
+        first = self.twin._tosses[number]
+        if np.shape(first.came) != np.shape(result):
+            others = np.broadcast_to(first.chance, first.is_own.shape)[~first.is_own]
+            self.is_explained &= not differ(others, np.broadcast_to(chance, result.shape).ravel())
             return result
-        self._has_moved = self._has_moved or differ(first, chance)
-        if self._has_moved and self.twin.is_replaced:
+        self.has_moved = self.twin.has_moved = self.twin.has_moved or differ(first.chance, chance)
+        if self.has_moved and self.twin.is_replaced:
             self.run.rowless.add(self.place)
-        return kept(came)
+        return kept(first.came)
 
-    def _forced(self, chance: Any, cut: Any, is_below: Any, result: Any) -> Any:
+    def _is_own(self, cells: Any, shape: tuple[int, ...]) -> Any:
+        own = self._own
+        return np.broadcast_to(cells == own[0] if len(own) == 1 else np.isin(cells, own), shape)
+
+    def _forced(self, where: Any, *each_cell: Any) -> Any:
         """The rows that differ come down as the run's plan says, and stay so in a later look."""
-        if np.shape(result) != np.shape(self.result):
+        *given, result = each_cell
+        cells, chance, cut, is_below = (np.broadcast_to(x, where.shape)[where] for x in given)
+        if np.all((cut == 0) | (cut == 1)):
             return result
-        rows: Any = self.differing if np.ndim(result) else ()
-        chance, cut, is_below = (
-            np.broadcast_to(each, np.shape(result))[rows] for each in (chance, cut, is_below)
-        )
-        if not np.size(cut) or np.all((cut == 0) | (cut == 1)):
-            return result
-        self._parts.update(np.ravel(cut).tolist())
+        self._parts.update(cut.tolist())
         if not self.sample:
-            coin = Coin(self.place, way_here(), float(np.max(chance)))
-            self.sample, came = self.run.sampled(coin, np.shape(cut))
-            self._is_low = came == is_below
-        if self.is_replaced or not np.ndim(result):
-            self._confirm()
+            self.sample, came = self.run.sampled(self.place, float(chance.max()), len(self._own))
+            self._is_low = came == is_below[0]
+        if self.is_for_rows:
+            self.confirm()
         if len(self._parts) > 1:
             return result
+        came = self._is_low[np.searchsorted(self._own, cells)] == is_below
         if not np.ndim(result):
-            return type(result)(self._is_low == is_below)
-        result[rows] = self._is_low == is_below
+            return type(result)(came[0])
+        result[where] = came
         return result
 
-    def _confirm(self) -> None:
+    def confirm(self) -> None:
         """It is a draw for each row."""
+        self.is_for_rows = True
         if self.sample:
             self.sample.is_for_rows = True
         if len(self._parts) > 1:
-            self.run.unseen(_SEVERAL, self.place)
+            self.run.unseen(SEVERAL_RATES, self.place)
+
+    @property
+    def is_left_to_chance(self) -> bool:
+        """It decides something, and neither are all its sides tried nor is it charged for."""
+        return bool(self._tosses) and not (self.is_for_rows or self.has_moved)
 
     def spendings(self) -> list[Spending]:
         """All the comparisons of one cell are one choice, of the interval in which it lies."""
-        if self._has_moved and not self.spent:
+        if self.has_moved and not self.spent:
             tosses = zip(self.twin._tosses, self._tosses, strict=False)
             cuts = defaultdict(list)
             for first, own in tosses:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from typing import Any
@@ -65,6 +65,12 @@ class History:
     @property
     def selections(self) -> list[Noise]:
         return [each for each in self.second.noise if isinstance(each, Noise) and each.may_select]
+
+    @cached_property
+    def outline(self) -> Hashable:
+        """Its lines of noise and the shape of its output, which another branch would change."""
+        lines = frozenset(each.place for each in self.first.noise)
+        return lines, Outputs(float_bits=False).listed(self.first.output)[0]
 
     def selects(self, place: Place, sign: int) -> bool:
         """Whether the run shows which score is best, and nothing else of them."""

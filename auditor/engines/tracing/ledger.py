@@ -90,7 +90,7 @@ def _doubt(survey: Survey, worst: PairTrace) -> str | None:
     if survey.rate is not None or not samples:
         return None
     likeliest = max(samples, key=lambda each: each.chance)
-    place, rate = likeliest.coin.place, likeliest.chance
+    place, rate = likeliest.place, likeliest.chance
     if not 0 < rate < 1 or survey.is_over(survey.spent(worst, rate)):
         return None
     advice = (

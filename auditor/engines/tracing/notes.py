@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import math
 from collections import Counter
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal
 
 import numpy as np
 
-from .places import Place
+from .places import Place, way_here
 
 Kind = Literal["overspent", "sensitivity", "scale", "control-flow", "unnoised", "reused"]
 SLACK = 1 + 1e-6
@@ -19,26 +18,20 @@ _MIXINGS = np.random.default_rng(0).random((4, 251)) < 0.5
 _MIXINGS[0], _MIXINGS[1:, :3] = False, [[0, 1, 0], [0, 0, 1], [0, 1, 1]]
 
 
-class Coin(NamedTuple):
-    place: Place
-    way: Hashable  # by which the run came to it
-    chance: float  # of True
+Coin = Hashable  # tosses share one if they have one line, one way to it, and one chance
 
 
 @dataclass(eq=False)
 class Sample:
     """One toss of a coin for the rows that differ. Unless it is turned, the rarer side comes."""
 
+    place: Place
     coin: Coin
     toss: int  # of that coin, in this run
     is_turned: bool
-    came: bool
+    chance: float  # of the side that came
     cells: int  # in which it falls for those rows
     is_for_rows: bool = False  # and not just as many as they are
-
-    @property
-    def chance(self) -> float:
-        return self.coin.chance if self.came else 1 - self.coin.chance
 
 
 @dataclass(kw_only=True)
@@ -46,6 +39,7 @@ class Notes:
     # A check repeats this replay with plain draws that are moved as it found, and forces nothing.
     checks: Any = None
     rate: float | None = None  # of the sampling, as the user states it
+    has_one_coin: bool = False  # as there are too many to tell apart
     turned: frozenset[Coin] = frozenset()
     mixing: int = 0  # the row of `_MIXINGS` by which a coin's tosses fall apart
     disturbances: dict[Place, Callable[[Any, Any], Any]] = field(default_factory=dict)
@@ -71,13 +65,14 @@ class Notes:
     def unseen(self, reason: str, place: Place | None = None) -> None:
         self.gaps.setdefault(reason, place)
 
-    def sampled(self, coin: Coin, shape: tuple[int, ...]) -> tuple[Sample, Any]:
-        """With the side that comes in each cell."""
-        toss, is_in = self._tosses[coin], coin.chance <= max(0.5, (self.rate or 0) * SLACK)
-        cells = math.prod(shape)
+    def sampled(self, place: Place, chance: float, cells: int) -> tuple[Sample, Any]:
+        """`chance` is that of True. Also gives the side that comes in each cell."""
+        coin = "any" if self.has_one_coin else (way_here(), chance)
+        toss, is_in = self._tosses[coin], chance <= max(0.5, (self.rate or 0) * SLACK)
         is_other = _MIXINGS[self.mixing].take(np.arange(cells) + toss * cells, mode="wrap")
         is_turned = (coin in self.turned) != is_other
         came = is_in != is_turned
-        self.samples.append(Sample(coin, toss, bool(is_turned[0]), bool(came[0]), cells))
+        own = chance if came[0] else 1 - chance
+        self.samples.append(Sample(place, coin, toss, bool(is_turned[0]), own, cells))
         self._tosses[coin] += 1
-        return self.samples[-1], came.reshape(shape)
+        return self.samples[-1], came

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from functools import cache, partial
 from itertools import combinations
 from typing import Any
@@ -15,17 +16,22 @@ from ...subjects.outputs.lazy import Raised
 from . import accounting, libraries
 from .additive import Noise
 from .calling import Calling
+from .coins import SEVERAL_RATES, Uniform
 from .histories import History, Signs
-from .notes import Sample
+from .notes import Coin, Sample
 from .places import Place
 from .rows import count_of, matched
 from .run import Run
 from .sides import Entry, Sides, steps_of
 
-_MOST_COINS, _FEW_TOSSES = 3, 8
+_MOST_COINS, _FEW_TOSSES, _MOST_LOOKS = 3, 8, 3
 _RARE = 0.2  # With a coin that is fairer, rows that were reordered show by themselves.
 _EVERY_WAY = 3  # so many falls of one coin are tried in all their combinations
-_MANY_COINS = f"each row meets more than {_MOST_COINS} kinds of coin, too many to try every side"
+_NEW_COINS = "a row meets other coins in each history, too many to try every side"
+_REORDERED = (
+    "what the noise hides goes by the coins of other rows, as after a sort or a shuffle; "
+    "draw the sample from the rows in their own order"
+)
 _STALE = "the noise hides rows of a sample other than the last; draw one just before each step"
 
 
@@ -45,23 +51,39 @@ class PairTrace:
         order = slice(None, None, -1 if count_of(data[0]) < count_of(data[1]) else 1)
         self._inputs, self._rows = list(pair)[order], cache(partial(matched, *data[order]))
         self._rowless: set[Place] = set()
+        self._selecting: dict[Hashable, int] = {}
+        self._has_one_coin = False
         adapted = libraries.loaded()
-        history = History(self._run)
-        if libraries.loaded() != adapted:  # The function imports one itself.
-            history = History(self._run)
-        if self._rowless:
-            history = History(self._run)
-        self.histories = [history]
-        self._selecting: dict[Place, int] = {}
-        self._own = Signs()
-        self._try_every_side(mixing=0)
+        # What a first look learns makes another: the function may import a library itself.
+        for _ in range(_MOST_LOOKS):
+            known = adapted, len(self._rowless), self._has_one_coin
+            self._look()
+            adapted = libraries.loaded()
+            if known == (adapted, len(self._rowless), self._has_one_coin):
+                break
+        self._check_order()
         if all(len(each.first.samples) <= _FEW_TOSSES for each in self.histories):
             self.mix()
+
+    def _look(self) -> None:
+        self.histories, self._own = [History(self._run)], Signs()
+        self._try_every_side(mixing=0)
+        tossed = {each.place for own in self.histories for each in own.first.samples}
+        self._rowless |= tossed - {each.place for each in self._samples}
+        self._has_one_coin |= len(self._coins) > _MOST_COINS
+
+    def _check_order(self) -> None:
+        if self._sides.spends_on_both_sides:
+            turned = max(self.histories, key=lambda each: len(each.first.turned))
+            places = frozenset(each.place for each in self._samples)
+            alike = History(self._run, turned=turned.first.turned, alike=places)
+            if place := self._sides.out_of_order(turned, alike):
+                self._own.gaps[_REORDERED] = place
 
     def _run(self, side: int, hidden: int = 0, **plan: Any) -> Run:
         rng = np.random.default_rng([self._seed, "first" in plan])
         run = Run(rng, plan.pop("rows", self._rows), rate=self._rate, **plan)
-        run.rowless = self._rowless
+        run.rowless, run.has_one_coin = self._rowless, self._has_one_coin
         return self._calling.run(run, self._inputs[side], self._seed + 2 * hidden)
 
     def mix(self) -> None:
@@ -71,17 +93,17 @@ class PairTrace:
 
     def _try_every_side(self, mixing: int) -> None:
         """A coin may be tossed for the row only on one side of another."""
-        while len(coins := list(dict.fromkeys(x.coin for x in self._samples))) <= _MOST_COINS:
+        while len(coins := self._coins) <= _MOST_COINS:
             runs = (each.first for each in self.histories if each.first.mixing == mixing)
             tried = {each.turned.intersection(coins) for each in runs}
             ways = (frozenset(x) for n in range(len(coins) + 1) for x in combinations(coins, n))
             if (turned := next((each for each in ways if each not in tried), None)) is None:
                 break
-            rare = (x.place for x in turned if not (mixing or _RARE < x.chance < 1 - _RARE))
-            plan = {"turned": turned, "mixing": mixing, "probed": dict.fromkeys(rare)}
-            self.histories.append(History(self._run, **plan))
+            rare = [x for x in self._samples if not (mixing or _RARE < x.chance < 1 - _RARE)]
+            probed = dict.fromkeys(each.place for each in rare if each.coin in turned)
+            self.histories.append(History(self._run, turned=turned, mixing=mixing, probed=probed))
         else:
-            self._own.gaps.setdefault(_MANY_COINS, coins[-1].place)
+            self._own.gaps.setdefault(_NEW_COINS, self._samples[-1].place)
         if coins:
             self.histories.sort(key=lambda each: -each.size)
         self._mark_selections()
@@ -96,6 +118,10 @@ class PairTrace:
     @property
     def _samples(self) -> list[Sample]:
         return [each for own in self.histories for each in own.first.samples if each.is_for_rows]
+
+    @property
+    def _coins(self) -> list[Coin]:
+        return list(dict.fromkeys(each.coin for each in self._samples))
 
     @property
     def _most_falls(self) -> int:
@@ -129,14 +155,12 @@ class PairTrace:
     def hits(self) -> int:
         return sum(bool(each.spendings()) for each in self._main.second.noise)
 
-    @property
-    def free_draw(self) -> Place | None:
-        return self._main.first.free_draw()
-
-    @property
-    def unsettled_draw(self) -> Place | None:
-        """One that may fall for the row in more ways than were tried."""
-        return self.free_draw or (self._samples[-1].coin.place if self._most_falls > 1 else None)
+    def chance_draw(self, is_idle: bool, is_uneven: bool) -> Place | None:
+        """One that may decide whether the row reaches the noise, and fell in too few ways."""
+        for draw in self._main.first.free_draws():
+            if type(draw) is Uniform or is_idle or is_uneven:
+                return draw.place
+        return self._samples[-1].place if is_idle and self._most_falls > 1 else None
 
     @property
     def has_returned(self) -> bool:
@@ -146,20 +170,22 @@ class PairTrace:
     def is_quiet(self) -> bool:
         return not self._own.gaps and all(each.is_quiet for each in self.histories)
 
-    def allow_for_selections(self, known: dict[Place, int]) -> bool:
+    def allow_for_selections(self, known: dict[Hashable, int]) -> bool:
         """Noisy scores of which the output shows only the best spend far less than all of them."""
-        for place in (each.place for each in self._main.selections):
-            if place not in known:
-                known[place] = next((x for x in (1, -1) if self._main.selects(place, x)), 0)
+        main = self._main
+        for place in (each.place for each in main.selections):
+            if (key := (place, main.outline)) not in known:
+                known[key] = next((x for x in (1, -1) if main.selects(place, x)), 0)
         self._selecting = known
         self._mark_selections()
         return any(known.values())
 
     def _mark_selections(self) -> None:
-        for draw in (each for own in self.histories for each in own.selections):
-            sign = self._selecting.get(draw.place)
-            # Of two scores the least shows the greatest.
-            draw.selects = bool(sign and (draw.shape == (2,) or draw.hides_the_best(sign)))
+        for history in self.histories if self._selecting else ():
+            for draw in history.selections:
+                sign = self._selecting.get((draw.place, history.outline))
+                # Of two scores the least shows the greatest.
+                draw.selects = bool(sign and (draw.shape == (2,) or draw.hides_the_best(sign)))
 
     @property
     def signs(self) -> Signs:
@@ -173,7 +199,6 @@ class PairTrace:
         """Whether what it spends is what the noise hides. A random sign makes noise two-sided."""
         first, second = self._main.first, self._main.second
         one_sided = any(each.is_one_sided for each in second.noise if isinstance(each, Noise))
-        is_undiluted = _STALE in self._own.gaps or (
-            self._rate is not None and any(each.cells > 1 for each in self._samples)
-        )
+        has_cells = self._rate is not None and any(each.cells > 1 for each in self._samples)
+        is_undiluted = has_cells or self._own.gaps or SEVERAL_RATES in first.gaps
         return not ((one_sided and first.hiding) or is_undiluted or self.signs.is_hopeless)

@@ -19,7 +19,9 @@ class Rows(NamedTuple):
         """The places in a draw that are for such rows. A single one, by its number, has none."""
         if not shape:
             return [] if number in self.extra + self.changed else None
-        return list(self.changed) if self.changed and shape[0] == self.total else None
+        if self.changed and shape[0] == self.total:
+            return list(self.changed)
+        return self.extra_among(shape[0])
 
     def extra_among(self, count: int) -> list[int] | None:
         """Their places among so many rows. If some were filtered out, only an end is known."""

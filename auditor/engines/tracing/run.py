@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections import defaultdict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -44,6 +44,8 @@ class Run(Notes):
     # Coins whose first toss takes every other row, so that it shows if the rows were reordered.
     # Each has the number of noise calls before that toss, once it has come.
     probed: dict[Place, int | None] = field(default_factory=dict)
+    # Coins that fall on their likelier side for every row, whatever the order of the rows.
+    alike: frozenset[Place] = frozenset()
 
     def __post_init__(self) -> None:
         self.noise: list[Draw] = []  # which both runs must draw alike
@@ -57,14 +59,15 @@ class Run(Notes):
     def draws(self) -> list[Draw]:
         return [*self.noise, *(each for draws in self.others.values() for each in draws)]
 
-    def free_draw(self) -> Place | None:
-        """Of draws for several things, which fell as they would and may have left a row out."""
+    def free_draws(self) -> Iterator[Draw]:
+        """The first of each line's draws for several things, where they fell as they would."""
         for draws in self.others.values():
-            samples = (getattr(each, "sample", None) for each in draws)
-            is_chosen = type(draws[0].given) is Given or any(x and x.is_for_rows for x in samples)
-            if not is_chosen and (len(draws) > 1 or np.size(draws[0].result) > 1):
-                return draws[0].place
-        return None
+            if type(draws[0]) is Uniform:
+                is_free = all(type(each) is Uniform and each.is_left_to_chance for each in draws)
+            else:
+                is_free = type(draws[0].given) is not Given
+            if is_free and (len(draws) > 1 or np.size(draws[0].result) > 1):
+                yield draws[0]
 
     def end(self) -> None:
         self.has_ended = True
@@ -149,9 +152,9 @@ class Run(Notes):
             self.probed[draw.place], draw.result = len(self.noise), _in_turn(values, number)
         if draw.twin:
             draw.result, draw.differing = self._repeated(draw), draw.twin.differing
-        elif np.ndim(values) and self.rows.extra:
-            draw.differing = self.rows.extra_among(len(values))
-        elif draw.place not in self.rowless:
+        elif draw.place in self.alike:
+            draw.result = values * 0 + 0.5
+        if not draw.twin and draw.place not in self.rowless:
             draw.differing = self.rows.differing_in(np.shape(values), number)
             draw.is_replaced = draw.differing is not None and not self.rows.extra
         if self.rate is None or not self.rows.extra:

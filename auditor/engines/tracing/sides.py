@@ -69,6 +69,17 @@ class Sides:
         charged = [Entry(x.draw) if x.draw in whole else x for x in shown if x.draw not in spared]
         return charged or [each for each in entries if each.draw.place == first.hiding]
 
+    def out_of_order(self, turned: History, alike: History) -> Place | None:
+        """A call that spends with the row on the likelier side, but not with every row there."""
+        spent = {each.role for each in self._calls_of(alike) if each.draw.spendings()}
+        calls = (each for each in self._calls_of(turned) if each.sample and each.role not in spent)
+        return next((each.draw.place for each in calls if each.draw.spendings()), None)
+
+    @property
+    def spends_on_both_sides(self) -> bool:
+        calls = (each for own in self._calls.values() for each in own if each.sample)
+        return any(each.role not in self._side and each.draw.spendings() for each in calls)
+
     def _greatest(self, name: Hashable) -> Entry:
         calls = self._calls[name]
         call, *others = [each for each in calls if each.draw.spendings()] or calls[:1]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Hashable, Iterable, Iterator
 from itertools import islice
 from typing import NamedTuple
 
@@ -52,7 +52,7 @@ class Survey:
         self._best: list[_Ranked] = []
         self._spending: set[Place] = set()
         self._hits: list[int] = []  # in each history of the worst pair, the calls that spent
-        self._selecting: dict[Place, int] = {}
+        self._selecting: dict[Hashable, int] = {}
         self.signs = Signs()
         self.pairs, self.has_returned = 0, False
         self.culprit: PairTrace | None = None  # the first with a finding
@@ -111,10 +111,8 @@ class Survey:
         return accounting.spent(steps_of(trace.entries(), rate or self.rate), self.claim)
 
     def chance_draw(self, worst: PairTrace) -> Place | None:
-        """A draw that may decide whether the row reaches the noise, and that was left to chance."""
-        if any(each not in self._spending for each in worst.lines):
-            return worst.unsettled_draw
-        return worst.free_draw if 2 * min(self._hits) < max(self._hits) else None
+        is_idle = any(each not in self._spending for each in worst.lines)
+        return worst.chance_draw(is_idle, is_uneven=2 * min(self._hits) < max(self._hits))
 
     def is_over(self, spent: float) -> bool:
         return self.claim.asserted and spent > self.claim.bound * (1 + _TOLERANCE) + _TOLERANCE**2
