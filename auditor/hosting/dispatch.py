@@ -27,7 +27,7 @@ _CHECK_SECONDS, _CHECK_SHARE = 0.2, 0.04
 _REPEATS = 8
 _OTHER_OUTPUTS = (
     "a worker gave other outputs from the same seed, as when a library's settings or a data file "
-    "differ there, or code follows the order of a set of strings and PYTHONHASHSEED is unset"
+    "differ there, or code follows the order of a set, which for strings needs PYTHONHASHSEED"
 )
 
 

@@ -10,9 +10,11 @@ from decimal import Decimal
 from itertools import chain, pairwise, product, takewhile
 from typing import Any
 
+import numpy as np
+
 from .columns import FAR, FAR_DURATION, Column, distinct
 from .forms import table_of_list
-from .spelling import FAR_WHOLE
+from .spelling import FAR_WHOLE, NEW_WORDS
 from .table import in_turn
 
 _BEFORE, _AFTER = 2, 14  # tokens around a column's name that are taken to be about it
@@ -122,8 +124,15 @@ def cells_near(constants: list[Any], column: Column) -> list[Any]:
         items = list(column.ends[0])
         lists = [column.kind(items[:count]) for count in counts_near(numbers)]
         are_texts = all(isinstance(each, str) for each in items)
-        more = [texts, *([each] for each in texts), *([each] * len(items) for each in texts)]
+        more = [
+            NEW_WORDS,
+            texts,
+            *([each] for each in texts),
+            *([each] * len(items) for each in texts),
+        ]
         return distinct(lists + [*map(column.kind, more)] * are_texts)
+    if column.kind is np.ndarray and column.ends and column.ends[0].dtype == object:
+        return [np.array(NEW_WORDS, object)] * all(type(each) is str for each in column.ends[0])
     return texts if any(isinstance(each, str) for each in column.counts) else []
 
 

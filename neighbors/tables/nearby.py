@@ -89,11 +89,11 @@ class Nearby:
         """With its long texts and lists longer still, as what they lose may grow without end."""
         for row, _ in (each for edit in change for each in edit.added[:1]):
             longer = {
-                at: row[at] * _LONGER
+                at: np.tile(row[at], _LONGER) if type(row[at]) is np.ndarray else row[at] * _LONGER
                 for at in self.columns
-                if type(row[at]) in (str, list)
-                and _LONG <= len(row[at]) <= _LONGEST
+                if type(row[at]) in (str, list, tuple, np.ndarray)
                 and self._may_grow(at)
+                and _LONG <= len(row[at]) <= _LONGEST
             }
             yield from _with(change, longer) if longer else ()
 

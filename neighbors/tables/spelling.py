@@ -19,6 +19,7 @@ _MOST_READ, _MOST_FORMS, _MOST_MADE = 5000, 4, 48  # texts
 _MOST_PARTS = 16  # of a text
 _SEPARATORS = ",;| "
 _LONG, _LONGEST = 100, 2000  # items, and characters
+NEW_WORDS = [f"unseen{a}{b}" for a in "abcdefghij" for b in "abcdefghij"]
 _MARKED = re.compile(r"-?([^\d{}-]*)-?(?:\d{1,3}(?:,\d{3})+|\d+)\.?\d*([^\d{}]*)")
 _DIGITS, _WORDS = re.compile(r"\d+"), re.compile(r"[^\W\d]+")
 _PARTS = re.compile(r"\d+|[^\W\d]+|.", re.DOTALL)
@@ -58,11 +59,12 @@ class Spelling:
         return [x for x in made if not self.is_all_numbers or _as_number(x) == "{}"][:_MOST_MADE]
 
     def _long(self) -> Iterator[str]:
-        """With every item that the column lists many times over, and one long word."""
+        """With every item that the column lists many times over, many new ones, or one word."""
         marks = [each for each in _SEPARATORS if any(each in text for text in self._texts)]
         for mark in marks or " ":
             items = list(dict.fromkeys(item for text in self._texts for item in text.split(mark)))
             yield mark.join(islice(cycle(items), max(len(items) * bool(marks), _LONG)))
+            yield mark.join(NEW_WORDS)
         yield "x" * _LONGEST
 
 

@@ -65,6 +65,15 @@ def test_the_input_may_be_what_is_narrow(holder):
     assert measured(total, [pair]).verdict == "not-refuted"
 
 
+def test_arrow_has_narrow_floats_of_its_own():
+    arrow = pytest.importorskip("pyarrow")
+
+    def noisy(x, rng):
+        return arrow.array([36.1 + 1.1 * x], arrow.float32())[0].as_py() + rng.laplace(0, 1.1)
+
+    assert measured(noisy).verdict == "not-refuted"
+
+
 def test_a_rare_branch_may_be_what_is_narrow():
     def gated(x, rng):
         if x + rng.laplace(0, 2) < 30:
@@ -106,6 +115,26 @@ def test_nor_is_the_last_digit_of_a_delta(delta, verdict):
         return bit if rng.random() < float(np.float32(0.1)) else None
 
     assert measured(tell, delta=delta).verdict == verdict
+
+
+@pytest.mark.parametrize("gap", [205, 208])
+def test_nor_is_a_narrow_weight_that_underflows(gap):
+    def pick(scores, rng):
+        weights = np.exp((np.float32(scores) - max(scores)) / 2).astype(float)
+        return int(rng.choice(2, p=weights / weights.sum()))
+
+    assert measured(pick, [([0, gap], [1, gap - 1])]).verdict == "not-refuted"
+    assert measured(pick, [([0, 20], [2, 18])]).verdict == "violated"
+
+
+@pytest.mark.parametrize("epsilon", [27.5, 28, 29])
+def test_nor_is_the_rounding_of_a_chance_that_is_shared_out(epsilon):
+    def respond(own, rng):
+        keep = math.exp(epsilon) / (math.exp(epsilon) + 9)
+        return int(rng.choice(10, p=[keep if x == own else (1 - keep) / 9 for x in range(10)]))
+
+    assert measured(respond, epsilon=epsilon).verdict != "violated"
+    assert measured(respond, epsilon=epsilon - 0.1).verdict == "violated"
 
 
 def test_a_narrow_float_does_not_excuse_a_small_figure():

@@ -338,6 +338,63 @@ def test_scores_are_a_selection_only_on_the_branch_that_shows_just_the_best():
     assert of_sums(release, delta=0).spent == pytest.approx(2.1)
 
 
+def between_the_noise(rows, rng):
+    return [(rows.sum() if rng.random() < 0.001 else 0) + rng.laplace(0, 0.1) for _ in range(3)]
+
+
+def after_a_filter(rows, rng):
+    return sum(x > 0 and rng.random() < 0.001 for x in rows) / 1e-3 + rows.sum() + rng.laplace()
+
+
+def after_a_sort(rows, rng):
+    return np.sort(-rows)[coin(rows, rng, 0.001)].sum() + rng.laplace(0, 0.1)
+
+
+@pytest.mark.parametrize("function", [between_the_noise, after_a_filter, after_a_sort])
+def test_a_coin_that_was_not_forced_on_some_pair_is_not_accounted_for(function):
+    pairs = [([0, 0, 0, new], [0, 0, 0]) for new in (-1, 0.5)]
+    assert not of_sums(function, pairs=pairs, delta=0).accounted
+
+
+def test_a_replaced_row_is_sampled_at_its_own_rate_too():
+    def release(rows, rng):
+        return rows[coin(rows, rng, 0.001 + rows / 1000)].sum() + rng.laplace(0, 0.1)
+
+    trace = of_sums(release, pairs=[([0, 1], [0, 0])], delta=0)
+    assert trace.spent == pytest.approx(10 + math.log(2))
+
+
+def test_a_replaced_row_among_filtered_ones_is_not_accounted_for():
+    def release(rows, rng):
+        rows = rows[rows >= 0]
+        return rows[coin(rows, rng, 0.001)].sum() + rng.laplace(0, 0.2)
+
+    pairs = [([0.5, 0.5, 0.1], [0.5, 0.5, 0.2]), ([-1, 0.5, 0], [-1, 0.5, 1])]
+    assert of_sums(release, pairs=pairs[:1]).accounted
+    assert of_sums(release, pairs=pairs).accounted is None
+
+
+def test_coins_after_all_the_noise_keep_no_row_from_it():
+    def release(rows, rng):
+        return rng.random(5) < (rows.sum() + rng.laplace()) / 100
+
+    def later(rows, rng):
+        total = rows.sum() + rng.laplace()
+        return rng.random(5) < total / 100
+
+    assert of_sums(later, delta=0).accounted
+    assert of_sums(release, delta=0).accounted is None
+
+
+def test_of_two_unlike_halves_the_greater_loss_is_charged():
+    def release(rows, rng):
+        mask = coin(rows, rng, 0.5)
+        spread = np.full(4, rows[mask].sum()) + rng.laplace(0, 4, 4)
+        return spread, rows[~mask].sum() + rng.laplace(0, 1.25)
+
+    assert of_sums(release, delta=0).spent == pytest.approx(1)
+
+
 def test_a_coin_for_each_group_is_not_taken_for_the_rows():
     def release(rows, rng):
         kept = coin(range(100), rng, 0.001)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..noise import distributions
 from ..noise.distributions import Distribution
-from ..noise.forms import UNDERFLOW, cancellation
+from ..noise.forms import ROUNDING, UNDERFLOW, cancellation
 from ..noise.terms import Term
 from . import options
 from .arrays import array_of
@@ -21,6 +21,7 @@ from .reals import number, unfollowed
 
 # Above this, numpy picks without replacement by a method whose unshuffled order we do not model.
 _FLOYD_LIMIT = 10_000
+_SMALL = 1e-6  # a chance in which the last digit of 1 would show
 _WEIGHTS_PER_WORK = 16
 
 
@@ -200,6 +201,7 @@ class Draws:
         for _ in range(count):
             picks.append(self.path.discrete(options.weighted, tuple(weights)))
             self._doubt(weights[picks[-1]], 1)
+            self.path.doubt += _shared_cancellation(weights) if weights[picks[-1]] < _SMALL else 0
             self.path.work += len(weights) // _WEIGHTS_PER_WORK
             if not replace:
                 weights[picks[-1]] = 0.0
@@ -260,3 +262,10 @@ def _shaped(like: Any, values: list[Any]) -> Any:
     if isinstance(like, np.ndarray):
         return np.array(values, dtype=like.dtype).reshape(like.shape)
     return type(like)(values[0])
+
+
+def _shared_cancellation(weights: list[float]) -> float:
+    """The share by which the small weights may be off, if they were made by dividing up 1 − p."""
+    *small, greatest = sorted(weights)
+    rest = math.fsum(small)
+    return ROUNDING / 2 / rest if math.isclose(rest, 1 - greatest, rel_tol=1e-14) else 0

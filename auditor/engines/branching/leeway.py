@@ -11,7 +11,8 @@ from neighbors.pairs import Pairs
 
 from ...model.claim import RELATIVE_TOLERANCE, Claim
 from ..measurement import Floats, Measurement
-from ..noise.forms import ROUNDING
+from ..noise.distributions import UNIFORM
+from ..noise.forms import ROUNDING, Affine
 from .precision import Precision
 
 # As shares of the claim. A sum that has lost more than this is a leak in its own right.
@@ -26,20 +27,24 @@ _PASSES = "what passes the claim."
 class Leeway:
     share: float = _UNSEEN  # of a limit
     digit: float = 0.0  # of a loss, which matters to a claim near 0
+    chance: float = 0.0  # so small a one may be what is left of 1 − p, or of an underflow
     gap: float = RELATIVE_TOLERANCE  # between two pieces of noise, as a share of their width
     cause: str = "The figure passes the claim only in its last digits, which may be rounding."
 
     @classmethod
-    def of(cls, seen: Precision, widths: list[float]) -> Leeway:
+    def of(cls, seen: Precision, forms: list[Affine]) -> Leeway:
         if seen.digit:
             cause = "The function works in floats narrower than float64, whose rounding may be "
-            return cls(_IN_NARROW, _LAST_DIGITS * seen.digit, _IN_NARROW, cause + _PASSES)
+            digit = _LAST_DIGITS * seen.digit
+            # The tail of a noise is as thin as it is, whatever the floats.
+            laws = {each.distribution for form in forms for each in form.direction.draws}
+            return cls(_IN_NARROW, digit, digit * (laws <= {UNIFORM}), _IN_NARROW, cause + _PASSES)
         # Noise may be scaled up together with what was lost, so it never counts as wide.
-        if (size := seen.total / min([1.0, *widths])) < _LARGE:
+        if (size := seen.total / min([1.0, *(each.width for each in forms)])) < _LARGE:
             return cls()
         gap = min(max(ROUNDING * size, RELATIVE_TOLERANCE), _IN_LARGE)
         cause = "The function works with large numbers, whose rounding may be "
-        return cls(_IN_LARGE, 0, gap, cause + _PASSES)
+        return cls(_IN_LARGE, gap=gap, cause=cause + _PASSES)
 
     def may_excuse(self, found: Measurement, claim: Claim, pairs: Pairs) -> bool:
         """Not if a figure is far past the claim, by more than a gap between two pieces."""
@@ -62,11 +67,12 @@ class Leeway:
 
     def _within(self, figures: Floats, claim: Claim, pairs: Pairs) -> NDArray[np.bool_]:
         limits = _limits(claim, pairs)
-        most = limits * (1 + self.share)
+        most = limits * (1 + self.share) ** claim.growth
         # A last digit moves a loss by a fixed amount, and ρ or a Rényi figure is about its square.
         most[0] += self.digit * (1 if claim.growth == 1 else np.sqrt(limits[0]))
+        most[1:] += self.chance
         # A δ that underflows to 0 says nothing about a pure claim.
-        most[1:][limits[1:] == 0] = -1
+        most[1:][most[1:] == 0] = -1
         return np.asarray((figures <= most).any(axis=0))
 
 

@@ -174,7 +174,7 @@ class _Audit:
             with self.runner.overheard(seen.hear), suppress(OutOfReach):
                 walk.law(_WORK_TO_TIGHTEN, _WORK_TO_TIGHTEN, self._negligible)
         self.context.work.limit = math.inf
-        return Leeway.of(seen, self.context.terms.widths())
+        return Leeway.of(seen, self.context.terms.forms())
 
     def _walk_all(self, lazy: bool) -> Laws:
         work, used, laws = self.context.work, self._used, {}

@@ -77,9 +77,12 @@ class Precision:
             elif kind.__module__.startswith("pandas") and kind.__name__ in ("Series", "DataFrame"):
                 for dtype in [value.dtype] if kind.__name__ == "Series" else value.dtypes:
                     self._see_type(dtype)
-            elif is_named and (kind is str or issubclass(kind, type | np.dtype)):
+            elif kind.__module__.startswith("pyarrow") and not callable(value):
+                for own in getattr(getattr(value, "schema", None), "types", [value]):
+                    self._see_type(f"{getattr(own, 'type', own)}[pyarrow]")
+            elif is_named and (kind is str or issubclass(kind, np.dtype) or callable(value)):
                 self._see_type(getattr(value, "__name__", value))
-            elif is_named and not (callable(value) or is_module(value) or _is_ours(kind)):
+            elif is_named and not (is_module(value) or _is_ours(kind)):
                 held = islice(own_attributes(value).values(), most - len(waiting))
                 waiting += [(each, times) for each in held]
 

@@ -125,10 +125,9 @@ class Terms:
             term.form = self._flatten(term)
         return term.form
 
-    def widths(self) -> list[float]:
-        """Of the noise in each value that was compared or returned."""
-        forms = (each.form for each in self._terms.values())
-        return [each.width for each in forms if type(each) is Affine]
+    def forms(self) -> list[Affine]:
+        """Of the values that were compared or returned."""
+        return [each.form for each in self._terms.values() if type(each.form) is Affine]
 
     def _flatten(self, top: Term) -> Affine | Fraction:
         """Later terms come first, so each has all its weight before it hands that on."""

@@ -137,7 +137,7 @@ class Noise(Draw):
 
     def _met(self, mark: Mark, value: Any, result: Any) -> Any:
         run, number = self.run, len(self.meetings)
-        self.is_explained, self.batch = True, len(run.samples)
+        self.is_explained, self.batch, run.made_before_noise = True, len(run.samples), run.made
         if run.disturbances and self.place in run.disturbances and np.ndim(result) == 1:
             return run.disturbances[self.place](result, self.scale)
         place = here() if number else self.place

@@ -35,7 +35,8 @@ class Uniform(Draw):
         self.has_moved = False  # its chances depend on the data
         self.is_for_rows = False
         self._own = np.arange(0)  # the cells of those rows
-        self._parts: set[float] = set()  # where it was cut for them
+        self._cuts: dict[int, float] = {}  # of each of those cells
+        self._has_several = False
         self._tosses: list[Toss] = []
 
     def start(self) -> Any:
@@ -81,27 +82,28 @@ class Uniform(Draw):
             self.is_explained &= not differ(others, np.broadcast_to(chance, result.shape).ravel())
             return result
         self.has_moved = self.twin.has_moved = self.twin.has_moved or differ(first.chance, chance)
-        if self.has_moved and self.twin.is_replaced:
-            self.run.rowless.add(self.place)
         return kept(first.came)
 
     def _is_own(self, cells: Any, shape: tuple[int, ...]) -> Any:
         own = self._own
         return np.broadcast_to(cells == own[0] if len(own) == 1 else np.isin(cells, own), shape)
 
-    def _forced(self, where: Any, *each_cell: Any) -> Any:
+    def _forced(
+        self, where: Any, cells: Any, chance: Any, cut: Any, is_below: Any, result: Any
+    ) -> Any:
         """The rows that differ come down as the run's plan says, and stay so in a later look."""
-        *given, result = each_cell
-        cells, chance, cut, is_below = (np.broadcast_to(x, where.shape)[where] for x in given)
-        if np.all((cut == 0) | (cut == 1)):
+        given = cells, chance, cut, is_below
+        if not (where := where & (cut > 0) & (cut < 1)).any():
             return result
-        self._parts.update(cut.tolist())
+        cells, chance, cut, is_below = (np.broadcast_to(x, where.shape)[where] for x in given)
+        for cell, own in zip(cells.tolist(), cut.tolist(), strict=True):
+            self._has_several |= self._cuts.setdefault(cell, own) != own
         if not self.sample:
             self.sample, came = self.run.sampled(self.place, float(chance.max()), len(self._own))
             self._is_low = came == is_below[0]
         if self.is_for_rows:
             self.confirm()
-        if len(self._parts) > 1:
+        if self._has_several:
             return result
         came = self._is_low[np.searchsorted(self._own, cells)] == is_below
         if not np.ndim(result):
@@ -114,7 +116,7 @@ class Uniform(Draw):
         self.is_for_rows = True
         if self.sample:
             self.sample.is_for_rows = True
-        if len(self._parts) > 1:
+        if self._has_several:
             self.run.unseen(SEVERAL_RATES, self.place)
 
     @property

@@ -30,6 +30,7 @@ class Draw:
         self.twin: Any = None
         self.given: Any = ()  # what it was called with
         self.batch = len(run.samples)  # the sample that was last drawn, or 0 before the first
+        self.number, run.made = run.made, run.made + 1
         self.is_explained = True  # what it hides is known
         self.spent: list[Spending] = []
 

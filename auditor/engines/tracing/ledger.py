@@ -67,7 +67,7 @@ def ledger(survey: Survey, worst: PairTrace, spent: float, function: Any) -> Tra
         gaps.append(doubt)
     elif survey.is_over(spent):
         findings.insert(0, _overspent(max(sites, key=lambda each: each.spent), spent, survey))
-    elif not findings and (draw := survey.chance_draw(worst)):
+    elif not findings and (draw := survey.chance.culprit(worst)):
         gaps.append(_sentence(_BY_CHANCE, draw))
     return Trace(
         runs=survey.runs,

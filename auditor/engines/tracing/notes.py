@@ -52,6 +52,8 @@ class Notes:
     samples: list[Sample] = field(default_factory=list)
     # Lines whose draws are not one for each row, though their number made it seem so.
     rowless: set[Place] = field(default_factory=set)
+    made: int = 0  # draws, of any kind
+    made_before_noise: int = 0  # those before the last value that noise hides
     _tosses: Counter[Coin] = field(default_factory=Counter)
     has_parted: bool = False  # from the first run, so that nothing more is compared
     has_ended: bool = False

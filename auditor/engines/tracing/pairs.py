@@ -16,7 +16,7 @@ from ...subjects.outputs.lazy import Raised
 from . import accounting, libraries
 from .additive import Noise
 from .calling import Calling
-from .coins import SEVERAL_RATES, Uniform
+from .coins import SEVERAL_RATES
 from .histories import History, Signs
 from .notes import Coin, Sample
 from .places import Place
@@ -90,6 +90,10 @@ class PairTrace:
         """A coin that is tossed for the row more than once need not fall alike each time."""
         for mixing in {1: [], 2: [1]}.get(self._most_falls, [1, 2, 3]):
             self._try_every_side(mixing)
+        # A call that has spent nothing may do so in a way that was not tried.
+        is_open = self._sides.stale and self._most_falls > _EVERY_WAY
+        if is_open and not all(each.draw.spendings() for each in self.entries()):
+            self._own.gaps.setdefault(_STALE, self._sides.stale)
 
     def _try_every_side(self, mixing: int) -> None:
         """A coin may be tossed for the row only on one side of another."""
@@ -108,7 +112,7 @@ class PairTrace:
             self.histories.sort(key=lambda each: -each.size)
         self._mark_selections()
         self._sides = Sides(self.histories, coins, self._claim)
-        if self._sides.stale and (self._rate is not None or self._most_falls > _EVERY_WAY):
+        if self._sides.stale and self._rate is not None:
             self._own.gaps.setdefault(_STALE, self._sides.stale)
 
     @property
@@ -140,27 +144,6 @@ class PairTrace:
         steps = [each for each in steps_of(entries, 0) if each.rate < 1]
         extent["step"] = max((accounting.size(each.charges) for each in steps), default=0)
         return accounting.size([each for _, each in spent]), extent
-
-    @property
-    def spending(self) -> list[Place]:
-        """The line of each call that hides something where each coin falls alike every time."""
-        replays = (each.second for each in self.histories if not each.first.mixing)
-        return [draw.place for run in replays for draw in run.noise if draw.spendings()]
-
-    @property
-    def lines(self) -> list[Place]:
-        return [each.place for each in self._main.second.noise]
-
-    @property
-    def hits(self) -> int:
-        return sum(bool(each.spendings()) for each in self._main.second.noise)
-
-    def chance_draw(self, is_idle: bool, is_uneven: bool) -> Place | None:
-        """One that may decide whether the row reaches the noise, and fell in too few ways."""
-        for draw in self._main.first.free_draws():
-            if type(draw) is Uniform or is_idle or is_uneven:
-                return draw.place
-        return self._samples[-1].place if is_idle and self._most_falls > 1 else None
 
     @property
     def has_returned(self) -> bool:

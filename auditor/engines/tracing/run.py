@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterator
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -59,15 +59,13 @@ class Run(Notes):
     def draws(self) -> list[Draw]:
         return [*self.noise, *(each for draws in self.others.values() for each in draws)]
 
-    def free_draws(self) -> Iterator[Draw]:
-        """The first of each line's draws for several things, where they fell as they would."""
-        for draws in self.others.values():
-            if type(draws[0]) is Uniform:
-                is_free = all(type(each) is Uniform and each.is_left_to_chance for each in draws)
-            else:
-                is_free = type(draws[0].given) is not Given
-            if is_free and (len(draws) > 1 or np.size(draws[0].result) > 1):
-                yield draws[0]
+    def deciding(self) -> dict[Place, list[Draw]]:
+        """For each line, its draws that may decide what some noise hides."""
+        lines = defaultdict(list)
+        for draw in (each for draws in self.others.values() for each in draws):
+            if draw.number < self.made_before_noise:
+                lines[draw.place].append(draw)
+        return lines
 
     def end(self) -> None:
         self.has_ended = True
@@ -86,6 +84,7 @@ class Run(Notes):
         """Gives the draw its twin, if the runs are still in step."""
         number = len(self.noise)
         self.noise.append(draw)
+        self.made_before_noise = self.made
         if self.first and not self.has_parted:
             twin = self.first.noise[number] if number < len(self.first.noise) else None
             if twin and twin.outline == draw.outline:

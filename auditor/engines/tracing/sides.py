@@ -65,7 +65,7 @@ class Sides:
         split = list(filter(all, steps.values()))
         whole = {draw for rarer, likelier in split for draw in rarer + likelier}
         # The row is in one half alone.
-        spared = {draw for halves in split for draw in _lesser(halves)}
+        spared = {draw for halves in split for draw in self._spared(halves)}
         charged = [Entry(x.draw) if x.draw in whole else x for x in shown if x.draw not in spared]
         return charged or [each for each in entries if each.draw.place == first.hiding]
 
@@ -84,16 +84,21 @@ class Sides:
         calls = self._calls[name]
         call, *others = [each for each in calls if each.draw.spendings()] or calls[:1]
         for other in others:
-            call = call if self._spends_more(call.draw, other.draw) else other
+            call = call if self._spends_more([call.draw], [other.draw]) else other
         is_sampled = call.role in self._side and call.draw.spendings()
         return Entry(call.draw, call.sample if is_sampled else None)
 
-    def _spends_more(self, *draws: Draw) -> bool:
-        """Whether the first spends at least what the second does."""
-        if lesser := _lesser(([draws[0]], [draws[1]])):
-            return lesser[0] is draws[1]
-        a, b = (accounting.spent([Step(_charges([each]))], self._claim) for each in draws)
+    def _spends_more(self, first: list[Draw], second: list[Draw]) -> bool:
+        """Or as much."""
+        if lesser := _lesser((first, second)):
+            return lesser is second
+        a, b = (accounting.spent([Step(_charges(each))], self._claim) for each in (first, second))
         return a >= b
+
+    def _spared(self, halves: Halves) -> list[Draw]:
+        """Only a greatest loss orders two halves, whatever they are then composed with."""
+        is_ordered = self._claim.is_greatest_loss
+        return halves[self._spends_more(*halves)] if is_ordered else _lesser(halves)
 
     def _calls_of(self, history: History) -> Iterator[_Call]:
         last: list[Sample | None] = [None]

@@ -18,9 +18,9 @@ from ..measurement import Budget
 from ..measures import measure_of
 from . import accounting
 from .calling import Calling
+from .chance import Chance
 from .histories import Signs
 from .pairs import PairTrace
-from .places import Place
 from .sides import steps_of
 
 Pair = tuple[Instance, Instance]
@@ -50,8 +50,7 @@ class Survey:
         self._available, self._histories = runs, 1
         self._calling, self._rng = Calling(subject), budget.rng(_STREAM)
         self._best: list[_Ranked] = []
-        self._spending: set[Place] = set()
-        self._hits: list[int] = []  # in each history of the worst pair, the calls that spent
+        self.chance = Chance()
         self._selecting: dict[Hashable, int] = {}
         self.signs = Signs()
         self.pairs, self.has_returned = 0, False
@@ -93,7 +92,8 @@ class Survey:
         """The trace that spends most, and what it spends."""
         spent = functools.cache(self._spent_at_most)
         worst = max((each.trace for each in self._best), key=spent)
-        more, self._hits = max(_HISTORIES - 1, _HISTORIES_IN_ALL - self.pairs), [worst.hits]
+        self.chance.take_in(worst, is_worst=True)
+        more = max(_HISTORIES - 1, _HISTORIES_IN_ALL - self.pairs)
         self._try([worst.pair] * more, 1, are_new=False)
         worst = max([worst, *(each.trace for each in self._best)], key=spent)
         if not self.has_returned:
@@ -110,10 +110,6 @@ class Survey:
     def spent(self, trace: PairTrace, rate: float | None = None) -> float:
         return accounting.spent(steps_of(trace.entries(), rate or self.rate), self.claim)
 
-    def chance_draw(self, worst: PairTrace) -> Place | None:
-        is_idle = any(each not in self._spending for each in worst.lines)
-        return worst.chance_draw(is_idle, is_uneven=2 * min(self._hits) < max(self._hits))
-
     def is_over(self, spent: float) -> bool:
         return self.claim.asserted and spent > self.claim.bound * (1 + _TOLERANCE) + _TOLERANCE**2
 
@@ -129,8 +125,7 @@ class Survey:
             if not (trace.is_quiet and are_new):
                 self._take_in(trace)
             self._histories = max(self._histories, len(trace.histories))
-            self._spending.update(trace.spending)
-            self._hits += [] if are_new else [trace.hits]
+            self.chance.take_in(trace, is_worst=not are_new)
             self._keep(self._ranked(trace))
             done, self.has_returned = done + 1, self.has_returned or trace.has_returned
         self.pairs += done * are_new

@@ -1,0 +1,59 @@
+"""Notices draws that may keep a row from the noise, and that fell in too few ways to tell."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .coins import Uniform
+from .draws import Draw
+from .pairs import PairTrace
+from .places import Place
+from .run import Given, Run
+
+
+class Chance:
+    def __init__(self) -> None:
+        self._spending: set[Place] = set()
+        self._unforced: Place | None = None
+        self._hits: list[int] = []  # in each history of the worst pair, the calls that spent
+
+    def take_in(self, trace: PairTrace, is_worst: bool = False) -> None:
+        for history in trace.histories:
+            first, second = history.first, history.second
+            if not first.mixing:
+                self._spending.update(each.place for each in second.noise if each.spendings())
+            own = second.deciding()
+            for place, draws in _unforced(first).items():
+                # A row that is added shows by its coin, and one that is replaced does not.
+                is_unclear = not first.rows.extra and _cells(draws) > 1
+                if is_unclear or _cells(draws) != _cells(own.get(place, [])):
+                    self._unforced = self._unforced or place
+        if is_worst:
+            self._hits.append(sum(bool(x.spendings()) for x in trace.histories[0].second.noise))
+
+    def culprit(self, worst: PairTrace) -> Place | None:
+        first = worst.histories[0].first
+        lines = first.deciding()
+        suspects = [place for place, draws in _unforced(first).items() if _cells(draws) > 1]
+        if any(each.place not in self._spending for each in first.noise):
+            suspects += lines
+        if 2 * min(self._hits) < max(self._hits):
+            suspects += [place for place, draws in lines.items() if not any(map(_selects, draws))]
+        return self._unforced or next(iter(suspects), None)
+
+
+def _unforced(run: Run) -> dict[Place, list[Draw]]:
+    return {
+        place: draws
+        for place, draws in run.deciding().items()
+        if all(type(each) is Uniform and each.is_left_to_chance for each in draws)
+    }
+
+
+def _cells(draws: list[Draw]) -> int:
+    return sum(np.size(each.result) for each in draws)
+
+
+def _selects(draw: Draw) -> bool:
+    """What follows a charged choice differs between histories by design."""
+    return type(draw.given) is Given or (type(draw) is Uniform and draw.has_moved)
