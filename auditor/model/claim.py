@@ -15,6 +15,8 @@ from .document import Bounds, Promise, RenyiBounds
 RELATIVE_TOLERANCE = 1e-9
 # Rounding in sums of logarithms, which matters only to a claim near 0.
 ABSOLUTE_TOLERANCE = 1e-12
+# The most by which a function's own rounding may pass its claim. More is a leak in its own right.
+MOST_ROUNDING = 0.01
 _LEAST_ORDER = 1 + 1e-9
 
 Kind = Literal["epsilon", "rho", "mu", "renyi"]
@@ -115,6 +117,11 @@ class Claim:
 def tied_bound(bound: Any) -> Any:
     """The greatest figure that still counts as this bound."""
     return bound * (1 + RELATIVE_TOLERANCE) + ABSOLUTE_TOLERANCE
+
+
+def past_rounding(bound: Any) -> Any:
+    """A search of a function goes on up to this, as its rounding may excuse a lesser figure."""
+    return tied_bound(bound * (1 + MOST_ROUNDING) ** 2)
 
 
 def tied_delta(delta: Any) -> Any:

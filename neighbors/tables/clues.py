@@ -15,7 +15,6 @@ import numpy as np
 from .columns import FAR, FAR_DURATION, Column, distinct
 from .forms import table_of_list
 from .spelling import FAR_WHOLE, NEW_WORDS
-from .table import in_turn
 
 _BEFORE, _AFTER = 2, 14  # tokens around a column's name that are taken to be about it
 _MOST_COUNTED = 5000  # rows, or items
@@ -117,7 +116,7 @@ def cells_near(constants: list[Any], column: Column) -> list[Any]:
         # Among plain numbers, an empty text would be a missing value.
         blank = [""] * (column.may_be_blank and not own.is_all_numbers)
         spelt = own.spelt([FAR_WHOLE, -FAR_WHOLE, *around(numbers)])
-        return [*texts, *blank, *in_turn([own.extremes, spelt])]
+        return [*texts, *blank, *own.ends, *own.long, *spelt]
     if (column.is_dated or column.kind is time) and column.counts:
         return distinct(_moments(constants, next(iter(column.counts))))
     if column.kind in (list, tuple, set, frozenset) and column.ends:

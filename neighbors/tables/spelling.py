@@ -53,19 +53,26 @@ class Spelling:
 
     @cached_property
     def extremes(self) -> list[str]:
-        """Each has one part pushed far, and the rest as it was, so that it passes a pattern."""
+        """Many new words; or one part pushed far and the rest as it was, to pass a pattern."""
         ways = [way(each) for each in _examples(self._texts) for way in (_renumbered, _repeated)]
-        made = dict.fromkeys([*self.ends, *self._long(), *in_turn(ways)])
+        made = dict.fromkeys(
+            [*(mark.join(NEW_WORDS) for mark in self._marks or " "), *in_turn(ways)]
+        )
         return [x for x in made if not self.is_all_numbers or _as_number(x) == "{}"][:_MOST_MADE]
 
-    def _long(self) -> Iterator[str]:
-        """With every item that the column lists many times over, many new ones, or one word."""
-        marks = [each for each in _SEPARATORS if any(each in text for text in self._texts)]
-        for mark in marks or " ":
-            items = list(dict.fromkeys(item for text in self._texts for item in text.split(mark)))
-            yield mark.join(islice(cycle(items), max(len(items) * bool(marks), _LONG)))
-            yield mark.join(NEW_WORDS)
-        yield "x" * _LONGEST
+    @cached_property
+    def long(self) -> list[str]:
+        """With every item that the column lists many times over, and one long word."""
+        lists = [self._listing(mark) for mark in self._marks]
+        return [] if self.is_all_numbers else [*lists, "x" * _LONGEST]
+
+    @cached_property
+    def _marks(self) -> list[str]:
+        return [each for each in _SEPARATORS if any(each in text for text in self._texts)]
+
+    def _listing(self, mark: str) -> str:
+        items = list(dict.fromkeys(item for text in self._texts for item in text.split(mark)))
+        return mark.join(islice(cycle(items), max(len(items), _LONG)))
 
 
 def _examples(texts: list[str]) -> list[str]:

@@ -347,3 +347,13 @@ def test_a_family_tries_the_constants_too(family, test, scale, verdict):
         return sum(3 if test(row) else 1 for row in rows) + rng.laplace(0, scale)
 
     assert auditor.audit(count, family, epsilon=1).verdict == verdict
+
+
+@pytest.mark.parametrize("pairs", ["finite-records", pd.DataFrame({"pay": [0.5, 1.5, 2.5]})])
+def test_a_search_goes_on_past_a_pair_that_only_rounding_takes_over(pairs):
+    def total(rows, rng):
+        own = [0.2 if 41 < row < 42 else 0.1 for row in rows]
+        return float(np.float32(own).sum()) + rng.laplace(0, 0.1)
+
+    found = auditor.audit(total, pairs, epsilon=1, as_="list")
+    assert (found.verdict, found.epsilon.lower) == ("violated", pytest.approx(2, rel=1e-5))

@@ -17,7 +17,7 @@ from neighbors.pairs import Pairs, listed
 
 from ...engines import choice, enumeration, merged
 from ...engines.measurement import Budget, Floats
-from ...model.claim import tied_bound
+from ...model.claim import past_rounding, tied_bound
 from ...model.document import Census
 from ...model.options import Method
 from ...subjects.builtin import Builtin
@@ -143,7 +143,8 @@ def _audit_search(
     )
     scorer = Scorer(setup, domain, method, budget, samples // 2)
     evaluations = scorer.evaluations = source.pairing.evaluations or scorer.evaluations
-    enough = np.inf if budget.tighten else tied_bound(setup.claim.bound)
+    past = tied_bound if isinstance(setup.subject, Defined) else past_rounding
+    enough = np.inf if budget.tighten else past(setup.claim.bound)
     climb = anneal(
         domain,
         _family_pairs(domain, rng),

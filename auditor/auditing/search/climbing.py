@@ -20,7 +20,7 @@ from neighbors.tables.clues import rows_near
 from ...engines import choice
 from ...engines.cost import DEFAULT_RUNS
 from ...engines.measurement import Budget, Floats, Measurement
-from ...model.claim import tied_bound
+from ...model.claim import past_rounding, tied_bound
 from ...model.errors import OutOfReach
 from ...model.options import Method
 from ...subjects.constants import passages_of
@@ -148,7 +148,7 @@ class _Climb:
             np.nan_to_num(scores, posinf=np.inf).max(axis=1),
             lambda pairs: branching.score(subject, pairs, self.claim, cheaply),
             "exactly",
-            np.inf if self.budget.tighten else tied_bound(self.claim.bound),
+            np.inf if self.budget.tighten else past_rounding(self.claim.bound),
         )
 
     def doubt(self, unmoved: bool) -> str | None:

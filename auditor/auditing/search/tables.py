@@ -19,7 +19,7 @@ from neighbors.tables.nearby import Nearby
 from neighbors.tables.table import in_turn
 
 from ...engines.measurement import Budget, Floats, Measurement
-from ...model.claim import Claim, tied_bound
+from ...model.claim import Claim, past_rounding, tied_bound
 from ...subjects.constants import passages_of
 from ...subjects.user_function import UserFunction
 from .estimates import Estimator
@@ -106,7 +106,7 @@ class TableSearch:
         self._excerpt = Excerpt(self._table)
         self._seen = set(map(repr, self._own))
         self._tried = list(zip(measured.tolist(), self._own, strict=True))
-        self._enough = np.inf if self._budget.tighten else tied_bound(self._claim.bound)
+        self._enough = np.inf if self._budget.tighten else past_rounding(self._claim.bound)
 
     def _as_others(self) -> Iterator[Change]:
         """The hardest changes, as the real person who counts most and as those in the code."""

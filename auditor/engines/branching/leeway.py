@@ -9,14 +9,13 @@ from numpy.typing import NDArray
 
 from neighbors.pairs import Pairs
 
-from ...model.claim import RELATIVE_TOLERANCE, Claim
+from ...model.claim import MOST_ROUNDING, RELATIVE_TOLERANCE, Claim
 from ..measurement import Floats, Measurement
 from ..noise.distributions import UNIFORM
 from ..noise.forms import ROUNDING, Affine
 from .precision import Precision
 
-# As shares of the claim. A sum that has lost more than this is a leak in its own right.
-_IN_NARROW, _IN_LARGE = 0.01, 1e-5
+_IN_NARROW, _IN_LARGE = MOST_ROUNDING, 1e-5  # as shares of the claim
 _UNSEEN = 2.0**-24  # one rounding to single precision, wherever that may hide
 _LARGE = 1e4  # times the width of the noise. The square of such a number has few digits to spare.
 _LAST_DIGITS, _FAR = 8, 10
