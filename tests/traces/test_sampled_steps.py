@@ -374,6 +374,42 @@ def test_a_replaced_row_among_filtered_ones_is_not_accounted_for():
     assert of_sums(release, pairs=pairs).accounted is None
 
 
+def test_noise_that_only_one_side_of_a_coin_draws_is_charged():
+    def release(rows, rng):
+        if rng.random() < 0.5:
+            return rows[0] + rng.normal(0, 1.1)
+        return rows[0] + rng.laplace(0, 1)
+
+    assert of_sums(release, pairs=[([1], [0])], delta=0).spent == math.inf
+
+
+def test_halves_that_lose_in_opposite_directions_are_both_charged():
+    def release(rows, rng):
+        mask = coin(rows, rng, 0.5)
+        moves = rows[mask].sum(), -0.9 * rows[~mask].sum(), -0.9 * rows.sum()
+        return [bool(rng.random() < 0.01 * math.exp(each)) for each in moves]
+
+    assert of_sums(release, pairs=[([0, 1], [0])], delta=0).spent >= 1.8
+
+
+@pytest.mark.parametrize("zeros", [2, 3])
+def test_a_sort_shows_beside_a_value_that_always_moves(zeros):
+    def release(rows, rng):
+        total = np.sort(rows)[coin(rows, rng, 0.01)].sum()
+        return np.array([len(rows), total]) + rng.laplace(0, 1, 2)
+
+    pairs = [([1] + [0] * zeros, [0] * zeros)]
+    assert not of_sums(release, pairs=pairs, delta=0).accounted
+
+
+def test_rows_that_unforced_coins_pick_after_the_noise_are_not_accounted_for():
+    def release(rows, rng):
+        total = rows.sum() + rng.laplace()
+        return total, [float(each) for each in rows if each > 0 and rng.random() < 0.001]
+
+    assert of_sums(release, pairs=[([0, 0.5, 1], [0, 0.5])], delta=0).accounted is None
+
+
 def test_coins_after_all_the_noise_keep_no_row_from_it():
     def release(rows, rng):
         return rng.random(5) < (rows.sum() + rng.laplace()) / 100

@@ -111,6 +111,10 @@ def extent(charges: Iterable[tuple[Hashable, Charge]]) -> Extent:
     return sums
 
 
+def greatest_losses(charges: Sequence[Charge]) -> Extent:
+    return {direction: _pure([Step(charges)], direction) for direction in (0, 1)}
+
+
 def covers(greater: Extent, lesser: Extent) -> bool:
     return all(greater.get(key, 0) * _ALIKE >= each for key, each in lesser.items())
 

@@ -22,19 +22,18 @@ class Chance:
             first, second = history.first, history.second
             if not first.mixing:
                 self._spending.update(each.place for each in second.noise if each.spendings())
-            own = second.deciding()
-            for place, draws in _unforced(first).items():
-                # A row that is added shows by its coin, and one that is replaced does not.
-                is_unclear = not first.rows.extra and _cells(draws) > 1
-                if is_unclear or _cells(draws) != _cells(own.get(place, [])):
-                    self._unforced = self._unforced or place
+            # A row that is added shows by its coin, and one that is replaced does not.
+            own, every = second.lines(deciding=False), _unforced(first, deciding=False)
+            places = [x for x, draws in every.items() if _cells(draws) != _cells(own.get(x, []))]
+            places += _several(first) if every and not first.rows.extra else []
+            self._unforced = self._unforced or next(iter(places), None)
         if is_worst:
             self._hits.append(sum(bool(x.spendings()) for x in trace.histories[0].second.noise))
 
     def culprit(self, worst: PairTrace) -> Place | None:
         first = worst.histories[0].first
-        lines = first.deciding()
-        suspects = [place for place, draws in _unforced(first).items() if _cells(draws) > 1]
+        lines = first.lines(deciding=True)
+        suspects = _several(first)
         if any(each.place not in self._spending for each in first.noise):
             suspects += lines
         if 2 * min(self._hits) < max(self._hits):
@@ -42,10 +41,14 @@ class Chance:
         return self._unforced or next(iter(suspects), None)
 
 
-def _unforced(run: Run) -> dict[Place, list[Draw]]:
+def _several(run: Run) -> list[Place]:
+    return [x for x, draws in _unforced(run, deciding=True).items() if _cells(draws) > 1]
+
+
+def _unforced(run: Run, deciding: bool) -> dict[Place, list[Draw]]:
     return {
         place: draws
-        for place, draws in run.deciding().items()
+        for place, draws in run.lines(deciding).items()
         if all(type(each) is Uniform and each.is_left_to_chance for each in draws)
     }
 

@@ -82,7 +82,7 @@ class PairTrace:
 
     def _run(self, side: int, hidden: int = 0, **plan: Any) -> Run:
         rng = np.random.default_rng([self._seed, "first" in plan])
-        run = Run(rng, plan.pop("rows", self._rows), rate=self._rate, **plan)
+        run = Run(rng, plan.pop("rows", self._rows), rate=self._rate, parity=self._seed % 2, **plan)
         run.rowless, run.has_one_coin = self._rowless, self._has_one_coin
         return self._calling.run(run, self._inputs[side], self._seed + 2 * hidden)
 

@@ -44,6 +44,7 @@ class Run(Notes):
     # Coins whose first toss takes every other row, so that it shows if the rows were reordered.
     # Each has the number of noise calls before that toss, once it has come.
     probed: dict[Place, int | None] = field(default_factory=dict)
+    parity: int = 0  # which rows that toss takes
     # Coins that fall on their likelier side for every row, whatever the order of the rows.
     alike: frozenset[Place] = frozenset()
 
@@ -59,11 +60,11 @@ class Run(Notes):
     def draws(self) -> list[Draw]:
         return [*self.noise, *(each for draws in self.others.values() for each in draws)]
 
-    def deciding(self) -> dict[Place, list[Draw]]:
-        """For each line, its draws that may decide what some noise hides."""
+    def lines(self, deciding: bool) -> dict[Place, list[Draw]]:
+        """Its other draws: all, or those that may decide what some noise hides."""
         lines = defaultdict(list)
         for draw in (each for draws in self.others.values() for each in draws):
-            if draw.number < self.made_before_noise:
+            if draw.number < self.made_before_noise or not deciding:
                 lines[draw.place].append(draw)
         return lines
 
@@ -148,7 +149,10 @@ class Run(Notes):
         draw = Uniform(self, here(), values)
         number = self._by_line(draw)
         if draw.place in self.probed and self.probed[draw.place] in (None, len(self.noise)):
-            self.probed[draw.place], draw.result = len(self.noise), _in_turn(values, number)
+            self.probed[draw.place], draw.result = (
+                len(self.noise),
+                _in_turn(values, number, self.parity),
+            )
         if draw.twin:
             draw.result, draw.differing = self._repeated(draw), draw.twin.differing
         elif draw.place in self.alike:
@@ -186,10 +190,10 @@ class Run(Notes):
         return _without(first, extra) if draw.name == "permutation" else np.delete(first, extra, 0)
 
 
-def _in_turn(uniforms: Any, number: int) -> Any:
+def _in_turn(uniforms: Any, number: int, parity: int) -> Any:
     """Near 0 and near 1, row by row."""
     rows = np.indices(np.shape(uniforms))[0] if np.ndim(uniforms) else number
-    return uniforms * _NEAR + (rows % 2 * (1 - _NEAR))
+    return uniforms * _NEAR + ((rows + parity) % 2 * (1 - _NEAR))
 
 
 def _copied(value: Any) -> Any:

@@ -11,7 +11,7 @@ from . import accounting
 from .accounting import Charge, Step
 from .draws import Draw
 from .histories import History
-from .notes import Coin, Sample
+from .notes import SLACK, Coin, Sample
 from .places import Place
 
 Halves = tuple[list[Draw], list[Draw]]  # the calls that spend on either side of one toss
@@ -33,9 +33,10 @@ class _Call(NamedTuple):
 
 class Sides:
     def __init__(self, histories: list[History], coins: list[Coin], claim: Claim) -> None:
-        """The first history says which calls there are."""
+        """The first history is the one whose calls are listed first."""
         self._main, self._coins, self._claim = histories[0], coins, claim
         self._calls: dict[Hashable, list[_Call]] = defaultdict(list)
+        self._names = [[each.name for each in self._calls_of(own)] for own in histories]
         seen, spent = defaultdict[Hashable, set[bool]](set), defaultdict[Hashable, set[bool]](set)
         mixed = []
         for history in histories:
@@ -56,8 +57,10 @@ class Sides:
 
     def entries(self) -> list[Entry]:
         first, noise = self._main.first, len(self._main.second.noise)
-        entries = [self._greatest(each.name) for each in self._calls_of(self._main)]
-        shown = entries[:noise] + [each for each in entries[noise:] if each.draw.spendings()]
+        entries = [self._greatest(name) for name in self._charged_names()]
+        shown = [
+            x for at, own in enumerate(entries) for x in own if at < noise or x.draw.spendings()
+        ]
         steps = defaultdict[tuple[Coin, int], Halves](lambda: ([], []))
         for draw, sample in shown:
             if sample:
@@ -65,40 +68,65 @@ class Sides:
         split = list(filter(all, steps.values()))
         whole = {draw for rarer, likelier in split for draw in rarer + likelier}
         # The row is in one half alone.
-        spared = {draw for halves in split for draw in self._spared(halves)}
+        spared = {draw for halves in split for draw in self._lesser(halves)}
         charged = [Entry(x.draw) if x.draw in whole else x for x in shown if x.draw not in spared]
-        return charged or [each for each in entries if each.draw.place == first.hiding]
+        return charged or [own[0] for own in entries if own[0].draw.place == first.hiding]
 
     def out_of_order(self, turned: History, alike: History) -> Place | None:
         """A call that spends with the row on the likelier side, but not with every row there."""
-        spent = {each.role for each in self._calls_of(alike) if each.draw.spendings()}
-        calls = (each for each in self._calls_of(turned) if each.sample and each.role not in spent)
-        return next((each.draw.place for each in calls if each.draw.spendings()), None)
+        sampled = [[x for x in self._calls_of(own) if x.sample] for own in (turned, alike)]
+        spent = {each.role for each in sampled[1] if each.draw.spendings()}
+        more = [each for each in sampled[0] if each.role not in spent and each.draw.spendings()]
+        # Up to the first of them the two have one history, so its distances compare too.
+        for own, other in zip(sampled[0][:1], sampled[1], strict=False):
+            sizes = [accounting.size(_charges([each.draw])) for each in (own, other)]
+            more += [own] * (sizes[0] > sizes[1] * SLACK)
+        return more[0].draw.place if more else None
 
     @property
     def spends_on_both_sides(self) -> bool:
         calls = (each for own in self._calls.values() for each in own if each.sample)
         return any(each.role not in self._side and each.draw.spendings() for each in calls)
 
-    def _greatest(self, name: Hashable) -> Entry:
-        calls = self._calls[name]
-        call, *others = [each for each in calls if each.draw.spendings()] or calls[:1]
-        for other in others:
-            call = call if self._spends_more([call.draw], [other.draw]) else other
-        is_sampled = call.role in self._side and call.draw.spendings()
-        return Entry(call.draw, call.sample if is_sampled else None)
+    def _charged_names(self) -> list[Hashable]:
+        """The first history's calls, and those of another branch unless they spend less."""
+        main, *others = self._names
+        names = dict.fromkeys(main)
+        for own in others:
+            if only_there := [each for each in own if each not in names]:
+                here, there = (
+                    [entry.draw for name in some for entry in self._greatest(name)]
+                    for some in (set(main) - set(own), only_there)
+                )
+                if self._lesser((here, there)) is not there:
+                    names |= dict.fromkeys(only_there)
+        return list(names)
 
-    def _spends_more(self, first: list[Draw], second: list[Draw]) -> bool:
-        """Or as much."""
-        if lesser := _lesser((first, second)):
-            return lesser is second
-        a, b = (accounting.spent([Step(_charges(each))], self._claim) for each in (first, second))
+    def _greatest(self, name: Hashable) -> list[Entry]:
+        """One for this call, unless its sides lose most in opposite directions."""
+        calls = self._calls[name]
+        first, *others = [each for each in calls if each.draw.spendings()] or calls[:1]
+        kept = [first]
+        for other in others:
+            if not any(self._covers(each.draw, other.draw) for each in kept):
+                kept = [x for x in kept if not self._covers(other.draw, x.draw)] + [other]
+        is_sampled = first.role in self._side and first.draw.spendings()
+        return [Entry(each.draw, each.sample if is_sampled else None) for each in kept]
+
+    def _covers(self, first: Draw, second: Draw) -> bool:
+        both = [first], [second]
+        if (lesser := self._lesser(both)) or self._claim.is_greatest_loss:
+            return lesser is both[1]
+        a, b = (accounting.spent([Step(_charges(each))], self._claim) for each in both)
         return a >= b
 
-    def _spared(self, halves: Halves) -> list[Draw]:
-        """Only a greatest loss orders two halves, whatever they are then composed with."""
-        is_ordered = self._claim.is_greatest_loss
-        return halves[self._spends_more(*halves)] if is_ordered else _lesser(halves)
+    def _lesser(self, halves: Halves) -> list[Draw]:
+        """The half that spends no more than the other, beside any other noise, if one does."""
+        measure = accounting.greatest_losses if self._claim.is_greatest_loss else _extent_of
+        a, b = (measure(_charges(each)) for each in halves)
+        return (
+            halves[1] if accounting.covers(a, b) else halves[0] if accounting.covers(b, a) else []
+        )
 
     def _calls_of(self, history: History) -> Iterator[_Call]:
         last: list[Sample | None] = [None]
@@ -123,10 +151,8 @@ def steps_of(entries: Iterable[Entry], rate: float | None) -> list[Step]:
     return [Step(own, chance) for (_, chance), some in draws.items() if (own := _charges(some))]
 
 
-def _lesser(halves: Halves) -> list[Draw]:
-    """The half that spends no more than the other in any measure, if there is one."""
-    a, b = (accounting.extent((None, x) for x in _charges(each)) for each in halves)
-    return halves[1] if accounting.covers(a, b) else halves[0] if accounting.covers(b, a) else []
+def _extent_of(charges: list[Charge]) -> accounting.Extent:
+    return accounting.extent((None, each) for each in charges)
 
 
 def _charges(draws: Iterable[Draw]) -> list[Charge]:
