@@ -24,6 +24,7 @@ _STEP = 1e-6  # of a float's size, which single precision still shows
 _YEARS = range(1900, 2101)
 # A leap day, the 366th day, and a day in the 53rd week of the year before.
 _ODD_DAYS = (2000, 2, 29), (2020, 12, 31), (2021, 1, 1)
+_ENDS_OF_DAY = {"hour": 0, "minute": 0}, {"hour": 23, "minute": 59, "second": 59}
 _FIELDS = "year", "month", "day", "hour", "minute", "second", "microsecond"
 _PARTS = re.compile(r"""'([^']*)'|"([^"]*)"|`([^`]*)`|(-?\d+\.?\d*(?:e[-+]?\d+)?)|([^\W\d]\w*)""")
 COMPARISON = "<"  # the word for any of them, and for a slice
@@ -122,7 +123,7 @@ def cells_near(constants: list[Any], column: Column) -> list[Any]:
     if column.kind in (list, tuple, set, frozenset) and column.ends:
         items = list(column.ends[0])
         lists = [column.kind(items[:count]) for count in counts_near(numbers)]
-        are_texts = all(isinstance(each, str) for each in items)
+        are_texts = column.takes_any_text(items)
         more = [
             NEW_WORDS,
             texts,
@@ -131,8 +132,8 @@ def cells_near(constants: list[Any], column: Column) -> list[Any]:
         ]
         return distinct(lists + [*map(column.kind, more)] * are_texts)
     if column.kind is np.ndarray and column.ends and column.ends[0].dtype == object:
-        return [np.array(NEW_WORDS, object)] * all(type(each) is str for each in column.ends[0])
-    return texts if any(isinstance(each, str) for each in column.counts) else []
+        return [np.array(NEW_WORDS, object)] * column.takes_any_text(column.ends[0])
+    return texts if any(column.takes_any_text([each]) for each in column.counts) else []
 
 
 def around(numbers: Iterable[float], whole: bool = False) -> list[float]:
@@ -221,8 +222,8 @@ def _moments(constants: list[Any], one: Any) -> Iterator[Any]:
     if isinstance(one, date) and one.year in _YEARS:
         week = [one + timedelta(days=n) for n in range(7)]
         yield from (*week[1:], *(one.replace(*each) for each in _ODD_DAYS))
-        for day, hour in product(week if isinstance(one, datetime) else (), (0, 23)):
-            yield from _in_its_zone(day, {"hour": hour})
+        for day, end in product(week if isinstance(one, datetime) else (), _ENDS_OF_DAY):
+            yield from _in_its_zone(day, end)
 
 
 def _in_its_zone(one: Any, fields: dict[str, Any]) -> Iterator[Any]:

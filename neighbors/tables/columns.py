@@ -10,6 +10,7 @@ from collections.abc import Hashable, Iterable
 from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from decimal import Decimal
+from enum import Enum
 from functools import cached_property
 from itertools import count, cycle, islice
 from numbers import Number
@@ -118,6 +119,11 @@ class Column:
             own += [each for each in getattr(self.dtype, "categories", ()) if each not in own]
         own = own[: _MOST_CODES if self.is_few and self.may_be_label else 2]
         return (own if len(own) > 1 else own + self.unseen()) + (self.missing if own else [])
+
+    def takes_any_text(self, items: Iterable[Any]) -> bool:
+        """Not if these are members of an enum, or of the categories in a list's type."""
+        is_text = all(isinstance(each, str) and not isinstance(each, Enum) for each in items)
+        return is_text and not re.search("Enum|dictionary", str(self.dtype))
 
     def after(self, label: Any) -> Any:
         """Another of its labels."""

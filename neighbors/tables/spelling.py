@@ -20,6 +20,7 @@ _MOST_PARTS = 16  # of a text
 _SEPARATORS = ",;| "
 _LONG, _LONGEST = 100, 2000  # items, and characters
 NEW_WORDS = [f"unseen{a}{b}" for a in "abcdefghij" for b in "abcdefghij"]
+_LASTS = "12", "31", "59"  # month, day and minute
 _MARKED = re.compile(r"-?([^\d{}-]*)-?(?:\d{1,3}(?:,\d{3})+|\d+)\.?\d*([^\d{}]*)")
 _DIGITS, _WORDS = re.compile(r"\d+"), re.compile(r"[^\W\d]+")
 _PARTS = re.compile(r"\d+|[^\W\d]+|.", re.DOTALL)
@@ -56,7 +57,7 @@ class Spelling:
         """Many new words; or one part pushed far and the rest as it was, to pass a pattern."""
         ways = [way(each) for each in _examples(self._texts) for way in (_renumbered, _repeated)]
         made = dict.fromkeys(
-            [*(mark.join(NEW_WORDS) for mark in self._marks or " "), *in_turn(ways)]
+            [*(mark.join(NEW_WORDS) for mark in self._marks or " "), "ß" * _LONG, *in_turn(ways)]
         )
         return [x for x in made if not self.is_all_numbers or _as_number(x) == "{}"][:_MOST_MADE]
 
@@ -93,7 +94,7 @@ def _renumbered(text: str) -> Iterator[str]:
         yield re.sub(r"\d", digit, text)
     for run in runs:
         width = len(run[0])
-        for new in (FAR_WHOLE, "9" * width, "0" * width, "1".zfill(width)):
+        for new in (FAR_WHOLE, "9" * width, "0" * width, "1".zfill(width), *_LASTS * (width < 3)):
             yield f"{text[: run.start()]}{new}{text[run.end() :]}"
 
 

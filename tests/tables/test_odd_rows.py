@@ -1,5 +1,6 @@
 """Made-up rows reach code that knows its people, and columns that show little of their type."""
 
+import enum
 import re
 from datetime import date
 from itertools import pairwise
@@ -128,6 +129,12 @@ def number_in(pattern, most):
         ([{"a"}, {"b", "c"}], len),
         ([np.array(["a"], object), np.array(["b", "c"], object)], lambda tags: len(set(tags))),
         (["a,b", "c"], lambda tags: len(set(tags.split(",")))),
+        (["Ann", "Bob"], lambda name: len(name[:10].encode())),
+        (["2021-03-04", "2021-07-09"], lambda text: 1 + 10 * (text[5:7] == str(24 // len("ab")))),
+        (
+            pd.to_datetime(["2024-01-01 12:00"] * 2),
+            lambda x: ([1] * 24)[round(x.hour + x.minute / 60)],
+        ),
         (["good!", "bad"], lambda text: text.count("!")),
         (["good", "bad"], lambda text: len(text.split())),
     ],
@@ -135,6 +142,25 @@ def number_in(pattern, most):
 def test_the_awkward_cells_of_a_type_are_tried(cells, of_cell):
     found = audited(lambda cells: sum(map(of_cell, cells)), pd.DataFrame({"cell": cells}))
     assert found.verdict == "violated"
+
+
+def test_no_text_stands_for_a_member_of_an_enum():
+    kinds = enum.StrEnum("Kind", "a b")
+    frame = pd.DataFrame({"cell": pd.Series([kinds.a, kinds.b], dtype=object)})
+    assert audited(lambda cells: sum(x.name == "a" for x in cells), frame).verdict == "verified"
+
+
+@pytest.mark.parametrize("form", ["list", "polars"])
+def test_a_list_of_categories_gets_no_new_one(form):
+    pl = pytest.importorskip("polars")
+    frame = pl.DataFrame(
+        {"tags": pl.Series([["a"], ["a", "b"]], dtype=pl.List(pl.Enum(["a", "b"])))}
+    )
+
+    def tags(table):
+        return sum(len(set(each)) for each in (table if form == "list" else table["tags"]))
+
+    assert audited(tags, frame, 2, as_=form, samples=400).verdict != "violated"
 
 
 def test_a_long_text_is_no_number():
