@@ -137,6 +137,22 @@ def test_nor_is_the_rounding_of_a_chance_that_is_shared_out(epsilon):
     assert measured(respond, epsilon=epsilon - 0.1).verdict == "violated"
 
 
+def test_nor_is_a_chance_that_was_narrow_before_the_audit():
+    keep = float(np.float32(math.e / (1 + math.e)))
+    found = measured(lambda bit, rng: bit if rng.random() < keep else 1 - bit)
+    assert (found.verdict, found.upper.max() > 1 + 9e-8) == ("not-refuted", True)
+
+
+@pytest.mark.parametrize("epsilon", [25, 32])
+def test_nor_is_the_rounding_of_a_geometric_draws_chance(epsilon):
+    def noisy(x, rng):
+        chance = 1 - math.exp(-epsilon)
+        return x + rng.geometric(chance) - rng.geometric(chance)
+
+    assert measured(noisy, epsilon=epsilon).verdict != "violated"
+    assert measured(noisy, epsilon=epsilon - 2).verdict == "violated"
+
+
 def test_a_narrow_float_does_not_excuse_a_small_figure():
     pair = np.float32([0]), np.float32([1])
     result = auditor.audit(lambda x, rng: rng.normal(float(x[0]), 250), [pair], rho=1e-6)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -19,6 +20,7 @@ _IN_NARROW, _IN_LARGE = MOST_ROUNDING, 1e-5  # as shares of the claim
 _UNSEEN = 2.0**-24  # one rounding to single precision, wherever that may hide
 _LARGE = 1e4  # times the width of the noise. The square of such a number has few digits to spare.
 _LAST_DIGITS, _FAR = 8, 10
+_LOG_LAST = 37  # a p that is nearer to 1 than e to the minus this is 1
 _PASSES = "what passes the claim."
 
 
@@ -32,12 +34,16 @@ class Leeway:
 
     @classmethod
     def of(cls, seen: Precision, forms: list[Affine]) -> Leeway:
+        laws = {each.distribution for form in forms for each in form.direction.draws}
         if seen.digit:
             cause = "The function works in floats narrower than float64, whose rounding may be "
             digit = _LAST_DIGITS * seen.digit
             # The tail of a noise is as thin as it is, whatever the floats.
-            laws = {each.distribution for form in forms for each in form.direction.draws}
             return cls(_IN_NARROW, digit, digit * (laws <= {UNIFORM}), _IN_NARROW, cause + _PASSES)
+        # A geometric draw's rate comes from 1 − p, which has few digits left if it is tiny.
+        rate = max((each.rates[0] for each in laws if each.lattice), default=0)
+        if (digit := ROUNDING * math.exp(min(rate, _LOG_LAST))) > _UNSEEN:
+            return cls(_IN_LARGE, digit, cause=f"The rounding of a chance near 1 may be {_PASSES}")
         # Noise may be scaled up together with what was lost, so it never counts as wide.
         if (size := seen.total / min([1.0, *(each.width for each in forms)])) < _LARGE:
             return cls()

@@ -5,6 +5,7 @@ from __future__ import annotations
 import array
 import dis
 import inspect
+import math
 from collections.abc import Iterator
 from contextlib import suppress
 from itertools import islice
@@ -27,6 +28,7 @@ _LARGEST = 2.0**63
 # The most parts that are read of a value that the code names, and of one that a call returns.
 _OF_NAMED, _OF_RETURNED = 4096, 16
 _MOST_EVENTS = 200_000
+_MOST_ROUNDED = 1024  # A greater number may have so many digits of its own.
 
 
 class Precision:
@@ -65,6 +67,7 @@ class Precision:
             kind = type(value)
             if kind is float or (kind is int and is_named):
                 self.total = max(self.total, times * abs(value) if abs(value) < _LARGEST else 0)
+                self._see_type("float32" if is_named and _was_narrow(value) else "")
             elif issubclass(kind, np.ndarray | np.generic | array.array):
                 self._see_type((cells := np.asarray(value)).dtype)
                 if cells.dtype.kind in "fO" or (is_named and cells.dtype.kind in "iu"):
@@ -91,6 +94,12 @@ class Precision:
         if name.startswith(("datetime64", "timedelta64")):
             self.total = _LARGEST
         self.digit = max(self.digit, _DIGITS.get(name, 0))
+
+
+def _was_narrow(number: float) -> bool:
+    """A small number that takes nearly all the digits of a float32, and no more."""
+    digits = math.frexp(number)[0] * 2**24 if abs(number) < _MOST_ROUNDED else 0
+    return digits % 1 == 0 and digits % 2**8 != 0
 
 
 def _is_ours(kind: type) -> bool:
