@@ -150,7 +150,7 @@ def test_nor_is_the_rounding_of_a_geometric_draws_chance(epsilon):
         return x + rng.geometric(chance) - rng.geometric(chance)
 
     assert measured(noisy, epsilon=epsilon).verdict != "violated"
-    assert measured(noisy, epsilon=epsilon - 2).verdict == "violated"
+    assert measured(noisy, epsilon=epsilon - 0.5).verdict == "violated"
 
 
 def test_a_narrow_float_does_not_excuse_a_small_figure():

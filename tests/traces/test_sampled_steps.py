@@ -383,6 +383,23 @@ def test_noise_that_only_one_side_of_a_coin_draws_is_charged():
     assert of_sums(release, pairs=[([1], [0])], delta=0).spent == math.inf
 
 
+def test_of_two_branches_that_share_no_noise_the_greater_is_charged():
+    def release(rows, rng):
+        if rng.random() < 0.5:
+            return rows[0] + rng.normal(0, 4)
+        return rows[0] + rng.laplace(0, 1.1)
+
+    assert of_sums(release, pairs=[([1], [0])]).accounted
+
+
+@pytest.mark.parametrize(("chance", "accounted"), [(0.5, True), (1e-6, None)])
+def test_a_branch_that_no_history_took_is_not_accounted_for(chance, accounted):
+    def release(rows, rng):
+        return rows.sum() + rng.laplace(0, 1 if rng.random() < chance else 2)
+
+    assert of_sums(release, delta=0).accounted is accounted
+
+
 def test_halves_that_lose_in_opposite_directions_are_both_charged():
     def release(rows, rng):
         mask = coin(rows, rng, 0.5)

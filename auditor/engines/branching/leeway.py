@@ -20,7 +20,7 @@ _IN_NARROW, _IN_LARGE = MOST_ROUNDING, 1e-5  # as shares of the claim
 _UNSEEN = 2.0**-24  # one rounding to single precision, wherever that may hide
 _LARGE = 1e4  # times the width of the noise. The square of such a number has few digits to spare.
 _LAST_DIGITS, _FAR = 8, 10
-_LOG_LAST = 37  # a p that is nearer to 1 than e to the minus this is 1
+_MOST_OF_RATE = 0.1  # that is put down to rounding
 _PASSES = "what passes the claim."
 
 
@@ -42,14 +42,15 @@ class Leeway:
             return cls(_IN_NARROW, digit, digit * (laws <= {UNIFORM}), _IN_NARROW, cause + _PASSES)
         # A geometric draw's rate comes from 1 − p, which has few digits left if it is tiny.
         rate = max((each.rates[0] for each in laws if each.lattice), default=0)
-        if (digit := ROUNDING * math.exp(min(rate, _LOG_LAST))) > _UNSEEN:
-            return cls(_IN_LARGE, digit, cause=f"The rounding of a chance near 1 may be {_PASSES}")
+        digit = math.exp(min(math.log(ROUNDING) + rate, math.log(_MOST_OF_RATE)))
         # Noise may be scaled up together with what was lost, so it never counts as wide.
-        if (size := seen.total / min([1.0, *(each.width for each in forms)])) < _LARGE:
+        size = seen.total / min([1.0, *(each.width for each in forms)])
+        if size < _LARGE and digit < _UNSEEN:
             return cls()
         gap = min(max(ROUNDING * size, RELATIVE_TOLERANCE), _IN_LARGE)
-        cause = "The function works with large numbers, whose rounding may be "
-        return cls(_IN_LARGE, gap=gap, cause=cause + _PASSES)
+        cause = "large numbers" if size >= _LARGE else "a chance near 1"
+        cause = f"The function works with {cause}, whose rounding may be {_PASSES}"
+        return cls(_IN_LARGE, digit, gap=gap, cause=cause)
 
     def may_excuse(self, found: Measurement, claim: Claim, pairs: Pairs) -> bool:
         """Not if a figure is far past the claim, by more than a gap between two pieces."""

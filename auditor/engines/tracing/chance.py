@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
+from collections.abc import Sequence
+
 import numpy as np
 
 from .coins import Uniform
@@ -15,6 +18,7 @@ class Chance:
     def __init__(self) -> None:
         self._spending: set[Place] = set()
         self._unforced: Place | None = None
+        self._answers: dict[Place, set[bool | None]] = defaultdict(set)  # of coins left to chance
         self._hits: list[int] = []  # in each history of the worst pair, the calls that spent
 
     def take_in(self, trace: PairTrace, is_worst: bool = False) -> None:
@@ -22,6 +26,8 @@ class Chance:
             first, second = history.first, history.second
             if not first.mixing:
                 self._spending.update(each.place for each in second.noise if each.spendings())
+            for place, draws in _unforced(first, deciding=True).items():
+                self._answers[place].update(each.answer for each in draws)
             # A row that is added shows by its coin, and one that is replaced does not.
             own, every = second.lines(deciding=False), _unforced(first, deciding=False)
             places = [x for x, draws in every.items() if _cells(draws) != _cells(own.get(x, []))]
@@ -34,6 +40,7 @@ class Chance:
         first = worst.histories[0].first
         lines = first.lines(deciding=True)
         suspects = _several(first)
+        suspects += [x for x, seen in self._answers.items() if seen in ({True}, {False})]
         if any(each.place not in self._spending for each in first.noise):
             suspects += lines
         if 2 * min(self._hits) < max(self._hits):
@@ -45,15 +52,13 @@ def _several(run: Run) -> list[Place]:
     return [x for x, draws in _unforced(run, deciding=True).items() if _cells(draws) > 1]
 
 
-def _unforced(run: Run, deciding: bool) -> dict[Place, list[Draw]]:
-    return {
-        place: draws
-        for place, draws in run.lines(deciding).items()
-        if all(type(each) is Uniform and each.is_left_to_chance for each in draws)
-    }
+def _unforced(run: Run, deciding: bool) -> dict[Place, list[Uniform]]:
+    lines = run.lines(deciding)
+    coins = {place: [x for x in draws if type(x) is Uniform] for place, draws in lines.items()}
+    return {x: own for x, own in coins.items() if own and all(y.is_left_to_chance for y in own)}
 
 
-def _cells(draws: list[Draw]) -> int:
+def _cells(draws: Sequence[Draw]) -> int:
     return sum(np.size(each.result) for each in draws)
 
 

@@ -120,6 +120,12 @@ class Uniform(Draw):
             self.run.unseen(SEVERAL_RATES, self.place)
 
     @property
+    def answer(self) -> bool | None:
+        """To the first look at it, if that was a single one that could go either way."""
+        first = self._tosses[0]
+        return bool(first.came) if np.size(first.came) == 1 and 0 < first.cut < 1 else None
+
+    @property
     def is_left_to_chance(self) -> bool:
         """It decides something, and neither are all its sides tried nor is it charged for."""
         return bool(self._tosses) and not (self.is_for_rows or self.has_moved)

@@ -77,8 +77,8 @@ class Sides:
         sampled = [[x for x in self._calls_of(own) if x.sample] for own in (turned, alike)]
         spent = {each.role for each in sampled[1] if each.draw.spendings()}
         more = [each for each in sampled[0] if each.role not in spent and each.draw.spendings()]
-        # Up to the first of them the two have one history, so its distances compare too.
-        for own, other in zip(sampled[0][:1], sampled[1], strict=False):
+        # Up to a toss that probes, the two have one history, so its distances compare too.
+        for own, other in zip(sampled[0][: bool(turned.first.probed)], sampled[1], strict=False):
             sizes = [accounting.size(_charges([each.draw])) for each in (own, other)]
             more += [own] * (sizes[0] > sizes[1] * SLACK)
         return more[0].draw.place if more else None
@@ -90,17 +90,21 @@ class Sides:
 
     def _charged_names(self) -> list[Hashable]:
         """The first history's calls, and those of another branch unless they spend less."""
-        main, *others = self._names
-        names = dict.fromkeys(main)
+        names, *others = self._names
         for own in others:
-            if only_there := [each for each in own if each not in names]:
-                here, there = (
-                    [entry.draw for name in some for entry in self._greatest(name)]
-                    for some in (set(main) - set(own), only_there)
-                )
-                if self._lesser((here, there)) is not there:
-                    names |= dict.fromkeys(only_there)
-        return list(names)
+            shared = set(names) & set(own)
+            ours, theirs = ([x for x in some if x not in shared] for some in (names, own))
+            if not theirs:
+                continue
+            here, there, both = (
+                [entry.draw for name in some for entry in self._greatest(name)]
+                for some in (ours, theirs, shared)
+            )
+            if not _charges(both):
+                names = names if self._spent(here) >= self._spent(there) else own
+            elif self._lesser((here, there)) is not there:
+                names = names + theirs
+        return names
 
     def _greatest(self, name: Hashable) -> list[Entry]:
         """One for this call, unless its sides lose most in opposite directions."""
@@ -117,8 +121,10 @@ class Sides:
         both = [first], [second]
         if (lesser := self._lesser(both)) or self._claim.is_greatest_loss:
             return lesser is both[1]
-        a, b = (accounting.spent([Step(_charges(each))], self._claim) for each in both)
-        return a >= b
+        return self._spent([first]) >= self._spent([second])
+
+    def _spent(self, draws: list[Draw]) -> float:
+        return accounting.spent([Step(_charges(draws))], self._claim)
 
     def _lesser(self, halves: Halves) -> list[Draw]:
         """The half that spends no more than the other, beside any other noise, if one does."""
