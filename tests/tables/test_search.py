@@ -357,3 +357,13 @@ def test_a_search_goes_on_past_a_pair_that_only_rounding_takes_over(pairs):
 
     found = auditor.audit(total, pairs, epsilon=1, as_="list")
     assert (found.verdict, found.epsilon.lower) == ("violated", pytest.approx(2, rel=1e-5))
+
+
+@pytest.mark.parametrize("relation", ["add-remove", "replace"])
+@pytest.mark.parametrize(("scale", "verdict"), [(1, "violated"), (2, "verified")])
+def test_a_row_in_the_middle_of_a_pile_has_two_neighbours(relation, scale, verdict):
+    def variation(rows, rng):
+        return np.abs(np.diff(np.clip(rows, 0, 1))).sum() + rng.laplace(0, scale)
+
+    found = auditor.audit(variation, "finite-records", epsilon=1, relation=relation)
+    assert found.verdict == verdict
