@@ -172,12 +172,8 @@ class Nearby:
         # Floats that never repeat are no codes, and the pairs already go through their range.
         are_codes = column.kind is not float or 2 * len(column.counts) <= len(column.cells)
         own = islice(column.counts, _MOST_OWN if are_codes and at in self.named else 0)
-        return (
-            {at: x}
-            for x in in_turn(
-                [spelt, chain(column.missing, column.ends, own), column.spelling.extremes]
-            )
-        )
+        usual = chain(column.missing, column.ends, own)
+        return ({at: x} for x in in_turn([spelt, usual, column.spelling.extremes]))
 
 
 def _with(change: Change, cells: Cells) -> Iterator[Change]:

@@ -42,10 +42,8 @@ class Spelling:
     @cached_property
     def ends(self) -> list[str]:
         """A usual text with a far year, or else a far number, if half of them have digits."""
-        if (
-            2 * len(some := list(filter(_DIGITS.search, self._texts))) < len(self._texts)
-            or not some
-        ):
+        some = list(filter(_DIGITS.search, self._texts))
+        if not some or 2 * len(some) < len(self._texts):
             return []
         one = _examples(some)[0].lstrip("+-")
         is_dated = _YEAR.search(one) and not _MARKED.fullmatch(one)
@@ -64,8 +62,7 @@ class Spelling:
     @cached_property
     def long(self) -> list[str]:
         """With every item that the column lists many times over, and one long word."""
-        lists = [self._listing(mark) for mark in self._marks]
-        return [] if self.is_all_numbers else [*lists, "x" * _LONGEST]
+        return [] if self.is_all_numbers else [*map(self._listing, self._marks), "x" * _LONGEST]
 
     @cached_property
     def _marks(self) -> list[str]:

@@ -22,13 +22,13 @@ from ..noise.masses import ONE, Mass
 from ..noise.products import Factor, Product
 from ..noise.trees import Piece
 from ..noise.work import Work
+from .notes import SLACK
 
 # With more distinct distances than this, each is rounded up to so many binary digits.
 _MOST_DISTINCT, _DIGITS = 8, 7
 _FARTHEST = 1e4  # in scales: noise this far from the change hides nothing
 _FARTHEST_SAMPLED = 8  # for a Gaussian whose sampling is bounded at every Rényi order
 _REFINEMENTS = 3
-_ALIKE = 1 + 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +92,7 @@ def _refined(own: Measure, whole: Loss, reverse: Loss) -> float:
 def size(charges: Sequence[Charge]) -> float:
     """A quick figure that grows with what they spend, for comparing pairs."""
     others = [each for each in charges if not _is_gaussian(each)]
-    return _distance(charges) + max(_pure([Step(others)], direction) for direction in (0, 1))
+    return _distance(charges) + max(greatest_losses(others).values())
 
 
 def extent(charges: Iterable[tuple[Hashable, Charge]]) -> Extent:
@@ -116,7 +116,7 @@ def greatest_losses(charges: Sequence[Charge]) -> Extent:
 
 
 def covers(greater: Extent, lesser: Extent) -> bool:
-    return all(greater.get(key, 0) * _ALIKE >= each for key, each in lesser.items())
+    return all(greater.get(key, 0) * SLACK >= each for key, each in lesser.items())
 
 
 def _is_gaussian(charge: Charge) -> bool:

@@ -26,12 +26,13 @@ class Chance:
             first, second = history.first, history.second
             if not first.mixing:
                 self._spending.update(each.place for each in second.noise if each.spendings())
-            for place, draws in _unforced(first, deciding=True).items():
+            deciding = _unforced(first, deciding=True)
+            for place, draws in deciding.items():
                 self._answers[place].update(each.answer for each in draws)
             # A row that is added shows by its coin, and one that is replaced does not.
             own, every = second.lines(deciding=False), _unforced(first, deciding=False)
             places = [x for x, draws in every.items() if _cells(draws) != _cells(own.get(x, []))]
-            places += _several(first) if every and not first.rows.extra else []
+            places += _several(deciding) if every and not first.rows.extra else []
             self._unforced = self._unforced or next(iter(places), None)
         if is_worst:
             self._hits.append(sum(bool(x.spendings()) for x in trace.histories[0].second.noise))
@@ -39,7 +40,7 @@ class Chance:
     def culprit(self, worst: PairTrace) -> Place | None:
         first = worst.histories[0].first
         lines = first.lines(deciding=True)
-        suspects = _several(first)
+        suspects = _several(_unforced(first, deciding=True))
         suspects += [x for x, seen in self._answers.items() if seen in ({True}, {False})]
         if any(each.place not in self._spending for each in first.noise):
             suspects += lines
@@ -48,8 +49,8 @@ class Chance:
         return self._unforced or next(iter(suspects), None)
 
 
-def _several(run: Run) -> list[Place]:
-    return [x for x, draws in _unforced(run, deciding=True).items() if _cells(draws) > 1]
+def _several(coins: dict[Place, list[Uniform]]) -> list[Place]:
+    return [x for x, draws in coins.items() if _cells(draws) > 1]
 
 
 def _unforced(run: Run, deciding: bool) -> dict[Place, list[Uniform]]:

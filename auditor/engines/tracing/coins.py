@@ -85,7 +85,8 @@ class Uniform(Draw):
         return kept(first.came)
 
     def _is_own(self, cells: Any, shape: tuple[int, ...]) -> Any:
-        own = self._own
+        if not len(own := self._own):
+            return np.zeros(shape, bool)
         return np.broadcast_to(cells == own[0] if len(own) == 1 else np.isin(cells, own), shape)
 
     def _forced(

@@ -56,7 +56,7 @@ class History:
     def size(self) -> float:
         return _size(self.second)
 
-    @property
+    @cached_property
     def is_quiet(self) -> bool:
         """Whether the two runs show nothing that calls for a check."""
         second = self.second

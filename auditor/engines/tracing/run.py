@@ -149,10 +149,8 @@ class Run(Notes):
         draw = Uniform(self, here(), values)
         number = self._by_line(draw)
         if draw.place in self.probed and self.probed[draw.place] in (None, len(self.noise)):
-            self.probed[draw.place], draw.result = (
-                len(self.noise),
-                _in_turn(values, number, self.parity),
-            )
+            self.probed[draw.place] = len(self.noise)
+            draw.result = _in_turn(values, number, self.parity)
         if draw.twin:
             draw.result, draw.differing = self._repeated(draw), draw.twin.differing
         elif draw.place in self.alike:

@@ -36,11 +36,12 @@ class Sides:
         """The first history is the one whose calls are listed first."""
         self._main, self._coins, self._claim = histories[0], coins, claim
         self._calls: dict[Hashable, list[_Call]] = defaultdict(list)
-        self._names = [[each.name for each in self._calls_of(own)] for own in histories]
+        calls = [list(self._calls_of(each)) for each in histories]
+        self._names = [[each.name for each in own] for own in calls]
         seen, spent = defaultdict[Hashable, set[bool]](set), defaultdict[Hashable, set[bool]](set)
         mixed = []
-        for history in histories:
-            for call in self._calls_of(history):
+        for history, own in zip(histories, calls, strict=True):
+            for call in own:
                 self._calls[call.name].append(call)
                 if call.sample and history.first.mixing:
                     mixed.append(call)
